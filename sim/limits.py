@@ -1,0 +1,12 @@
+"""Limits of size and the rounding tolerance."""
+
+DAYS_PER_YEAR = 365.0
+
+TOLERANCE = 1e-9
+"""Quantities within this share of a lot, and times within this share of a cycle, are equal."""
+
+MAX_CYCLES = 1_000_000
+"""The last cycle that can be disrupted. Beyond it a float no longer resolves the tolerance."""
+
+MAX_RECOVERY_CYCLES = 10_000
+"""The longest plan, and the longest a chain may stay off its calendar after a disruption."""
