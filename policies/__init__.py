@@ -1,19 +1,39 @@
-"""The built-in policies, and finding a policy by name."""
+"""The built-in policies, and finding and checking a policy of your own."""
+
+from typing import TYPE_CHECKING, Any
 
 from relot.policies.catch_up import CatchUp
 from relot.policies.manual import Manual
 from relot.policies.paper import Paper
-from relot.policies.registry import make_policy
+from relot.policies.spec import PolicyChoice, PolicySpec, make_policy, policy_spec
+from relot.policies.tracebacks import own_traceback
 from relot.policies.wait import Wait
 from relot.sim.analytic import heuristic_1, heuristic_2, heuristic_3
+
+if TYPE_CHECKING:
+    from relot.policies.optimize import Optimize
 
 __all__ = [
     "CatchUp",
     "Manual",
+    "Optimize",
     "Paper",
+    "PolicyChoice",
+    "PolicySpec",
     "Wait",
     "heuristic_1",
     "heuristic_2",
     "heuristic_3",
     "make_policy",
+    "own_traceback",
+    "policy_spec",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    # The solver is slow to import, and most programs that import this package never need it.
+    if name == "Optimize":
+        from relot.policies.optimize import Optimize
+
+        return Optimize
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,35 +1,29 @@
-"""Finding a policy by its name."""
+"""The policies that have a name: the built-in ones and those that packages register."""
 
-import inspect
-from collections.abc import Callable, Mapping
-from importlib import import_module
-from typing import Any
-
-from relot.sim.errors import InputError, bad_value, suggestion
-from relot.sim.state import PolicyLike
+ENTRY_POINT_GROUP = "relot.policies"
 
 BUILT_IN = {
+    "optimize": "relot.policies.optimize:Optimize",
     "paper": "relot.policies.paper:Paper",
     "wait": "relot.policies.wait:Wait",
     "catch-up": "relot.policies.catch_up:CatchUp",
     "manual": "relot.policies.manual:Manual",
 }
-DEFAULT_POLICY = "paper"
+DEFAULT_POLICY = "optimize"
 
 
-def make_policy(name: str, options: Mapping[str, Any] | None = None) -> PolicyLike:
-    """A fresh instance of the policy with this name."""
-    key = name.strip().lower().replace("_", "-")
-    if key not in BUILT_IN:
-        raise bad_value("policy.name", name, f"no such policy; {suggestion(name, BUILT_IN)}")
-    module, attribute = BUILT_IN[key].split(":")
-    factory: Callable[..., PolicyLike] = getattr(import_module(module), attribute)
-    options, parameters = dict(options or {}), inspect.signature(factory).parameters
-    for option, value in options.items():
-        if option not in parameters:
-            cure = suggestion(option, parameters) if parameters else "it takes none, so remove it"
-            raise bad_value(f"policy.{option}", value, f"policy {key!r} has no such option; {cure}")
-    for option, parameter in parameters.items():
-        if parameter.default is parameter.empty and option not in options:
-            raise InputError(f"policy.{option} is missing: policy {key!r} needs it")
-    return factory(**options)
+def normal_name(name: str) -> str:
+    """The spelling under which a name is looked up."""
+    return name.strip().lower().replace("_", "-")
+
+
+def registered() -> dict[str, dict[str, str]]:
+    """For each registered name, its targets by package. A built-in name cannot be taken over."""
+    from importlib.metadata import entry_points
+
+    found: dict[str, dict[str, str]] = {}
+    for point in entry_points(group=ENTRY_POINT_GROUP):
+        if (name := normal_name(point.name)) not in BUILT_IN:
+            package = point.dist.name if point.dist else point.module
+            found.setdefault(name, {})[package] = f"{point.module}:{point.attr or ''}"
+    return dict(sorted(found.items()))
