@@ -3,6 +3,8 @@
 from typing import TYPE_CHECKING, Any
 
 from relot.policies.catch_up import CatchUp
+from relot.policies.checking import PolicyCheck, check_policy
+from relot.policies.listing import PolicyInfo, list_policies
 from relot.policies.manual import Manual
 from relot.policies.paper import Paper
 from relot.policies.spec import PolicyChoice, PolicySpec, make_policy, policy_spec
@@ -18,12 +20,16 @@ __all__ = [
     "Manual",
     "Optimize",
     "Paper",
+    "PolicyCheck",
     "PolicyChoice",
+    "PolicyInfo",
     "PolicySpec",
     "Wait",
+    "check_policy",
     "heuristic_1",
     "heuristic_2",
     "heuristic_3",
+    "list_policies",
     "make_policy",
     "own_traceback",
     "policy_spec",

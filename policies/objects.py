@@ -10,7 +10,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 _LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
-_CLASS_NOISE = {"__dict__", "__weakref__", "__module__", "_abc_impl", "__slotnames__"}
+_CLASS_NOISE = {"__dict__", "__doc__", "__weakref__", "__module__", "_abc_impl", "__slotnames__"}
 
 
 def is_users(module_name: str | None) -> bool:
@@ -54,6 +54,12 @@ class _Describer(pickle.Pickler):
         self.modules: set[str] = set()
         super().__init__(self.text, protocol=4)
         self.dump(value)
+
+    def persistent_id(self, obj: Any) -> Any:
+        # The order of a set differs between processes.
+        if type(obj) in (set, frozenset) and all(type(item) in (str, int) for item in obj):
+            return repr(sorted(map(repr, obj)))
+        return None
 
     def reducer_override(self, obj: Any) -> Any:
         parts = self._parts(obj)
