@@ -1,0 +1,7 @@
+"""Questions that take many simulations: which policy, how much is survived, how much stock."""
+
+from relot.scenarios.analysis.comparison import Comparison, compare
+from relot.scenarios.analysis.grid import PolicyMap, policy_map
+from relot.scenarios.analysis.survival import Stress, stress
+
+__all__ = ["Comparison", "PolicyMap", "Stress", "compare", "policy_map", "stress"]

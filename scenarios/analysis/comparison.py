@@ -1,0 +1,239 @@
+"""Policies side by side on one scenario."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from relot.policies.spec import PolicyChoice, PolicySpec
+from relot.scenarios.analysis.choices import (
+    SIMPLE_POLICIES,
+    Progress,
+    figure_of,
+    labelled,
+    same_cost,
+)
+from relot.scenarios.analysis.grid import PolicyMap
+from relot.scenarios.scenario import Scenario, ScenarioLike, load_scenario
+from relot.scenarios.view import Chart, Presentable, Table, View
+from relot.scenarios.words import days, listed, money, percent
+from relot.sim import LimitError, Result, simulate
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+COST_KINDS = {
+    "setup": "Set-up",
+    "holding": "Holding",
+    "backorder": "Backorder",
+    "lost_sales": "Lost sales",
+}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One policy's simulation. ``policy`` is its name, with options if another has that name."""
+
+    policy: str
+    spec: PolicySpec
+    result: Result
+
+    @property
+    def extra_by_kind(self) -> dict[str, float]:
+        """The parts of the extra cost. Unlike totals, they do not grow with the cycles priced."""
+        chain, costs = self.result.chain, self.result.costs
+        usual = self.result.cycles * (chain.supplier.setup_cost + chain.manufacturer.setup_cost)
+        setup = costs.setup - usual
+        holding = costs.extra - setup - costs.backorder - costs.lost_sales
+        return dict(
+            zip(COST_KINDS, (setup, holding, costs.backorder, costs.lost_sales), strict=True)
+        )
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison(Presentable):
+    """The outcomes, cheapest first. ``comparison["wait"]`` is that policy's `Result`."""
+
+    scenario: Scenario
+    outcomes: tuple[Outcome, ...]
+    left_out: dict[str, str] = field(default_factory=dict)
+    map: PolicyMap | None = None
+
+    def __getitem__(self, policy: str) -> Result:
+        return {outcome.policy: outcome.result for outcome in self.outcomes}[policy]
+
+    def __repr__(self) -> str:
+        costs = (f"{o.policy} {money(o.result.costs.extra)}" for o in self.outcomes)
+        return f"<Comparison of extra costs: {'; '.join(costs)}>"
+
+    def table(self) -> "pd.DataFrame":
+        """One row a policy: its extra cost, the parts of that, and service over equal cycles."""
+        import pandas as pd
+
+        return pd.DataFrame(
+            {"policy": outcome.policy, "extra": outcome.result.costs.extra}
+            | {f"extra_{kind}": cost for kind, cost in outcome.extra_by_kind.items()}
+            | asdict(result.service)
+            for outcome, (_, result) in zip(self.outcomes, self._timelines, strict=True)
+        )
+
+    def lots_table(self) -> "pd.DataFrame":
+        """Every policy's lots, one row a policy and cycle."""
+        import pandas as pd
+
+        tables = {outcome.policy: outcome.result.lots_table() for outcome in self.outcomes}
+        return pd.concat(tables, names=["policy"]).reset_index(level=0).reset_index(drop=True)
+
+    def plot_costs(self, ax: "Axes | None" = None) -> "Axes":
+        """Each policy's extra cost, by kind."""
+        from relot.scenarios.analysis.charts import plot_costs
+
+        return plot_costs(self, ax)
+
+    def gantt_figure(self) -> "Figure":
+        """The policies' Gantt charts, one above the other on one time axis."""
+        from relot.sim.charts import stacked_figure
+
+        return stacked_figure(self._timelines, start=self.scenario.start)
+
+    @cached_property
+    def _timelines(self) -> list[tuple[str, Result]]:
+        # Shares of different stretches of time would favour the policy that recovers last.
+        cycles = max(outcome.result.cycles for outcome in self.outcomes)
+        return [(o.policy, _lengthened(self.scenario, o.result, cycles)) for o in self.outcomes]
+
+    def to_dict(self) -> dict[str, Any]:
+        """In plain types: costs as `relot run` gives them, service over equal cycles."""
+        policies = [
+            outcome.result.to_dict()
+            | {
+                "policy": outcome.policy,
+                "options": outcome.spec.options,
+                "cycles": outcome.result.cycles,
+                "extra_by_kind": outcome.extra_by_kind,
+                "service": asdict(result.service),
+            }
+            for outcome, (_, result) in zip(self.outcomes, self._timelines, strict=True)
+        ]
+        document = {"scenario": self.scenario.name, "policies": policies, "left_out": self.left_out}
+        return document | ({"map": self.map.to_dict()} if self.map else {})
+
+    def view(self) -> View:
+        """The cheapest policy, then costs, service and timelines."""
+        warnings = [f"{name} is left out: {why}" for name, why in self.left_out.items()]
+        if not (self.scenario.disruptions or self.scenario.closures):
+            warnings.append(
+                "The scenario lists no disruption or closure. Add --delay or --loss, or compare "
+                "policies on random risks with relot experiment."
+            )
+        charts = [
+            Chart("costs", "Extra cost by policy", lambda: figure_of(self.plot_costs())),
+            Chart("gantt", "The recovery under each policy", self.gantt_figure, self._timelines),
+        ]
+        more = self.map.view() if self.map else View("")
+        return View(
+            f"{self.scenario.name}: policies compared",
+            [*self._answer(), *more.answer],
+            [self._costs(), self._service(), *more.tables],
+            [*charts, *more.charts],
+            {"comparison": self.table, "lots": self.lots_table, **more.data},
+            [*warnings, *more.warnings],
+            self.scenario,
+        )
+
+    def _answer(self) -> list[str]:
+        least = self.outcomes[0].result.costs.extra
+        best = [o for o in self.outcomes if same_cost(self.scenario, o.result.costs.extra, least)]
+        others, names = self.outcomes[len(best) :], listed(o.policy for o in best)
+        if not others:
+            return [f"Under {names} the extra cost is {money(least)}."]
+        verb = "is" if len(best) == 1 else "are"
+        next_cost = others[0].result.costs.extra
+        share = f" ({percent(1 - least / next_cost)})" if least > 0 else ""
+        return [
+            f"{names} {verb} cheapest, at an extra cost of {money(least)}. "
+            f"That is {money(next_cost - least)}{share} less than {others[0].policy}, the next."
+        ]
+
+    def _costs(self) -> Table:
+        least = self.outcomes[0].result.costs.extra
+        rows = [
+            [
+                _fuller(outcome),
+                money(outcome.result.costs.extra),
+                money(max(0.0, outcome.result.costs.extra - least)),
+                *map(money, outcome.extra_by_kind.values()),
+            ]
+            for outcome in self.outcomes
+        ]
+        columns = ["Policy", "Extra cost", "Above the cheapest", *COST_KINDS.values()]
+        return Table(
+            "Costs", columns, rows, "Each is the cost beyond that of an undisrupted chain."
+        )
+
+    def _service(self) -> Table:
+        rows = [
+            [
+                label,
+                percent(result.service.on_time),
+                percent(result.service.fill_rate),
+                days(result.service.mean_wait),
+                days(result.service.longest_wait),
+                days(result.service.recovery_time),
+            ]
+            for label, result in self._timelines
+        ]
+        columns = ["Policy", "On time", "Delivered", "Mean wait", "Longest wait", "Time to recover"]
+        cycles = self._timelines[0][1].cycles
+        return Table("Service", columns, rows, f"Over the same {cycles:,} cycles for every policy.")
+
+
+def _fuller(outcome: Outcome) -> str:
+    return outcome.spec.label if outcome.policy == outcome.spec.name else outcome.policy
+
+
+def _lengthened(scenario: Scenario, result: Result, cycles: int) -> Result:
+    """The same run over more cycles. Its plans are replayed, as a policy may be slow."""
+    if result.cycles == cycles:
+        return result
+    plans = (replan.plan for replan in result.replans)
+    longer = simulate(
+        scenario.chain,
+        scenario.disruptions,
+        lambda state: next(plans),
+        closures=scenario.closures,
+        cycles=cycles,
+    )
+    longer.policy = result.policy
+    return longer
+
+
+def compare(
+    scenario: ScenarioLike,
+    policies: Iterable[PolicyChoice] | None = None,
+    *,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Simulate a scenario's disruptions and closures under each policy.
+
+    By default these are the built-in policies that need no options, and the scenario's own.
+    """
+    scenario = load_scenario(scenario)
+    usual: list[PolicyChoice] = [*SIMPLE_POLICIES, "optimize", scenario.policy]
+    specs = labelled(scenario, usual if policies is None else policies)
+    outcomes: list[Outcome] = []
+    left_out = {}
+    for done, (label, spec) in enumerate(specs.items(), 1):
+        try:
+            outcomes.append(Outcome(label, spec, scenario.simulate(spec)))
+        except LimitError as error:
+            # A policy that nobody asked for should not keep the others from being seen.
+            if policies is not None or spec == scenario.policy:
+                raise
+            left_out[label] = str(error)
+        if progress:
+            progress(done, len(specs))
+    outcomes.sort(key=lambda outcome: outcome.result.costs.extra)
+    return Comparison(scenario, tuple(outcomes), left_out)

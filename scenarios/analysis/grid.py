@@ -1,0 +1,186 @@
+"""A map over delay and loss of which simple policy is cheapest, and what `optimize` saves."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from itertools import product
+from statistics import fmean
+from typing import TYPE_CHECKING, Any
+
+from relot.policies.spec import PolicyChoice
+from relot.scenarios.analysis.choices import (
+    SIMPLE_POLICIES,
+    Progress,
+    duration,
+    figure_of,
+    general_policy,
+    labelled,
+    round_steps,
+    same_cost,
+)
+from relot.scenarios.files.units import parse_share
+from relot.scenarios.scenario import Scenario, ScenarioLike, load_scenario
+from relot.scenarios.view import Chart, Presentable, Table, View
+from relot.scenarios.words import days, listed, percent
+from relot.sim import Disruption, InputError, LimitError, summarize
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+MAX_CELLS = 10_000
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One disruption: each simple policy's extra cost, and that of `optimize`.
+
+    ``cheapest`` lists the simple policies that tie for the least cost. ``saving`` is what
+    `optimize` saves over them, and ``saving_share`` is that as a share of their cost.
+    """
+
+    delay: float
+    loss: float
+    extra: dict[str, float]
+    cheapest: tuple[str, ...]
+    optimized: float
+    saving: float
+    saving_share: float
+
+
+@dataclass(frozen=True, repr=False)
+class PolicyMap(Presentable):
+    """One cell for each loss and delay. The delay changes fastest."""
+
+    scenario: Scenario
+    policies: tuple[str, ...]
+    delays: tuple[float, ...]
+    losses: tuple[float, ...]
+    cells: tuple[Cell, ...]
+
+    def __repr__(self) -> str:
+        return f"<PolicyMap of {len(self.delays)} delays × {len(self.losses)} losses>"
+
+    def winner(self, cell: Cell) -> str:
+        """A cell's cheapest simple policy, or "tie" if several share the least cost."""
+        return cell.cheapest[0] if len(cell.cheapest) == 1 else "tie"
+
+    def table(self) -> "pd.DataFrame":
+        """One row a cell."""
+        import pandas as pd
+
+        return pd.DataFrame(
+            {"delay": cell.delay, "loss": cell.loss, "cheapest": " ".join(cell.cheapest)}
+            | {f"extra_{label}": cost for label, cost in cell.extra.items()}
+            | {
+                "optimized": cell.optimized,
+                "saving": cell.saving,
+                "saving_share": cell.saving_share,
+            }
+            for cell in self.cells
+        )
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Cells in the colour of the cheapest simple policy, marked with the saving."""
+        from relot.scenarios.analysis.charts import plot_map
+
+        return plot_map(self, ax)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The map in plain types."""
+        return {
+            "policies": list(self.policies),
+            "delays": list(self.delays),
+            "losses": list(self.losses),
+            "cells": [asdict(cell) | {"cheapest": list(cell.cheapest)} for cell in self.cells],
+        }
+
+    def view(self) -> View:
+        """The map as a sentence, a table and a chart."""
+        title = "The cheapest simple policy, and what optimize saves over it"
+        width = len(self.delays)
+        rows = [
+            [days(delay), *map(self._words, self.cells[index::width])]
+            for index, delay in enumerate(self.delays)
+        ]
+        columns = ["Delay", *(f"{percent(loss)} lost" for loss in self.losses)]
+        return View(
+            f"{self.scenario.name}: policies over delay and loss",
+            self._answer(),
+            [Table(title, columns, rows, "Each cell is one disruption of one shipment.")],
+            [Chart("map", title, lambda: figure_of(self.plot()))],
+            {"map": self.table},
+            scenario=self.scenario,
+        )
+
+    def _words(self, cell: Cell) -> str:
+        return f"{self.winner(cell)} {cell.saving_share:z.0%}" if cell.delay or cell.loss else "-"
+
+    def _answer(self) -> list[str]:
+        cells = [cell for cell in self.cells if cell.delay or cell.loss]
+        if not cells:
+            return []
+        wins = Counter(self.winner(cell) for cell in cells).most_common()
+        top = max(cells, key=lambda cell: cell.saving_share)
+        counts = listed(f"{'a tie' if name == 'tie' else name} in {n:,}" for name, n in wins)
+        return [
+            f"Over {len(cells):,} disruptions, the cheapest simple policy is {counts}. "
+            f"optimize saves {percent(fmean(cell.saving_share for cell in cells))} over it on "
+            f"average, and at most {percent(top.saving_share)} "
+            f"({days(top.delay)} late, {percent(top.loss)} lost)."
+        ]
+
+
+def policy_map(
+    scenario: ScenarioLike,
+    policies: Iterable[PolicyChoice] | None = None,
+    *,
+    delays: Iterable[float | str] | None = None,
+    losses: Iterable[float | str] | None = None,
+    progress: Progress | None = None,
+) -> PolicyMap:
+    """Price one disruption of the scenario's chain for each delay and loss.
+
+    ``policies``, by default `paper`, `wait` and `catch-up`, are measured against `optimize`.
+    The delays run to about two cycles and the losses from none to all, unless they are given.
+    """
+    scenario = load_scenario(scenario)
+    chosen = labelled(scenario, SIMPLE_POLICIES if policies is None else policies)
+    specs = {k: general_policy(scenario, s) for k, s in chosen.items() if s.name != "optimize"}
+    if not specs:
+        raise InputError("the map measures optimize against other policies; name at least one")
+    delays = round_steps(2 * scenario.chain.ideal.cycle, 8) if delays is None else delays
+    losses = [step / 5 for step in range(6)] if losses is None else losses
+    across = tuple(sorted({duration("delays", delay) for delay in _listed(delays)}))
+    up = tuple(sorted({parse_share("losses", loss) for loss in _listed(losses)}))
+    if not (count := len(across) * len(up)):
+        raise InputError("delays or losses is empty: give at least one of each")
+    if count > MAX_CELLS:
+        raise LimitError(
+            f"{count:,} cells are past the limit of {MAX_CELLS:,}; give a coarser grid"
+        )
+    optimize, cells = scenario.choose_policy("optimize"), []
+    for loss, delay in product(up, across):
+        hit = [Disruption(1, delay, loss)]
+        *costs, optimized = (
+            summarize(scenario.chain, hit, spec.create()).costs.extra
+            for spec in (*specs.values(), optimize)
+        )
+        cells.append(_cell(scenario, hit[0], dict(zip(specs, costs, strict=True)), optimized))
+        if progress:
+            progress(len(cells), count)
+    return PolicyMap(scenario, tuple(specs), across, up, tuple(cells))
+
+
+def _cell(scenario: Scenario, hit: Disruption, extra: dict[str, float], optimized: float) -> Cell:
+    least = min(extra.values())
+    cheapest = tuple(label for label, cost in extra.items() if same_cost(scenario, cost, least))
+    saving = 0.0 if same_cost(scenario, least, optimized) else least - optimized
+    share = saving / least if least > 0 else 0.0
+    return Cell(hit.delay, hit.loss, extra, cheapest, optimized, saving, share)
+
+
+def _listed(values: Iterable[float | str]) -> list[float | str]:
+    return (
+        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    )

@@ -1,0 +1,95 @@
+"""relot policies"""
+
+from dataclasses import asdict, dataclass
+from typing import Annotated, Any
+
+import typer
+
+from relot.policies.checking import PolicyCheck, check_policy
+from relot.policies.listing import PolicyInfo, PolicyOption, list_policies
+from relot.policies.options import value_text
+from relot.policies.registry import DEFAULT_POLICY
+from relot.scenarios.cli import common
+from relot.scenarios.view import Presentable, Table, View
+from relot.sim.errors import bad_value, shown
+
+
+def command(
+    check: Annotated[
+        str | None,
+        typer.Option("--check", metavar="P", help="Try this policy on random disruptions."),
+    ] = None,
+    scenario: Annotated[
+        str | None,
+        typer.Option("--scenario", metavar="SCENARIO", help="Check on this scenario's chain."),
+    ] = None,
+    runs: Annotated[int, typer.Option(metavar="N", help="How many runs to check.")] = 100,
+    seed: Annotated[int, typer.Option(metavar="S", help="The seed of those runs.")] = 0,
+    json: common.JsonFlag = False,
+) -> None:
+    """List the policies and their options, or check one of your own."""
+    if check is None:
+        if scenario is not None:
+            raise bad_value("--scenario", scenario, "add --check with the policy to try on it")
+        common.emit(_Listing(list_policies()), json=json)
+        return
+    chain = None if scenario is None else common.changed_scenario(scenario).chain
+    result = check_policy(check, chain, runs=runs, seed=seed)
+    common.emit(_Check(result), json=json)
+    if not result:
+        raise typer.Exit(1)
+
+
+@dataclass(frozen=True)
+class _Listing(Presentable):
+    policies: tuple[PolicyInfo, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"default": DEFAULT_POLICY, "policies": [asdict(info) for info in self.policies]}
+
+    def view(self) -> View:
+        rows = [
+            [
+                info.name,
+                ", ".join(map(_option, info.options)) or "-",
+                info.summary + ("" if info.origin == "built in" else f" (from {info.origin})"),
+            ]
+            for info in self.policies
+            if info.problem is None
+        ]
+        return View(
+            "Policies",
+            [
+                f"The default is {DEFAULT_POLICY}. Choose another with --policy NAME, give options "
+                "as in --policy paper,window=3, or use your own with --policy my_rule.py:MyRule."
+            ],
+            [Table("Built in and registered", ["Name", "Options", "What it does"], rows)],
+            warnings=[
+                f"{info.name} (from {info.origin}) cannot be used: {info.problem}"
+                for info in self.policies
+                if info.problem is not None
+            ],
+        )
+
+
+def _option(option: PolicyOption) -> str:
+    if option.required:
+        return f"{option.name} (required)"
+    if option.default is None:
+        return option.name
+    return f"{option.name}={value_text(option.default) or shown(option.default)}"
+
+
+@dataclass(frozen=True)
+class _Check(Presentable):
+    check: PolicyCheck
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"passed": bool(self.check), **asdict(self.check)}
+
+    def view(self) -> View:
+        check, title = self.check, f"Check of {self.check.policy}"
+        if check:
+            return View(title, [str(check)])
+        answer = f"{check.policy} failed {len(check.failures):,} of {check.runs:,} random runs."
+        return View(title, [answer], snippets=[("The simplest failure", str(check.failures[0]))])
