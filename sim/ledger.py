@@ -102,7 +102,9 @@ class Ledger:
                 elif kind == "run":
                     if self.start[index] is None:
                         self.start[index] = start
-                    finished.costs[index] += finished.price * quantity * (origin - (start + end) / 2)
+                    finished.costs[index] += (
+                        finished.price * quantity * (origin - (start + end) / 2)
+                    )
                     if store.price:
                         store.flow(start, end, -maker.material_per_unit * quantity)
                 elif kind == "finish":

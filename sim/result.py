@@ -89,6 +89,11 @@ class Result:
         )
 
     @property
+    def cycles_off_calendar(self) -> list[int]:
+        """The cycles in which a lot, a time or an order differs from the ideal plan."""
+        return [cycle for cycle, off in enumerate(self._ledger.off_calendar, 1) if off]
+
+    @property
     def stage_costs(self) -> dict[str, dict[str, float]]:
         """For each stage, the costs that it bears by kind."""
         stages: dict[str, dict[str, float]] = {}

@@ -94,7 +94,9 @@ def random_chain(rng, features=False):
 
 def random_disruption(rng, chain, shipment=1):
     """Delays of none, part of a cycle, exactly some cycles or many; losses of none, some or all."""
-    cycles = rng.choice([0, rng.uniform(0, 1), rng.uniform(0, 1), rng.integers(1, 3), 6 * rng.random()])
+    cycles = rng.choice(
+        [0, rng.uniform(0, 1), rng.uniform(0, 1), rng.integers(1, 3), 6 * rng.random()]
+    )
     loss = rng.choice([0, rng.random(), rng.random(), 1])
     return Disruption(shipment, float(cycles * chain.ideal.cycle), float(loss))
 
@@ -128,7 +130,9 @@ class RandomPlans:
                 if run.status != "done":
                     lots[index] = max(run.made, usual * float(rng.choice([0, 1, 2 * rng.random()])))
         draft.drop_surplus()
-        draft.cancel(state.first_cycle, max(0.0, draft.output_gap()) * float(rng.choice([0, 0.5, 1])))
+        draft.cancel(
+            state.first_cycle, max(0.0, draft.output_gap()) * float(rng.choice([0, 0.5, 1]))
+        )
         draft.change_run(last, draft.output_gap())
         draft.change_supply(last, max(0.0, draft.material_gap()) * float(rng.choice([0, 1])))
         draft.replace_material()

@@ -70,7 +70,8 @@ class BatchStage(ABC):
             yield from self._make(cycle)
             quantity, free = self.lots.get(cycle, self.ideal_lot), clock.now
             self.cycle, self.status, self.made = cycle + 1, "planned", 0.0
-            self.world.disturb(free + self.head_start)
+            if (reach := free + self.head_start) > self.world.chain.cycle_start(cycle + 1):
+                self.world.disturb(reach)  # The next set-up cannot begin on time.
             if quantity > 0:
                 log((free, free, self.actor, "finish", cycle, quantity, ""))
                 self.hand_on(cycle, quantity)

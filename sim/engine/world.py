@@ -148,7 +148,10 @@ def whole_run(
     cycles: int,
 ) -> Episode:
     """Simulate every cycle from the first, and at least ``cycles`` of them."""
-    agenda, material = Agenda(chain, disruptions, closures), chain.manufacturer.material_safety_stock
+    agenda, material = (
+        Agenda(chain, disruptions, closures),
+        chain.manufacturer.material_safety_stock,
+    )
     return World(chain, agenda, policy, 1, cycles, material, skip=False).run()
 
 
@@ -159,7 +162,10 @@ def episodes(
     policy: PolicyLike,
 ) -> Iterator[Episode]:
     """Simulate only the stretches in which the chain is not at rest."""
-    agenda, material = Agenda(chain, disruptions, closures), chain.manufacturer.material_safety_stock
+    agenda, material = (
+        Agenda(chain, disruptions, closures),
+        chain.manufacturer.material_safety_stock,
+    )
     while (first := agenda.next_cycle()) is not None:
         episode = World(chain, agenda, policy, first, first, material, skip=True).run()
         material = episode.material

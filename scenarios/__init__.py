@@ -1,0 +1,1 @@
+"""Scenarios, and the analyses behind each command."""

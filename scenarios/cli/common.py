@@ -1,0 +1,194 @@
+"""The options and the output that all commands share."""
+
+import json as json_module
+import math
+import shlex
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TextIO
+
+import typer
+
+from relot.scenarios.files.output import check_folder, check_free
+from relot.scenarios.words import printable
+from relot.sim.errors import bad_value
+
+if TYPE_CHECKING:
+    from relot.policies.spec import PolicySpec
+    from relot.scenarios.scenario import Scenario
+    from relot.scenarios.view import Presentable, View
+
+_POLICY_FORMS = "a name, name,option=value, my_rule.py:MyRule or package.module:name"
+
+ScenarioArgument = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A TOML or JSON file, or a bundled example.")
+]
+PolicyOption = Annotated[
+    str | None, typer.Option("--policy", metavar="P", help=f"The policy: {_POLICY_FORMS}.")
+]
+PoliciesOption = Annotated[
+    list[str] | None,
+    typer.Option("--policy", metavar="P", help=f"A policy, once for each: {_POLICY_FORMS}."),
+]
+WindowOption = Annotated[
+    str | None, typer.Option("--window", metavar="N", help='Cycles to recover in, or "auto".')
+]
+DelayOption = Annotated[
+    str | None,
+    typer.Option("--delay", metavar="X", help='The first disruption\'s delay, such as "15 days".'),
+]
+LossOption = Annotated[
+    str | None,
+    typer.Option("--loss", metavar="X", help="The first disruption's loss, such as 30%."),
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, such as link.lead_time=3w."),
+]
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+OutOption = Annotated[
+    Path | None, typer.Option("--out", metavar="DIR", help="Write tables and charts here.")
+]
+ReportOption = Annotated[
+    Path | None, typer.Option("--report", metavar="FILE.html", help="Write a one-page report.")
+]
+ForceFlag = Annotated[
+    bool, typer.Option("--force", help="Replace files that are not as relot wrote them.")
+]
+
+arguments: list[str] = []
+"""The running command's arguments, which a report repeats."""
+_real_output: list[TextIO] = []
+
+
+@contextmanager
+def guarded_output() -> Iterator[None]:
+    """With --json, send what a user's policy prints to standard error."""
+    _real_output[:] = [sys.stdout]
+    asks_json = "--json" in arguments and not {"-h", "--help"} & set(arguments)
+    with redirect_stdout(sys.stderr if asks_json else sys.stdout):
+        yield
+
+
+def changed_scenario(
+    source: str,
+    *,
+    delay: str | None = None,
+    loss: str | None = None,
+    settings: list[str] | None = None,
+) -> "Scenario":
+    """Load a scenario and apply --set, --delay and --loss."""
+    from relot.scenarios.files.units import parse_duration, parse_share
+    from relot.scenarios.scenario import load_scenario
+
+    changes: dict[str, object] = {}
+    for setting in settings or ():
+        key, equals, value = setting.partition("=")
+        if not equals:
+            raise bad_value("--set", setting, "give KEY=VALUE, such as demand.backorder_cost=40")
+        changes[key.strip()] = _typed(value)
+    for name, text, parse in (("delay", delay, parse_duration), ("loss", loss, parse_share)):
+        if text is not None:
+            parse(f"--{name}", text)  # so that an error names the flag
+            changes[f"disruption.1.{name}"] = text
+    scenario = load_scenario(source)
+    return scenario.replace(changes) if changes else scenario
+
+
+def _typed(text: str) -> object:
+    """A value as a scenario file would hold it. Quotes may be left off."""
+    import tomllib
+
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except ValueError:
+        return text.strip()
+
+
+def chosen_policy(scenario: "Scenario", policy: str | None, window: str | None) -> "PolicySpec":
+    """Apply --policy and --window."""
+    spec = scenario.choose_policy(policy)
+    return spec if window is None else spec.with_options({"window": _typed(window)})
+
+
+def check_outputs(out: Path | None, report: Path | None = None, force: bool = False) -> None:
+    """Refuse a place that cannot be written, before any long work."""
+    if out is not None:
+        check_folder(out)
+    if report is not None:
+        if report.suffix.lower() not in (".html", ".htm"):
+            raise bad_value("--report", str(report), "give a file name that ends in .html")
+        check_free(report, overwrite=force)
+
+
+def emit(
+    result: "Presentable",
+    *,
+    json: bool = False,
+    out: Path | None = None,
+    report: Path | None = None,
+    force: bool = False,
+) -> None:
+    """Write the files that were asked for, and print the result."""
+    check_outputs(out, report, force)
+    written = []
+    if out is not None:
+        names = [path.name for path in result.save(out, overwrite=force)]
+        listing = ", ".join(names) if len(names) <= 12 else f"{len(names)} files"
+        written.append(f"Wrote to {out}: {listing}")
+    if report is not None:
+        result.write_report(report, command=shlex.join(["relot", *arguments]), overwrite=force)
+        written.append(f"Wrote {report}")
+    if json:
+        print_json(result.to_dict())
+        return
+    print_view(result.view())
+    if written:
+        say("\n" + "\n".join(written))
+
+
+def say(text: str) -> None:
+    """Print a line that may hold a user's text."""
+    print(printable(text))
+
+
+def print_view(view: "View") -> None:
+    """Print sentences and tables."""
+    from rich.console import Console
+
+    from relot.scenarios.terminal import TEXT_WIDTH, show
+
+    show(view, Console(width=None if sys.stdout.isatty() else TEXT_WIDTH))
+
+
+def print_json(document: dict[str, Any]) -> None:
+    """Print strict JSON, in which what is not finite is null."""
+    text = json_module.dumps(_plain(document), indent=2, allow_nan=False, default=str)
+    print(text, file=_real_output[0] if _real_output else sys.stdout, flush=True)
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+@contextmanager
+def progress(text: str) -> Iterator[Callable[[int, int], None]]:
+    """A function of (done, total) that moves a bar, if standard error is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(escape(printable(text)), total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

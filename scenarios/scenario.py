@@ -1,0 +1,217 @@
+"""A scenario: a chain, what goes wrong in it and the policy that answers."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field
+from datetime import date, datetime, time, timedelta
+from os import PathLike, fspath, path
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from relot.policies.registry import DEFAULT_POLICY
+from relot.policies.spec import PolicyChoice, PolicySpec, policy_spec
+from relot.scenarios.examples import example_names, example_path
+from relot.scenarios.files.document import Document, edited, normalised, read_document
+from relot.scenarios.files.schema import FORMAT, ClosureTable, LinkTable, ScenarioFile
+from relot.scenarios.files.sections import read_table
+from relot.sim import (
+    DAYS_PER_YEAR,
+    Chain,
+    Closure,
+    Demand,
+    Disruption,
+    Link,
+    Manufacturer,
+    Result,
+    Supplier,
+    simulate,
+)
+from relot.sim.errors import InputError, RelotError, bad_value, suggestion
+
+if TYPE_CHECKING:
+    from relot.scenarios.experiments.risks import Risk
+    from relot.scenarios.history.section import HistorySource
+    from relot.scenarios.view import Table
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """A checked scenario. Get one from `load_scenario`, and change it with `replace`.
+
+    ``source`` is the file or example as the user named it, ``folder`` is where its paths start,
+    and ``document`` holds its keys and values as written.
+    """
+
+    name: str
+    description: str = field(repr=False)
+    start: date | None
+    chain: Chain = field(repr=False)
+    disruptions: tuple[Disruption, ...] = field(repr=False)
+    closures: tuple[Closure, ...] = field(repr=False)
+    risks: "tuple[Risk, ...]" = field(repr=False)
+    history: "HistorySource | None" = field(repr=False)
+    policy: PolicySpec = field(repr=False)
+    source: str = field(compare=False)
+    folder: Path = field(repr=False, compare=False)
+    document: Document = field(repr=False, compare=False)
+
+    def replace(self, changes: Mapping[str, object]) -> "Scenario":
+        """A copy with keys changed, such as ``{"disruption.1.delay": "3 days"}``.
+
+        Lists count from 1, and None removes a key. Naming another policy drops the old options.
+        """
+        name = changes.get("policy.name")
+        if isinstance(name, str) and name.strip().lower() != self.policy.name:
+            changes = {"policy": {}, **changes}
+        return _checked(edited(self.document, changes), self.source, self.folder)
+
+    def choose_policy(self, choice: PolicyChoice | None = None) -> PolicySpec:
+        """The policy that ``choice`` names. The scenario's options hold for its own policy only."""
+        if choice is None:
+            return self.policy
+        if isinstance(choice, str):
+            name = choice.partition(",")[0].strip().lower().replace("_", "-")
+            if name == self.policy.name.lower().replace("_", "-"):
+                given = {part.partition("=")[0].strip() for part in choice.split(",")[1:]}
+                kept = {k: v for k, v in self.policy.options.items() if k not in given}
+                return policy_spec(choice, kept)
+        return policy_spec(choice)
+
+    def simulate(self, policy: PolicyChoice | None = None, cycles: int = 1) -> Result:
+        """Simulate the listed disruptions and closures. `run` also draws risks and history."""
+        spec = self.choose_policy(policy)
+        return simulate(
+            self.chain, self.disruptions, spec.create(), closures=self.closures, cycles=cycles
+        )
+
+    def assumptions(self) -> "Table":
+        """Everything that the scenario assumes, in words."""
+        from relot.scenarios.assumptions import assumptions_table
+
+        return assumptions_table(self)
+
+
+ScenarioLike: TypeAlias = Scenario | str | PathLike[str]
+
+
+def load_scenario(source: ScenarioLike) -> Scenario:
+    """Read a TOML or JSON file, or a bundled example by its name. No code is run."""
+    if isinstance(source, Scenario):
+        return source
+    if not isinstance(source, str | PathLike):
+        raise bad_value("scenario", source, "give a file, an example's name or a Scenario")
+    name = fspath(source)
+    file = Path(path.expanduser(name))
+    if not path.isfile(file) and name.lower() in example_names():
+        file = example_path(name.lower())
+    elif not path.exists(file):
+        near = [str(found) for found in file.parent.glob("*.toml")] if len(name) < 200 else []
+        cure = suggestion(name, [*example_names(), *near[:20]])
+        raise InputError(f"{name}: no such file or bundled example; {cure}")
+    try:
+        document = read_document(file)
+    except RelotError as error:
+        raise type(error)(f"{name}: {error}") from None
+    return _checked(document, name, file.absolute().parent)
+
+
+def scenario_from_dict(
+    document: Mapping[str, Any], *, folder: str | PathLike[str] = "."
+) -> Scenario:
+    """A scenario from the keys and values of a file. Its paths start at ``folder``."""
+    return _checked(normalised(document), "", Path(folder).absolute())
+
+
+def scenario_from_chain(
+    chain: Chain, disruptions: Iterable[Disruption] = (), *, closures: Iterable[Closure] = ()
+) -> Scenario:
+    """A scenario around objects of `relot.sim`, with the default policy."""
+
+    def written(key: str, value: object) -> object:
+        if key == "spoilage" and value:
+            return f"{value:.17e}/day"
+        timed = key in ("setup_time", "lead_time", "patience", "delay", "from", "to")
+        return f"{value:.17e} years" if timed and isinstance(value, float) and value > 1 else value
+
+    def table(values: Mapping[str, object]) -> Document:
+        return {key: written(key, value) for key, value in values.items()}
+
+    parts = ("demand", "supplier", "manufacturer", "link")
+    document: Document = {part: table(asdict(getattr(chain, part))) for part in parts}
+    document["disruption"] = [table(asdict(disruption)) for disruption in disruptions]
+    document["closure"] = [table({"from": each.start, "to": each.end}) for each in closures]
+    return scenario_from_dict({"format": FORMAT, **document})
+
+
+def _checked(document: Document, source: str, folder: Path) -> Scenario:
+    try:
+        return _built(document, source, folder)
+    except RelotError as error:
+        if not source:
+            raise
+        raise type(error)(
+            "\n".join(f"{source}: {line}" for line in str(error).split("\n"))
+        ) from None
+
+
+def _built(document: Document, source: str, folder: Path) -> Scenario:
+    if (version := document.get("format", FORMAT)) not in (FORMAT, str(FORMAT)):
+        cure = f"this relot reads format {FORMAT}; upgrade relot, or write format = {FORMAT}"
+        raise bad_value("format", version, cure)
+    file = read_table(ScenarioFile, document)
+    chain = Chain(
+        Demand(**dict(file.demand)),
+        Supplier(**dict(file.supplier)),
+        Manufacturer(**dict(file.manufacturer)),
+        Link(**dict(file.link or LinkTable())),
+    )
+    risks: tuple[Risk, ...] = ()
+    history = None
+    if file.risk:
+        from relot.scenarios.experiments.risks import read_risks
+
+        risks = read_risks(file.risk)
+    if file.history is not None:
+        from relot.scenarios.history.section import read_section
+
+        history = read_section(file.history, folder)
+    options = dict(file.policy)
+    if not isinstance(policy := options.pop("name", DEFAULT_POLICY), str):
+        raise bad_value("policy.name", policy, 'give a name in quotes, such as "paper"')
+    return Scenario(
+        name=file.name or Path(source).stem or "Scenario",
+        description=file.description or "",
+        start=file.start,
+        chain=chain,
+        disruptions=tuple(Disruption(**dict(table)) for table in file.disruption),
+        closures=tuple(_closure(table, file.start, n) for n, table in enumerate(file.closure, 1)),
+        risks=risks,
+        history=history,
+        policy=policy_spec(policy, options, allow_code=False),
+        source=source,
+        folder=folder,
+        document=document,
+    )
+
+
+def _closure(table: ClosureTable, start: date | None, number: int) -> Closure:
+    def shown(when: float | datetime) -> str:
+        if isinstance(when, datetime):
+            return str(when).removesuffix(" 00:00:00")
+        return f"{when * DAYS_PER_YEAR:g} days"
+
+    def years(key: str, when: float | datetime) -> float:
+        if not isinstance(when, datetime):
+            return when
+        if start is None:
+            cure = "a date needs the date of time 0; add start = ... at the top of the file"
+        elif when.date() < start:
+            cure = f"this is before start = {start}; give a later date or an earlier start"
+        else:
+            return (when - datetime.combine(start, time())) / timedelta(days=DAYS_PER_YEAR)
+        raise bad_value(f"closure.{number}.{key}", shown(when), cure)
+
+    begins, ends = years("from", table.start), years("to", table.end)
+    if ends < begins or (ends == begins and isinstance(table.end, datetime)):
+        cure = f"give the time at which the link reopens, after from = {shown(table.start)}"
+        raise bad_value(f"closure.{number}.to", shown(table.end), cure)
+    return Closure(begins, ends)
