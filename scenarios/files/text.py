@@ -22,7 +22,7 @@ _SIGNATURES = (
     (b"\x1f\x8b", "a gzip archive"),
 )
 _CODE_PAGES = (
-    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
+    *("cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
     *("cp850", "mac_roman", "koi8_r", "cp932", "gb18030", "cp949", "cp950"),
 )
 _SAMPLE = 65_536
@@ -98,7 +98,7 @@ def _decode_narrow(data: bytes) -> tuple[str, str]:
         return data.decode("utf-8"), "utf-8"
     except UnicodeDecodeError as error:
         first_fault = error.start
-    sample = _telling_part(data, 0) + _telling_part(data, first_fault)
+    sample = _telling_part(data, max(first_fault - _SAMPLE, 0))
     if _mostly_utf8(sample):
         return data.decode("utf-8", "relot-western"), "utf-8 mixed with cp1252"
     encoding = _code_page(sample)
@@ -130,7 +130,8 @@ def _mostly_utf8(sample: bytes) -> bool:
 
 def _code_page(sample: bytes) -> str:
     # Detectors often take short Western text for Baltic or Central European, so it goes first.
-    if not _NOT_WESTERN.search(sample.decode("cp1252", "replace")):
+    oddities = len(_NOT_WESTERN.findall(sample.decode("cp1252", "replace")))
+    if oddities * 20 <= sum(byte > 127 for byte in sample):
         return "cp1252"
     from charset_normalizer import from_bytes
 
