@@ -1,0 +1,201 @@
+"""The Gantt chart and the stock chart, alone and together."""
+
+import datetime as dt
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.transforms import offset_copy
+
+from relot.sim.charts.gantt import draw_timeline, legend_handles
+from relot.sim.charts.labels import shortened, text_size
+from relot.sim.charts.stock import draw_stock
+from relot.sim.charts.story import Cycles, choose_cycles, range_caption
+from relot.sim.charts.style import INK, MUTED, axes_or_new, new_figure, plain
+from relot.sim.charts.timeline import lay_out, outcome
+from relot.sim.errors import LimitError, bad_value
+from relot.sim.result import Result
+
+MOST_STACKED = 24
+_LANE_NAMES = 1.15  # inches
+
+
+def plot_gantt(
+    result: Result,
+    ax: Axes | None = None,
+    *,
+    start: dt.date | None = None,
+    cycles: Cycles | None = None,
+    title: str | None = None,
+) -> Axes:
+    """Draw what the supplier, the link, the manufacturer and the orders did, over the ideal plan.
+
+    ``start`` is the date of time 0; without it the axis shows days. ``cycles`` is a pair (first,
+    last); without it a run of more than 60 cycles is drawn for 60, from its first trouble.
+    """
+    cycles = choose_cycles([result], cycles)
+    [timeline] = lay_out([result], start, cycles)
+    ax = axes_or_new(ax, (_width(cycles), timeline.height / 72 + 1.7))
+    draw_timeline(ax, timeline)
+    _head(ax, title, _caption(result, cycles))
+    _legend_under(ax, legend_handles(timeline.kinds))
+    return ax
+
+
+def plot_stock(
+    result: Result,
+    ax: Axes | None = None,
+    *,
+    start: dt.date | None = None,
+    cycles: Cycles | None = None,
+) -> Axes:
+    """Draw the manufacturer's stocks and the backlog, over the days that `plot_gantt` draws."""
+    cycles = choose_cycles([result], cycles)
+    [timeline] = lay_out([result], start, cycles)
+    ax = axes_or_new(ax, (_width(cycles), 3.2))
+    draw_stock(ax, result, timeline)
+    _head(ax, None, f"Stock and backlog in units · {range_caption(cycles, result.cycles)}")
+    _legend_under(ax, ax.get_legend_handles_labels()[0])
+    return ax
+
+
+def timeline_figure(
+    result: Result,
+    *,
+    start: dt.date | None = None,
+    cycles: Cycles | None = None,
+    title: str | None = None,
+) -> Figure:
+    """The Gantt chart with stock and backlog below it, on one time axis."""
+    cycles = choose_cycles([result], cycles)
+    [timeline] = lay_out([result], start, cycles)
+    heights = [timeline.height / 72, 1.45]
+    figure = new_figure(_width(cycles), sum(heights) + 1.75 + 0.3 * bool(title))
+    upper, lower = map(axes_or_new, figure.subplots(2, sharex=True, height_ratios=heights))
+    draw_timeline(upper, timeline)
+    draw_stock(lower, result, timeline)
+    upper.set_xlabel("")
+    _head(upper, title, _caption(result, cycles))
+    upper.tick_params(axis="x", length=0)
+    curves = lower.get_legend_handles_labels()[0]
+    _legend_under(lower, legend_handles(timeline.kinds - {"late"}) + curves)
+    return figure
+
+
+def stacked_figure(
+    results: Iterable[tuple[str, Result]],
+    *,
+    start: dt.date | None = None,
+    cycles: Cycles | None = None,
+    title: str | None = None,
+) -> Figure:
+    """One Gantt chart under another on one time axis, from (label, result) pairs."""
+    labels, runs = _unzipped(results)
+    cycles = choose_cycles(runs, cycles)
+    timelines = lay_out(runs, start, cycles)
+    heights = [timeline.height / 72 for timeline in timelines]
+    figure = new_figure(_width(cycles), sum(heights) + 0.62 * len(runs) + 1.1 + 0.35 * bool(title))
+    axes = figure.subplots(len(runs), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
+    for ax, label, result, timeline in zip(axes, labels, runs, timelines, strict=True):
+        draw_timeline(axes_or_new(ax), timeline)
+        _head(
+            ax, label, f"{_cycles_caption(result, cycles)} · {_outcome(result, cycles)}", size=10.5
+        )
+        if ax is not axes[-1]:
+            ax.set_xlabel("")
+    if title:
+        text = plain(shortened(str(title), figure.get_figwidth() * 72 - 20, 13, bold=True))
+        figure.suptitle(text, x=0.005, ha="left", fontsize=13, fontweight="bold", color=INK)
+    _legend_under(axes[-1], legend_handles(set().union(*(t.kinds for t in timelines))))
+    return figure
+
+
+def _unzipped(results: Iterable[tuple[str, Result]]) -> tuple[list[str], list[Result]]:
+    try:
+        labels, runs = zip(*results, strict=True)
+    except (TypeError, ValueError):
+        raise bad_value("results", results, "give one or more (label, result) pairs") from None
+    if len(runs) > MOST_STACKED:
+        raise LimitError(f"{len(runs)} results: a figure stacks at most {MOST_STACKED}; give fewer")
+    return [str(label) for label in labels], list(runs)
+
+
+def _width(cycles: Cycles) -> float:
+    return min(13.0, max(10.5, 9.5 + (cycles[1] - cycles[0]) / 8))
+
+
+def _cycles_caption(result: Result, cycles: Cycles) -> str:
+    if cycles[0] > result.cycles:
+        return f"Over after cycle {result.cycles:,}"
+    return range_caption((cycles[0], min(cycles[1], result.cycles)), result.cycles).capitalize()
+
+
+def _outcome(result: Result, cycles: Cycles) -> str:
+    whole = cycles[0] == 1 and cycles[1] >= result.cycles
+    return outcome(result) if whole else f"in all: {outcome(result)}"
+
+
+def _caption(result: Result, cycles: Cycles) -> str:
+    policy = shortened(result.policy, 150, 9)
+    return f"{_cycles_caption(result, cycles)} · policy {policy} · {_outcome(result, cycles)}"
+
+
+def _room(ax: Axes) -> float:
+    """About how many points wide the axes will be once the figure is laid out."""
+    figure, place = ax.figure, ax.get_subplotspec()
+    if place is None or ax.get_figure(root=True).get_layout_engine() is None:  # type: ignore[union-attr]
+        return float(ax.bbox.width * 72 / figure.dpi)
+    columns = len(place.colspan) / place.get_gridspec().ncols
+    return float(figure.bbox.width / figure.dpi * columns - _LANE_NAMES) * 72
+
+
+def _head(ax: Axes, title: str | None, caption: str, size: float = 13) -> None:
+    """A line of small print over the axes, and a title over that."""
+    room = _room(ax)
+    ax.annotate(
+        plain(shortened(caption, room, 9)),
+        (0, 1),
+        (0, 6),
+        xycoords="axes fraction",
+        textcoords="offset points",
+        fontsize=9,
+        color=MUTED,
+    )
+    if title:
+        text = plain(shortened(str(title), room, size, bold=True))
+        ax.set_title(text, loc="left", pad=21, fontsize=size, fontweight="bold", color=INK)
+
+
+def _legend_under(ax: Axes, handles: list[Artist]) -> None:
+    """A legend in as few rows as fit, under the time axis."""
+    widths = [text_size(str(handle.get_label()), 8)[0] + 28 for handle in handles]
+    for rows in range(1, len(handles) + 1):
+        columns = math.ceil(len(handles) / rows)
+        if _legend_width(widths, columns) <= _room(ax):
+            break
+    figure: Any = ax.get_figure(root=True)
+    ax.legend(
+        handles=handles,
+        ncols=columns,
+        loc="upper left",
+        bbox_to_anchor=(0, 0),
+        bbox_transform=offset_copy(ax.transAxes, figure, y=-34, units="points"),
+        frameon=False,
+        fontsize=8,
+        labelcolor=INK,
+        borderaxespad=0,
+        handlelength=1.7,
+        handleheight=1.0,
+        handletextpad=0.5,
+        columnspacing=1.3,
+    )
+
+
+def _legend_width(widths: list[float], columns: int) -> float:
+    """Matplotlib fills a legend column by column, the longer columns first."""
+    short, longer = divmod(len(widths), columns)
+    ends = [column * short + min(column, longer) for column in range(columns + 1)]
+    return sum(max(widths[ends[column] : ends[column + 1]]) for column in range(columns))
