@@ -34,6 +34,7 @@ class LinkProcess:
         self.world, self.clock, self.link = world, world.clock, world.chain.link
         self.on_the_way: deque[Shipment] = deque()
         self.known_closures: list[Closure] = []
+        self.last_delivered = (0, 0.0)  # cycle and quantity
         self._bell = Bell(self.clock, ARRIVAL)
         self.clock.process(self.carry())
 
@@ -88,6 +89,7 @@ class LinkProcess:
             log((now, now, "link", "spoilage", cycle, quantity * (1 - good), ""))
             quantity *= good
         log((now, now, "link", "arrival", cycle, quantity, ""))
+        self.last_delivered = (cycle, quantity)
         self.world.manufacturer.receive(quantity)
 
     def _unspoiled(self, shipment: Shipment, arrival: float) -> float:

@@ -37,5 +37,6 @@ class SupplierProcess(BatchStage):
     def pass_skipped(self) -> None:
         """Make the skipping of a lot final once it should have left."""
         departure, next_run = self.world.chain.departure, self.next_run()
-        while self.cycle < next_run and departure(self.cycle) <= self.clock.now:
+        now = self.clock.now + self.clock.tolerance
+        while self.cycle < next_run and departure(self.cycle) <= now:
             self.cycle += 1

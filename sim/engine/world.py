@@ -77,9 +77,10 @@ class World:
         last = self.last_cycle
         # The supplier works ahead, on cycles that are no part of this episode.
         records = [record for record in self._records if record[4] <= last]
-        return Episode(
-            self.first_cycle, last, records, self.planner.replans, self.manufacturer.material
-        )
+        # The next cycle's shipment can arrive in the very instant in which this episode ends.
+        early = self.link.last_delivered[1] if self.link.last_delivered[0] > last else 0.0
+        material = max(0.0, self.manufacturer.material - early)
+        return Episode(self.first_cycle, last, records, self.planner.replans, material)
 
     def disturb(self, time: float) -> None:
         """Count every cycle that starts before ``time`` as affected."""
