@@ -1,0 +1,125 @@
+"""Running tasks on a Dask distributed cluster."""
+
+import contextlib
+import pickle
+import time
+import uuid
+from importlib.metadata import version
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from relot.scenarios.experiments.replication import Outcome, Task
+from relot.scenarios.experiments.workers import WorkerError, described, run_packed
+from relot.sim.errors import InputError, bad_value
+
+CONNECT_SECONDS = 5.0
+WORKER_WAIT_SECONDS = 60.0
+"""How long the cluster may have no worker at all, as batch queues start and replace them."""
+
+
+class Cluster:
+    """The workers of a running Dask scheduler, which itself redoes the tasks of a lost one."""
+
+    def __init__(self, address: str) -> None:
+        self._address = address
+        self._client = _connect(address)
+        self._pending: dict[Any, tuple[int, Task]] = {}
+        self._done: SimpleQueue[Any] = SimpleQueue()
+        self._threads, self._counted = 0, 0.0
+        self._staffed = time.monotonic()
+        try:
+            while not self._count_threads():
+                time.sleep(0.2)
+            self._check_versions()
+        except BaseException:
+            self.close()
+            raise
+
+    @property
+    def slots(self) -> int:
+        if time.monotonic() > self._counted + 2:
+            self._count_threads()
+        return max(1, self._threads)
+
+    def submit(self, ticket: int, task: Task) -> None:
+        packed, key = pickle.dumps(task), f"relot-{uuid.uuid4().hex}"
+        try:
+            future = self._client.submit(run_packed, packed, key=key)
+        except Exception as error:
+            raise self._lost() from error
+        self._pending[future] = ticket, task
+        future.add_done_callback(self._done.put)
+
+    def collect(self) -> tuple[int, Outcome]:
+        from distributed import KilledWorker
+
+        while True:
+            try:
+                future = self._done.get(timeout=1)
+                break
+            except Empty:
+                self._count_threads()
+        ticket, task = self._pending.pop(future)
+        try:
+            return ticket, future.result(timeout=WORKER_WAIT_SECONDS)
+        except WorkerError:
+            raise
+        except KilledWorker as error:
+            raise WorkerError(
+                f"several workers died while running {described(task)}; "
+                "memory may have run out, or the policy may crash Python"
+            ) from error
+        except Exception as error:
+            raise self._lost() from error
+
+    def close(self) -> None:
+        self._pending.clear()
+        with contextlib.suppress(Exception):
+            self._client.close(timeout=CONNECT_SECONDS)
+
+    def _count_threads(self) -> int:
+        try:
+            if self._client.status != "running":
+                raise OSError(self._client.status)
+            self._threads = sum(self._client.nthreads(callback_timeout=30).values())
+        except Exception as error:
+            raise self._lost() from error
+        self._counted = time.monotonic()
+        if self._threads:
+            self._staffed = self._counted
+        elif self._counted > self._staffed + WORKER_WAIT_SECONDS:
+            raise WorkerError(
+                f"the scheduler at {self._address} has had no worker for "
+                f"{WORKER_WAIT_SECONDS:g} seconds; start some with: dask worker {self._address}"
+            )
+        return self._threads
+
+    def _check_versions(self) -> None:
+        mine = version("relot")
+        for worker, theirs in self._client.run(version, "relot", on_error="return").items():
+            if theirs != mine:
+                has = f"relot {theirs}" if isinstance(theirs, str) else "no relot"
+                raise WorkerError(f"the worker at {worker} has {has}; install relot {mine} there")
+
+    def _lost(self) -> WorkerError:
+        return WorkerError(f"lost the scheduler at {self._address}; start it and run again")
+
+
+def _connect(address: str) -> Any:
+    if not isinstance(address, str) or not address.strip():
+        raise bad_value("scheduler", address, "give an address such as tcp://HOST:8786")
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            'a scheduler needs Dask distributed; install it with: pip install "relot[cluster]"'
+        ) from None
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+    except Exception as error:
+        raise bad_value(
+            "scheduler",
+            address,
+            "no Dask scheduler can be reached there; check that `dask scheduler` is running "
+            "and give the address that it prints, such as tcp://HOST:8786",
+        ) from error

@@ -1,0 +1,20 @@
+"""The defaults of an experiment and its limits of size."""
+
+DEFAULT_SEED = 1
+DEFAULT_CYCLES = 200
+DEFAULT_REPLICATIONS = 100
+DEFAULT_MAX_REPLICATIONS = 10_000
+"""Where adding replications for the sake of precision stops."""
+
+MAX_SEED = 2**128 - 1
+MAX_RISKS = 100
+MAX_LISTED_VALUES = 100_000
+MAX_POLICIES = 20
+MAX_POINTS = 2_500
+MAX_WORKERS = 256
+
+MAX_RUNS = 1_000_000
+"""Points × policies × replications. Each run keeps one row of numbers in memory."""
+
+MAX_TOTAL_CYCLES = 10**10
+"""Runs × cycles."""

@@ -1,0 +1,88 @@
+"""Means with their intervals, paired differences and the tail."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+CONFIDENCE = 0.95
+TAIL = 0.05
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean and its confidence interval. One replication gives no interval, so None."""
+
+    mean: float
+    low: float | None
+    high: float | None
+
+    @property
+    def margin(self) -> float:
+        """How far the interval reaches from the mean."""
+        if self.low is None or self.high is None:
+            return math.inf
+        return max(self.high - self.mean, self.mean - self.low)
+
+    def within(self, least: float, most: float) -> "Estimate":
+        """The same, with the interval cut to the values that are possible."""
+        if self.low is None or self.high is None:
+            return self
+        return Estimate(self.mean, max(least, self.low), min(most, self.high))
+
+
+@dataclass(frozen=True)
+class Tail:
+    """The 95th percentile, and the mean of the worst 5%."""
+
+    percentile_95: float
+    mean_beyond: float
+
+
+def estimate(values: ArrayLike, *, comparisons: int = 1) -> Estimate:
+    """The mean of independent replications, with Student's 95% interval.
+
+    For a paired difference, pass the differences. With several ``comparisons`` each interval is
+    widened by Bonferroni's rule, so that they all hold together with 95% confidence.
+    """
+    sample = np.asarray(values, dtype=float)
+    count = len(sample)
+    if count == 1:
+        return Estimate(float(sample[0]), None, None)
+    if sample.min() == sample.max():
+        return Estimate(*[float(sample[0])] * 3)
+    mean = float(sample.mean())
+    margin = _student(count - 1, comparisons) * float(sample.std(ddof=1)) / math.sqrt(count)
+    return Estimate(mean, mean - margin, mean + margin)
+
+
+def saving(cheaper: ArrayLike, dearer: ArrayLike, *, comparisons: int = 1) -> Estimate | None:
+    """The share of the dearer mean that is saved, from paired replications.
+
+    The interval is the delta method's, which allows for the dearer mean being an estimate too.
+    A share of a cost that is not above 0 means nothing, so there is none.
+    """
+    less, more = np.asarray(cheaper, dtype=float), np.asarray(dearer, dtype=float)
+    if (base := float(more.mean())) <= 0:
+        return None
+    ratio = float(less.mean()) / base
+    return estimate(1 - ratio - (less - ratio * more) / base, comparisons=comparisons)
+
+
+def tail(values: ArrayLike) -> Tail:
+    """The percentile is the least value that 95% of the replications do not exceed.
+
+    The mean beyond it is that of exactly the worst 5%, also known as the expected shortfall.
+    """
+    ordered = np.sort(np.asarray(values, dtype=float))
+    percentile = float(ordered[math.ceil(round((1 - TAIL) * len(ordered), 6)) - 1])
+    return Tail(percentile, percentile + float(np.maximum(ordered - percentile, 0).mean()) / TAIL)
+
+
+@lru_cache(maxsize=256)
+def _student(freedom: int, comparisons: int) -> float:
+    from scipy.special import stdtrit
+
+    return -float(stdtrit(freedom, (1 - CONFIDENCE) / (2 * comparisons)))

@@ -1,0 +1,156 @@
+"""Where tasks run: in this process or on a pool of local ones."""
+
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+from concurrent import futures
+from typing import Any, Protocol
+
+from relot.scenarios.experiments.replication import Outcome, Task, run_task
+from relot.sim.errors import RelotError
+
+POOL_RESTARTS = 3
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class WorkerError(RelotError):
+    """Workers or their scheduler were lost, or could not run the work at all."""
+
+
+class Workers(Protocol):
+    """Takes tasks and hands back their outcomes, in any order."""
+
+    @property
+    def slots(self) -> int:
+        """How many tasks can run at once."""
+
+    def submit(self, ticket: int, task: Task) -> None:
+        """Queue a task."""
+
+    def collect(self) -> tuple[int, Outcome]:
+        """Wait for a task to end, and give its ticket and outcome."""
+
+    def close(self) -> None:
+        """Drop all tasks and free the workers."""
+
+
+class ThisProcess:
+    """Runs one task after another, with nothing to start or send."""
+
+    slots = 1
+
+    def __init__(self) -> None:
+        self._queue: list[tuple[int, Task]] = []
+
+    def submit(self, ticket: int, task: Task) -> None:
+        self._queue.append((ticket, task))
+
+    def collect(self) -> tuple[int, Outcome]:
+        ticket, task = self._queue.pop(0)
+        return ticket, run_task(task)
+
+    def close(self) -> None:
+        self._queue.clear()
+
+
+class LocalPool:
+    """Worker processes on this machine. If one dies, the pool starts again and loses nothing.
+
+    loky's workers do not import the caller's main module, so a script needs no main guard, and a
+    policy defined in a notebook reaches them by value.
+    """
+
+    def __init__(self, slots: int) -> None:
+        self.slots = slots
+        self._pending: dict[futures.Future[Outcome], tuple[int, Task]] = {}
+        self._losses = 0
+        self._pool = self._start()
+
+    def _start(self) -> Any:
+        from loky import ProcessPoolExecutor
+
+        return ProcessPoolExecutor(
+            self.slots, initializer=_prepare_worker, initargs=(os.getpid(),), env=ONE_THREAD
+        )
+
+    def submit(self, ticket: int, task: Task) -> None:
+        try:
+            future = self._pool.submit(run_packed, pickle.dumps(task))
+        except futures.BrokenExecutor as error:
+            future = futures.Future()
+            future.set_exception(error)
+        self._pending[future] = ticket, task
+
+    def collect(self) -> tuple[int, Outcome]:
+        while True:
+            done = futures.wait(self._pending, return_when=futures.FIRST_COMPLETED).done
+            if good := [future for future in done if future.exception() is None]:
+                return self._pending.pop(good[0])[0], good[0].result()
+            error = done.pop().exception()
+            if not isinstance(error, futures.BrokenExecutor):
+                raise WorkerError(str(error)) from error
+            self._restart()
+
+    def _restart(self) -> None:
+        tasks = list(self._pending.values())
+        self.close()
+        self._losses += 1
+        if self._losses > POOL_RESTARTS:
+            suspects = "; ".join(described(task) for _, task in tasks[: self.slots])
+            raise WorkerError(
+                f"worker processes died {self._losses} times, the last time while running "
+                f"{suspects}. Memory may have run out, or a policy may crash Python; "
+                "try fewer workers, or replay those replications"
+            )
+        self._pool = self._start()
+        for ticket, task in tasks:
+            self.submit(ticket, task)
+
+    def close(self) -> None:
+        self._pool.shutdown(wait=True, kill_workers=True)
+        self._pending.clear()
+
+
+def available_cores() -> int:
+    """The cores that this process may use, within any limit set on its container."""
+    from loky import cpu_count
+
+    return int(cpu_count())
+
+
+def described(task: Task) -> str:
+    """Name a task in a message."""
+    first, last = task.replications[0], task.replications[-1]
+    which = f"replication {first}" if first == last else f"replications {first} to {last}"
+    return f"{which} of policy {task.case.policy.label!r}"
+
+
+def run_packed(packed: bytes) -> Outcome:
+    """Unpack on the worker, where a failure is this task's error and not the worker's death."""
+    try:
+        task = pickle.loads(packed)
+    except Exception as error:
+        raise WorkerError(
+            f"a worker cannot load the scenario or policy ({type(error).__name__}: {error}); "
+            "install what the policy imports on the workers, or run with one worker"
+        ) from None
+    return run_task(task)
+
+
+def _prepare_worker(parent: int) -> None:
+    # Ctrl-C reaches the whole process group, and the parent alone should answer it.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # What a policy prints must not land in the parent's JSON.
+    sys.stdout = sys.stderr
+    threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
+
+
+def _leave_with(parent: int) -> None:
+    """A parent that is killed cannot stop its workers, so they watch for it."""
+    # On Windows a launcher stands between the two, and a parent's id never changes.
+    while os.name == "nt" or os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)
