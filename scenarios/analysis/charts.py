@@ -15,6 +15,7 @@ from relot.sim.limits import DAYS_PER_YEAR
 
 if TYPE_CHECKING:
     from relot.scenarios.analysis.grid import PolicyMap
+    from relot.scenarios.analysis.stock_result import Buffer
     from relot.scenarios.analysis.survival import Stress
 
 _AMOUNTS = FuncFormatter(lambda value, _: f"{value:,.10g}")
@@ -26,7 +27,7 @@ def _legend(ax: Axes, handles: Sequence[Patch] | None = None) -> None:
         handles=handles or ax.get_legend_handles_labels()[0],
         loc="lower left",
         bbox_to_anchor=(0, 1),
-        ncols=4,
+        ncols=5,
         frameon=False,
         fontsize=9,
     )
@@ -131,4 +132,45 @@ def plot_loss(stress: "Stress", ax: Axes | None = None) -> Axes:
     ax.set_xlabel("Share of one shipment lost")
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     _shade_survived(ax, stress.largest_loss_survived, percent(stress.largest_loss_survived))
+    return ax
+
+
+def _stock_axes(buffer: "Buffer", ax: Axes | None, measure: str) -> Axes:
+    """Every candidate as a dot, with the best and the present stock marked."""
+    ax = axes_or_new(ax, (7, 4))
+    marks = (
+        ("Tried", None, {"s": 12, "color": MUTED, "alpha": 0.5, "linewidths": 0}),
+        ("Now", buffer.current.stock, {"s": 55, "color": "white", "edgecolors": INK}),
+        ("Best", buffer.best.stock, {"s": 130, "color": PALETTE[2], "marker": "*"}),
+    )
+    for label, stock, style in marks:
+        shown = [one for one in buffer.candidates if stock in (None, one.stock)]
+        across, up = [one.holding_per_year for one in shown], [getattr(o, measure) for o in shown]
+        ax.scatter(across, up, label=label, zorder=3, **style)  # type: ignore[arg-type]
+    ax.set_xlabel("Cost a year of holding the safety stock")
+    ax.xaxis.set_major_formatter(_AMOUNTS)
+    return ax
+
+
+def plot_trade_off(buffer: "Buffer", ax: Axes | None = None) -> Axes:
+    """More stock costs more to hold and less in disruptions."""
+    ax, curve = _stock_axes(buffer, ax, "total_per_year"), buffer.curve
+    holding = [one.holding_per_year for one in curve]
+    ax.plot(holding, [one.total_per_year for one in curve], color=PALETTE[0], label="Total")
+    costs = [one.disruption_per_year for one in curve]
+    ax.plot(holding, costs, color=PALETTE[1], linestyle="--", label="Disruptions")
+    ax.set_ylabel("Cost a year")
+    ax.yaxis.set_major_formatter(_AMOUNTS)
+    _legend(ax)
+    return ax
+
+
+def plot_service(buffer: "Buffer", ax: Axes | None = None) -> Axes:
+    """The share of units on time for each candidate."""
+    ax = _stock_axes(buffer, ax, "on_time")
+    if buffer.target is not None:
+        ax.axhline(buffer.target, color=PALETTE[1], linestyle="--", label="Target")
+    ax.set_ylabel("Units on time")
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    _legend(ax)
     return ax

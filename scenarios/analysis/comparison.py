@@ -102,7 +102,7 @@ class Comparison(Presentable):
     def _timelines(self) -> list[tuple[str, Result]]:
         # Shares of different stretches of time would favour the policy that recovers last.
         cycles = max(outcome.result.cycles for outcome in self.outcomes)
-        return [(o.policy, _lengthened(self.scenario, o.result, cycles)) for o in self.outcomes]
+        return [(_fuller(o), _lengthened(self.scenario, o.result, cycles)) for o in self.outcomes]
 
     def to_dict(self) -> dict[str, Any]:
         """In plain types: costs as `relot run` gives them, service over equal cycles."""

@@ -201,10 +201,8 @@ def _threshold(chain: Chain, outcome: Callable[[float], Summary], most: float) -
         service = summary.service
         if service.on_time == 1:
             return 0.0
-        late = (service.fill_rate - service.on_time) * summary.cycles
-        lost = (1 - service.fill_rate) * summary.cycles
-        # Either a whole lot is a little late, or a few units are very late.
-        return lost + min(late, service.longest_wait / chain.ideal.cycle) or late
+        waited = service.fill_rate * service.mean_wait / chain.ideal.cycle
+        return summary.cycles * (waited + 1 - service.fill_rate)
 
     return last_harmless(harm, most)
 

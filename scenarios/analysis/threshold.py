@@ -7,6 +7,8 @@ from relot.sim.limits import TOLERANCE
 
 _SCAN = 16
 _NEAR = 1e-4
+# The rounding tolerance alone lets sizes of some 1e-8 pass unharmed.
+_NOTHING = 1e-6
 
 
 def last_harmless(harm: Callable[[float], float], most: float) -> float:
@@ -23,7 +25,7 @@ def last_harmless(harm: Callable[[float], float], most: float) -> float:
     if (exact := _extrapolated(harm, high, most)) is not None and low - TOLERANCE <= exact < high:
         return exact
     low, _ = _narrowed(harm, low, high, TOLERANCE / 4)
-    return low if low > 10 * TOLERANCE else 0.0
+    return low if low > _NOTHING else 0.0
 
 
 def _narrowed(
