@@ -15,7 +15,7 @@ from relot.sim.charts.labels import shortened, text_size
 from relot.sim.charts.stock import draw_stock
 from relot.sim.charts.story import Cycles, choose_cycles, range_caption
 from relot.sim.charts.style import INK, MUTED, axes_or_new, new_figure, plain
-from relot.sim.charts.timeline import lay_out, outcome
+from relot.sim.charts.timeline import caption, lay_out
 from relot.sim.errors import LimitError, bad_value
 from relot.sim.result import Result
 
@@ -40,7 +40,7 @@ def plot_gantt(
     [timeline] = lay_out([result], start, cycles)
     ax = axes_or_new(ax, (_width(cycles), timeline.height / 72 + 1.7))
     draw_timeline(ax, timeline)
-    _head(ax, title, _caption(result, cycles))
+    _head(ax, title, _policy_caption(result, cycles))
     _legend_under(ax, legend_handles(timeline.kinds))
     return ax
 
@@ -72,13 +72,13 @@ def timeline_figure(
     """The Gantt chart with stock and backlog below it, on one time axis."""
     cycles = choose_cycles([result], cycles)
     [timeline] = lay_out([result], start, cycles)
-    heights = [timeline.height / 72, 1.45]
+    heights = [timeline.height / 72, 1.6]
     figure = new_figure(_width(cycles), sum(heights) + 1.75 + 0.3 * bool(title))
     upper, lower = map(axes_or_new, figure.subplots(2, sharex=True, height_ratios=heights))
     draw_timeline(upper, timeline)
     draw_stock(lower, result, timeline)
     upper.set_xlabel("")
-    _head(upper, title, _caption(result, cycles))
+    _head(upper, title, _policy_caption(result, cycles))
     upper.tick_params(axis="x", length=0)
     curves = lower.get_legend_handles_labels()[0]
     _legend_under(lower, legend_handles(timeline.kinds - {"late"}) + curves)
@@ -101,9 +101,7 @@ def stacked_figure(
     axes = figure.subplots(len(runs), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
     for ax, label, result, timeline in zip(axes, labels, runs, timelines, strict=True):
         draw_timeline(axes_or_new(ax), timeline)
-        _head(
-            ax, label, f"{_cycles_caption(result, cycles)} · {_outcome(result, cycles)}", size=10.5
-        )
+        _head(ax, label, caption(result, cycles), size=10.5)
         if ax is not axes[-1]:
             ax.set_xlabel("")
     if title:
@@ -127,20 +125,8 @@ def _width(cycles: Cycles) -> float:
     return min(13.0, max(10.5, 9.5 + (cycles[1] - cycles[0]) / 8))
 
 
-def _cycles_caption(result: Result, cycles: Cycles) -> str:
-    if cycles[0] > result.cycles:
-        return f"Over after cycle {result.cycles:,}"
-    return range_caption((cycles[0], min(cycles[1], result.cycles)), result.cycles).capitalize()
-
-
-def _outcome(result: Result, cycles: Cycles) -> str:
-    whole = cycles[0] == 1 and cycles[1] >= result.cycles
-    return outcome(result) if whole else f"in all: {outcome(result)}"
-
-
-def _caption(result: Result, cycles: Cycles) -> str:
-    policy = shortened(result.policy, 150, 9)
-    return f"{_cycles_caption(result, cycles)} · policy {policy} · {_outcome(result, cycles)}"
+def _policy_caption(result: Result, cycles: Cycles) -> str:
+    return f"Policy {shortened(result.policy, 150, 9)} · {caption(result, cycles)}"
 
 
 def _room(ax: Axes) -> float:
@@ -152,11 +138,11 @@ def _room(ax: Axes) -> float:
     return float(figure.bbox.width / figure.dpi * columns - _LANE_NAMES) * 72
 
 
-def _head(ax: Axes, title: str | None, caption: str, size: float = 13) -> None:
+def _head(ax: Axes, title: str | None, note: str, size: float = 13) -> None:
     """A line of small print over the axes, and a title over that."""
     room = _room(ax)
     ax.annotate(
-        plain(shortened(caption, room, 9)),
+        plain(shortened(note, room, 9)),
         (0, 1),
         (0, 6),
         xycoords="axes fraction",

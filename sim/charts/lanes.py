@@ -27,7 +27,7 @@ ROW = 31.0  # a bar, its outline and a line of labels
 MOST_ROWS_HEIGHT = 5 * ROW
 
 Extent = tuple[float, float, bool]
-"""From when to when a shipment or an order takes up its row, and whether it is in trouble."""
+"""From when to when a shipment or an order takes up its row, and whether a label follows it."""
 
 _SPAN_NAMES = {
     "setup": "Set-up",
@@ -107,8 +107,7 @@ class Lanes:
             events += self.story.of(cycle, "link", "transit", "arrival")
             begin = min([chain.departure(cycle), *(event.start for event in events)])
             end = max([chain.cycle_start(cycle), *(event.end for event in events)])
-            hit = self.story.of(cycle, "link", "delayed", "loss", "spoilage")
-            extents.append((begin, end, bool(hit)))
+            extents.append((begin, end, False))
         first, last = self.timeline.span
         closures = [
             c for c in self.story.closures if c.end * YEAR > first and c.start * YEAR < last
@@ -306,8 +305,8 @@ class Lanes:
 def _first_fit(extents: list[Extent], gap: float, label_room: float) -> list[int]:
     rows: list[int] = []
     free_from: list[float] = []
-    for begin, end, in_trouble in extents:
+    for begin, end, labelled in extents:
         row = next((row for row, free in enumerate(free_from) if free <= begin), len(free_from))
-        free_from[row : row + 1] = [end + gap + label_room * in_trouble]
+        free_from[row : row + 1] = [end + gap + label_room * labelled]
         rows.append(row)
     return rows

@@ -47,7 +47,7 @@ def draw_stock(ax: Axes, result: Result, timeline: Timeline) -> None:
     for (name, level, colour), dashes in zip(safety_stocks(result), ("--", ":"), strict=False):
         ax.axhline(level, color=colour, linewidth=1, linestyle=dashes, label=name, zorder=3)
     ax.axhline(0, color=MUTED, linewidth=0.7)
-    ax.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 2.5, 5, 10]))
+    ax.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 2.5, 5, 10]))
     ax.yaxis.set_major_formatter(FuncFormatter(_units))
     ax.set_ylabel("Owed  |  In stock" if backlog.any() else "In stock", fontsize=9, color=INK)
     set_time_axis(ax, timeline.calendar, timeline.span)

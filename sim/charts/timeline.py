@@ -5,7 +5,7 @@ import datetime as dt
 from relot.sim.chain import Chain
 from relot.sim.charts.lanes import Lanes
 from relot.sim.charts.shapes import Label, Mark, Timeline
-from relot.sim.charts.story import Cycles, Story, read_story
+from relot.sim.charts.story import Cycles, Story, range_caption, read_story
 from relot.sim.charts.wording import Calendar, amount
 from relot.sim.limits import DAYS_PER_YEAR as YEAR
 from relot.sim.result import Result
@@ -22,8 +22,16 @@ def lay_out(results: list[Result], start: dt.date | None, cycles: Cycles) -> lis
     return [_timeline(r, s, start, cycles, span) for r, s in zip(results, stories, strict=True)]
 
 
-def outcome(result: Result) -> str:
-    """The whole simulation in a line."""
+def caption(result: Result, cycles: Cycles) -> str:
+    """Which cycles are drawn, and how the whole simulation came out."""
+    first, last = cycles[0], min(cycles[1], result.cycles)
+    if first > last:
+        return f"over after cycle {result.cycles:,} · {_outcome(result)}"
+    scope = "" if (first, last) == (1, result.cycles) else "in all: "
+    return f"{range_caption((first, last), result.cycles)} · {scope}{_outcome(result)}"
+
+
+def _outcome(result: Result) -> str:
     service, ordered = result.service, result.cycles * result.chain.ideal.lot_size
     # Counts, as shares would not compare between runs of different lengths.
     late, lost = (service.fill_rate - service.on_time) * ordered, (1 - service.fill_rate) * ordered
