@@ -4,12 +4,16 @@ import contextlib
 import pickle
 import time
 import uuid
-from importlib.metadata import version
 from queue import Empty, SimpleQueue
 from typing import Any
 
 from relot.scenarios.experiments.replication import Outcome, Task
-from relot.scenarios.experiments.workers import WorkerError, described, run_packed
+from relot.scenarios.experiments.workers import (
+    WorkerError,
+    described,
+    installed_version,
+    run_packed,
+)
 from relot.sim.errors import InputError, bad_value
 
 CONNECT_SECONDS = 5.0
@@ -95,14 +99,23 @@ class Cluster:
         return self._threads
 
     def _check_versions(self) -> None:
-        mine = version("relot")
-        for worker, theirs in self._client.run(version, "relot", on_error="return").items():
+        mine = installed_version("relot")
+        # Pickled by hand, so that a worker without relot gives an error and not a broken message.
+        probe = pickle.dumps(_VersionOnArrival())
+        for worker, theirs in self._client.run(pickle.loads, probe, on_error="return").items():
             if theirs != mine:
                 has = f"relot {theirs}" if isinstance(theirs, str) else "no relot"
                 raise WorkerError(f"the worker at {worker} has {has}; install relot {mine} there")
 
     def _lost(self) -> WorkerError:
         return WorkerError(f"lost the scheduler at {self._address}; start it and run again")
+
+
+class _VersionOnArrival:
+    """Unpickles as the version of relot that is installed where it arrives."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return installed_version, ("relot",)
 
 
 def _connect(address: str) -> Any:

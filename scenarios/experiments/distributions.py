@@ -104,7 +104,7 @@ class Gamma:
         from scipy.special import gammaincinv
 
         shape = (self.mean / self.sd) ** 2
-        return self.mean / shape * gammaincinv(shape, shares)
+        return np.asarray(self.mean / shape * gammaincinv(shape, shares), dtype=float)
 
 
 @dataclass(frozen=True)

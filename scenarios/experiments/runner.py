@@ -79,9 +79,8 @@ class Runner:
             from relot.scenarios.experiments.cluster import Cluster
 
             self._workers = Cluster(scheduler)
-        elif workers is not None:
-            if (slots := checked_count("workers", workers, most=MAX_WORKERS)) > 1:
-                self._workers = LocalPool(slots)
+        elif workers is not None and checked_count("workers", workers, most=MAX_WORKERS) > 1:
+            self._workers = LocalPool(int(workers))
 
     def __enter__(self) -> Self:
         return self

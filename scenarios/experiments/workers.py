@@ -121,6 +121,16 @@ def available_cores() -> int:
     return int(cpu_count())
 
 
+def installed_version(package: str) -> str:
+    """A package's version. Code that runs from a source tree has none."""
+    from importlib.metadata import PackageNotFoundError, version
+
+    try:
+        return version(package)
+    except PackageNotFoundError:
+        return "unknown"
+
+
 def described(task: Task) -> str:
     """Name a task in a message."""
     first, last = task.replications[0], task.replications[-1]

@@ -1,0 +1,108 @@
+"""`experiment`: policies on the same random disruptions."""
+
+from os import PathLike
+from pathlib import Path
+
+from relot.scenarios.experiments import limits
+from relot.scenarios.experiments.design import (
+    Design,
+    Policies,
+    chosen_policies,
+    default_cycles,
+    make_design,
+)
+from relot.scenarios.experiments.draws import checked_seed
+from relot.scenarios.experiments.precision import Precision, next_count, precision_of
+from relot.scenarios.experiments.result import Experiment
+from relot.scenarios.experiments.runner import Progress, Runner, Sample, check_size
+from relot.scenarios.experiments.store import Store
+from relot.scenarios.experiments.sweep import Vary, read_sweep
+from relot.scenarios.files.units import parse_share
+from relot.scenarios.scenario import ScenarioLike, load_scenario
+from relot.sim.errors import bad_value, checked_count
+
+
+def experiment(
+    scenario: ScenarioLike,
+    policies: Policies = None,
+    *,
+    replications: int = limits.DEFAULT_REPLICATIONS,
+    cycles: int | None = None,
+    seed: int = limits.DEFAULT_SEED,
+    vary: Vary | None = None,
+    one_at_a_time: bool = False,
+    precision: float | str | None = None,
+    max_replications: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: str | PathLike[str] | None = None,
+    progress: Progress | None = None,
+) -> Experiment:
+    """Run each policy through the same random disruptions of shipments 1 to ``cycles``.
+
+    ``vary`` maps dotted keys to the values to sweep. With ``precision``, such as "1%",
+    replications are added until each interval is that tight or there are ``max_replications``.
+    The work runs on ``workers`` processes, by default on all cores, or on the Dask cluster at
+    ``scheduler``; the result is the same. Finished work is kept in the folder ``out``, from which
+    the same call resumes. ``progress`` is called with the runs done and the runs in all.
+
+    A replication that fails raises nothing: see `Experiment.failures`.
+    """
+    scenario = load_scenario(scenario)
+    specs, sweep = chosen_policies(scenario, policies), read_sweep(vary, one_at_a_time)
+    cycles = default_cycles(scenario) if cycles is None else cycles
+    cases = len(specs) * len(sweep.points)
+    check_size(cases, replications, cycles)
+    asked = _asked_precision(precision, max_replications)
+    cap = _cap(cases, replications, cycles, max_replications)
+    design = make_design(scenario, specs, sweep, checked_seed(seed), int(cycles))
+    store = None if out is None else Store(Path(out), design)
+
+    samples, count = [Sample() for _ in design.cases], int(replications)
+    reached: Precision | None = None
+    with Runner(workers, scheduler=scheduler) as runner:
+        while True:
+            _run_up_to(count, design, samples, runner, store, progress)
+            reached = None if asked is None else precision_of(design, samples, asked)
+            if reached is None or reached.met or count >= cap:
+                return Experiment(design, tuple(samples), reached)
+            count = next_count(reached, count, cap)
+
+
+def _run_up_to(
+    count: int,
+    design: Design,
+    samples: list[Sample],
+    runner: Runner,
+    store: Store | None,
+    progress: Progress | None,
+) -> None:
+    for sample in samples:
+        sample.extend_to(count)
+    if store is not None:
+        store.begin()
+        store.restore(samples)
+    for index, outcome in runner.fill(design.cases, samples, design.cycles, design.seed, progress):
+        if store is not None:
+            store.add(index, outcome)
+
+
+def _asked_precision(precision: float | str | None, cap: int | None) -> float | None:
+    if precision is None:
+        if cap is not None:
+            raise bad_value("max_replications", cap, "this caps --precision, so give that too")
+        return None
+    if not 0 < (share := parse_share("precision", precision)) < 1:
+        raise bad_value("precision", precision, "give a share between 0 and 100%, such as 1%")
+    return share
+
+
+def _cap(cases: int, replications: int, cycles: int, given: int | None) -> int:
+    if given is None:
+        room = min(limits.MAX_RUNS, limits.MAX_TOTAL_CYCLES // int(cycles)) // cases
+        return min(limits.DEFAULT_MAX_REPLICATIONS, room)
+    if (cap := checked_count("max_replications", given, most=limits.MAX_RUNS)) < replications:
+        cure = f"this is below the {replications:,} replications to start with; lower those too"
+        raise bad_value("max_replications", given, cure)
+    check_size(cases, cap, cycles)
+    return cap

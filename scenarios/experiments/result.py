@@ -1,0 +1,210 @@
+"""The result of an experiment."""
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from relot.scenarios.experiments import findings
+from relot.scenarios.experiments.cautions import cautions
+from relot.scenarios.experiments.design import Design
+from relot.scenarios.experiments.failures import Failure, failures
+from relot.scenarios.experiments.findings import Difference, PolicyEstimates
+from relot.scenarios.experiments.grid import MeasureGrid
+from relot.scenarios.experiments.precision import Precision
+from relot.scenarios.experiments.runner import Sample
+from relot.scenarios.experiments.sweep import Point
+from relot.scenarios.view import Presentable, View
+from relot.scenarios.words import percent
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+    from relot.scenarios.recovery.run import Recovery
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Experiment(Presentable):
+    """Replications of each policy at each point of a sweep, and what follows from them."""
+
+    _design: Design
+    _samples: tuple[Sample, ...]
+    precision: Precision | None
+
+    def __repr__(self) -> str:
+        design = self._design
+        return (
+            f"<Experiment {design.scenario.name!r}: {', '.join(design.labels)}; "
+            f"{self.replications:,} replications of {self.cycles:,} cycles>"
+        )
+
+    @property
+    def replications(self) -> int:
+        """How many were run of each policy, including any added for precision."""
+        return len(self._samples[0].rows)
+
+    @property
+    def cycles(self) -> int:
+        """The last shipment that disruptions can hit."""
+        return self._design.cycles
+
+    @property
+    def seed(self) -> int:
+        """The seed of all the draws."""
+        return self._design.seed
+
+    @cached_property
+    def policies(self) -> tuple[PolicyEstimates, ...]:
+        """The estimates of each policy, for one point of the sweep after another."""
+        return tuple(findings.policy_estimates(self._design, self._samples))
+
+    @cached_property
+    def differences(self) -> tuple[Difference, ...]:
+        """Each pair of policies, for one point of the sweep after another."""
+        return tuple(findings.differences(self._design, self._samples))
+
+    @cached_property
+    def failures(self) -> tuple[Failure, ...]:
+        """The replications that raised an error, and are left out of the estimates."""
+        return tuple(failures(self._design, self._samples))
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons not to take the figures at face value."""
+        warnings = cautions(self._design, self._samples)
+        if self.failures:
+            first, runs = self.failures[0], len(self._samples) * self.replications
+            warnings.insert(
+                0,
+                f"{len(self.failures):,} of {runs:,} runs failed and are left out, which may bias "
+                f"the figures. The first is replication {first.replication}: {first.error}",
+            )
+        if self.replications == 1:
+            warnings.append("One replication gives no interval; raise --replications.")
+        if self.precision and not self.precision.met:
+            reached = self.precision.reached
+            state = f"± {percent(reached)}" if reached < 10 else "not yet to be trusted"
+            warnings.append(
+                f"The precision of {percent(self.precision.asked)} was not reached: at the cap "
+                f"of {self.replications:,} replications the widest interval is {state}. "
+                "Raise --max-replications or --cycles."
+            )
+        return tuple(warnings)
+
+    def estimates(self, policy: str, *, point: Point | None = None) -> PolicyEstimates:
+        """One entry of `policies`, by default at the first point."""
+        return self.policies[self._index(policy, point)]
+
+    def replay(self, replication: int, policy: str, *, point: Point | None = None) -> "Recovery":
+        """Simulate one replication again in full, with its plan, log and Gantt chart."""
+        from relot.scenarios.recovery.run import run
+
+        scenario, spec = self._design.cases[self._index(policy, point)]
+        return run(scenario, spec, cycles=self.cycles, seed=self.seed, replication=replication)
+
+    def _index(self, policy: str, point: Point | None) -> int:
+        return self._design.index(self._design.find_point(point), self._design.find_policy(policy))
+
+    def replications_table(self) -> "pd.DataFrame":
+        """One row for each replication of each policy at each point. A failed one has an error."""
+        from relot.scenarios.experiments.frames import replications_frame
+
+        return replications_frame(self._design, self._samples)
+
+    def summary_table(self) -> "pd.DataFrame":
+        """One row for each measure of each policy at each point: its mean and interval."""
+        from relot.scenarios.experiments.frames import summary_frame
+
+        return summary_frame(self._design, self.policies)
+
+    def differences_table(self) -> "pd.DataFrame":
+        """`differences` as a table."""
+        from relot.scenarios.experiments.frames import differences_frame
+
+        return differences_frame(self._design, self.differences)
+
+    def plot_intervals(
+        self, ax: "Axes | None" = None, *, measure: str | None = None, point: Point | None = None
+    ) -> "Axes":
+        """Each policy's mean with its 95% interval."""
+        from relot.scenarios.experiments import charts
+
+        return charts.plot_intervals(self._measure(measure), ax, point)
+
+    def plot_distributions(
+        self, ax: "Axes | None" = None, *, measure: str | None = None, point: Point | None = None
+    ) -> "Axes":
+        """The spread over the replications, with each policy's 95th percentile."""
+        from relot.scenarios.experiments import charts
+
+        return charts.plot_distributions(self._measure(measure), ax, point)
+
+    def plot_sweep(
+        self, ax: "Axes | None" = None, *, key: str | None = None, measure: str | None = None
+    ) -> "Axes":
+        """A line for each policy over the values of one key, averaged over any others."""
+        from relot.scenarios.experiments import sweep_charts
+
+        return sweep_charts.plot_sweep(self._measure(measure), ax, key)
+
+    def plot_heat_map(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        policy: str | None = None,
+        x: str | None = None,
+        y: str | None = None,
+        measure: str | None = None,
+    ) -> "Axes":
+        """One policy over two keys, by default the cheapest over the first two."""
+        from relot.scenarios.experiments import sweep_charts
+
+        return sweep_charts.plot_heat_map(self._measure(measure), ax, policy, x, y)
+
+    def plot_tornado(
+        self, ax: "Axes | None" = None, *, policy: str | None = None, measure: str | None = None
+    ) -> "Axes":
+        """How far each key moves one policy's result, by default the cheapest's."""
+        from relot.scenarios.experiments import sweep_charts
+
+        return sweep_charts.plot_tornado(self._measure(measure), ax, policy)
+
+    def _measure(self, name: str | None) -> MeasureGrid:
+        return MeasureGrid(self._design, self._samples, name)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in plain types, as ``relot experiment --json`` prints it."""
+        design, precision = self._design, self.precision
+        return {
+            "format": FORMAT,
+            "scenario": design.scenario.name,
+            "seed": self.seed,
+            "replications": self.replications,
+            "cycles": self.cycles,
+            "vary": {key: list(values) for key, values in design.sweep.values.items()},
+            "precision": precision and {**asdict(precision), "met": precision.met},
+            "policies": [
+                {
+                    "policy": entry.policy,
+                    "options": case.policy.options,
+                    "point": dict(entry.point),
+                    "years": self.cycles * case.scenario.chain.ideal.cycle,
+                    "replications": entry.replications,
+                    "failed": entry.failed,
+                    **{name: dict(vars(value)) for name, value in entry.measures.items()},
+                    "tail": asdict(entry.tail),
+                }
+                for case, entry in zip(design.cases, self.policies, strict=True)
+            ],
+            "differences": [asdict(difference) for difference in self.differences],
+            "failures": [asdict(failure) for failure in self.failures],
+            "warnings": list(self.warnings),
+        }
+
+    def view(self) -> View:
+        """The result in words, tables and charts."""
+        from relot.scenarios.experiments.presentation import experiment_view
+
+        return experiment_view(self, self._measure(None))
