@@ -200,7 +200,7 @@ def _random_features(rng: "Generator") -> Chain:
         ),
         Link(
             lead_time=maybe(2.5 * ideal.cycle),
-            notice=("departure", "due", "arrival")[int(rng.integers(3))],  # type: ignore[arg-type]
+            notice=("departure", "due", "arrival")[int(rng.integers(3))],
             spoilage=maybe(0.02),
         ),
     )

@@ -90,7 +90,12 @@ class Comparison(Presentable):
         """Each policy's extra cost, by kind."""
         from relot.scenarios.analysis.charts import plot_costs
 
-        return plot_costs(self, ax)
+        totals = {_fuller(outcome): outcome.result.costs.extra for outcome in self.outcomes}
+        parts = {
+            label: [outcome.extra_by_kind[kind] for outcome in self.outcomes]
+            for kind, label in COST_KINDS.items()
+        }
+        return plot_costs(totals, parts, ax)
 
     def gantt_figure(self) -> "Figure":
         """The policies' Gantt charts, one above the other on one time axis."""

@@ -84,7 +84,10 @@ class PolicyMap(Presentable):
         """Cells in the colour of the cheapest simple policy, marked with the saving."""
         from relot.scenarios.analysis.charts import plot_map
 
-        return plot_map(self, ax)
+        cells = [
+            (self.winner(c), c.saving_share) if c.delay or c.loss else None for c in self.cells
+        ]
+        return plot_map(self.delays, self.losses, self.policies, cells, ax)
 
     def to_dict(self) -> dict[str, Any]:
         """The map in plain types."""

@@ -73,15 +73,18 @@ class Buffer(Presentable):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Disruption cost and total cost against the cost of holding the stock."""
-        from relot.scenarios.analysis.charts import plot_trade_off
+        from relot.scenarios.analysis.charts import add_trade_off, plot_candidates
 
-        return plot_trade_off(self, ax)
+        marked = self.current.stock, self.best.stock
+        ax = plot_candidates(self.candidates, "total_per_year", *marked, ax)
+        return add_trade_off(ax, self.curve)
 
     def plot_service(self, ax: "Axes | None" = None) -> "Axes":
         """The share on time against the cost of holding the stock."""
-        from relot.scenarios.analysis.charts import plot_service
+        from relot.scenarios.analysis.charts import add_target, plot_candidates
 
-        return plot_service(self, ax)
+        marked = self.current.stock, self.best.stock
+        return add_target(plot_candidates(self.candidates, "on_time", *marked, ax), self.target)
 
     def to_dict(self) -> dict[str, Any]:
         """The result in plain types."""
@@ -177,11 +180,12 @@ class Buffer(Presentable):
         return answer
 
     def _warnings(self) -> list[str]:
-        warnings, low = [], self.saving_per_year.low
+        history, low = self.scenario.history, self.saving_per_year.low
+        warnings = list(history.warnings if history else ())
         if not self.replications:
             warnings.append(
                 "The history is replayed, so the stock is fitted to the very shipments that it is "
-                "priced on and the saving is too high. Resample the history to get an interval."
+                "priced on and the saving is too high. Set history.mode to resample for an interval."
             )
         if self.target_met is False:
             warnings.append(

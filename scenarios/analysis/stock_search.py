@@ -12,6 +12,7 @@ _MIXES = ((1.0, 0.0), (0.0, 1.0), (0.5, 0.5))
 # The two stocks stand in for each other, so the way down often trades one for the other.
 _MOVES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, -1), (-1, 1))
 _FINEST_STEP = 0.01
+_SAME = 0.003
 
 
 class Stock(NamedTuple):
@@ -126,7 +127,9 @@ class StockSearch:
 
     def _try_promising(self, lots: Iterable[tuple[float, float]]) -> None:
         """Skip a stock that costs more to hold than the best one costs in all."""
-        ceiling = self.best.total_per_year if self._met else math.inf
+        # A stock that is drawn on is not held meanwhile, so disruptions can cost less than nothing.
+        rebate = min(0.0, *(one.disruption_per_year for one in self.tried.values()))
+        ceiling = self.best.total_per_year - 2 * rebate if self._met else math.inf
         stocks = (self._stock(*pair) for pair in lots)
         self._try(stock for stock in stocks if holding_per_year(self.chain, stock) < ceiling)
 
@@ -140,6 +143,12 @@ class StockSearch:
 
     def _stock(self, material: float, finished: float) -> Stock:
         ideal = self.chain.ideal
+        for stock, other in self.tried.items():
+            # A stock that differs from a tried one by rounding alone is not worth a trial.
+            more, extra = self._lots(other)
+            gaps = (more - material, extra - finished)
+            if all(abs(gap) <= _SAME * (material + finished) for gap in gaps):
+                return stock
         return Stock(_tidy(material, ideal.supplier_lot_size), _tidy(finished, ideal.lot_size))
 
 

@@ -19,7 +19,7 @@ from relot.scenarios.view import Chart, Presentable, Table, View
 from relot.scenarios.words import days, money, percent, units
 from relot.sim import Chain, Disruption, Summary, summarize
 from relot.sim.errors import bad_value
-from relot.sim.limits import MAX_RECOVERY_CYCLES
+from relot.sim.limits import DAYS_PER_YEAR, MAX_RECOVERY_CYCLES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,21 +64,24 @@ class Stress(Presentable):
 
     def plot_recovery(self, ax: "Axes | None" = None) -> "Axes":
         """Time to recover against the delay."""
-        from relot.scenarios.analysis.charts import plot_recovery
+        from relot.scenarios.analysis.charts import plot_by_delay
 
-        return plot_recovery(self, ax)
+        points = {point.delay: point.time_to_recover * DAYS_PER_YEAR for point in self.delays}
+        return plot_by_delay(points, "Time to recover in days", self.time_to_survive, ax)
 
     def plot_extra(self, ax: "Axes | None" = None) -> "Axes":
         """Extra cost against the delay."""
-        from relot.scenarios.analysis.charts import plot_extra
+        from relot.scenarios.analysis.charts import plot_by_delay
 
-        return plot_extra(self, ax)
+        points = {point.delay: point.extra for point in self.delays}
+        return plot_by_delay(points, "Extra cost", self.time_to_survive, ax)
 
     def plot_loss(self, ax: "Axes | None" = None) -> "Axes":
         """Extra cost against the share lost."""
-        from relot.scenarios.analysis.charts import plot_loss
+        from relot.scenarios.analysis.charts import plot_by_loss
 
-        return plot_loss(self, ax)
+        points = {point.loss: point.extra for point in self.losses}
+        return plot_by_loss(points, "Extra cost", self.largest_loss_survived, ax)
 
     def to_dict(self) -> dict[str, Any]:
         """The result in plain types."""

@@ -97,7 +97,7 @@ def test_the_search_finds_the_bottom_of_a_bowl(lowest):
             holding = holding_per_year(chain, stock)
             yield Candidate(*stock, holding, total - holding, 1.0)
 
-    assert StockSearch(chain, price, 0).run(Stock(0, 0), 1.0, 60).total_per_year < 101
+    assert StockSearch(chain, price, 0).run(Stock(0, 0), 1.0, 100).total_per_year < 101
 
 
 def test_a_failing_policy_stops_the_search_with_its_own_traceback():
@@ -135,3 +135,14 @@ def test_the_command_takes_a_holding_cost_and_writes_its_files(tmp_path):
     assert found["current"]["holding_per_year"] == pytest.approx(3_000 * 3.65)
     names = {"candidates.csv", "trade-off.png", "on-time.svg", "r.html"}
     assert names <= {path.name for path in tmp_path.iterdir()}
+
+
+@pytest.mark.parametrize("mode", ["resample", "replay"])
+def test_a_history_drives_it_too(tmp_path, mode):
+    # One shipment in ten is 2 days late, which 240,000 × 2 / 365 = 1,315 units cover.
+    rows = [f"2025-03-{day:02},2025-03-{day + 2 * (day % 10 == 3):02}" for day in range(1, 21)]
+    (tmp_path / "shipments.csv").write_text("\n".join(["promised,arrived", *rows]))
+    history = {"file": str(tmp_path / "shipments.csv"), "mode": mode}
+    found = buffer(late_often(risk=None, history=history), **QUICK)
+    assert found.best.material == pytest.approx(1_315, rel=0.03)
+    assert (found.saving_per_year.low is None) == (mode == "replay") == ("replayed" in str(found))
