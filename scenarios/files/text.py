@@ -37,6 +37,7 @@ _NOT_WESTERN = re.compile(
     "\xb9\xbc-\xbf][a-z\xe0-\xff]"
     "|[a-z][\u0160\u017d\u0152\u0178\xc0-\xd6\xd8-\xde][a-z]"
 )
+_SIGN_IN_WORD = re.compile(r"[a-z][\xa1-\xa9\xac\xaf-\xb3\xb6\xb8\xb9\xbc-\xbf][a-z]")
 
 
 def decode(data: bytes, name: str, *, encoding: str | None = None) -> str:
@@ -135,7 +136,10 @@ def _code_page(sample: bytes) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=list(_CODE_PAGES), preemptive_behaviour=False).best()
+    matches = from_bytes(sample, cp_isolation=list(_CODE_PAGES), preemptive_behaviour=False)
+    # The detector takes ³ for a letter, so the first match without such signs in words wins.
+    clean = (match for match in matches if not _SIGN_IN_WORD.search(str(match)))
+    best = next(clean, matches.best())
     return best.encoding if best else "cp1252"
 
 

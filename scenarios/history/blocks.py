@@ -1,0 +1,60 @@
+"""Blocks of TOML to paste into a scenario."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from relot.scenarios.history.options import ROLES, Options
+from relot.sim.limits import DAYS_PER_YEAR
+
+
+def history_block(
+    path: Path, options: Options, columns: Mapping[str, str], sheet: str | None
+) -> str:
+    """A ``[history]`` section that reads the file in the same way, wherever the scenario lies."""
+    keys: dict[str, str | int | tuple[str, ...] | None] = {
+        "file": Path(os.path.abspath(path)).as_posix(),
+        "sheet": sheet,
+        "header_row": options.header_row,
+        **{role: columns.get(role) for role in ROLES},
+        "delay_unit": options.delay_unit,
+        "only": options.only,
+        "where": options.where,
+        "group_by": options.group_by,
+        "max_delay": options.max_delay and f"{_figure(options.max_delay * DAYS_PER_YEAR, 12)} days",
+        "date_format": options.date_format,
+        "decimal": {".": "point", ",": "comma"}.get(options.decimal or ""),
+        "encoding": options.encoding,
+    }  # type: ignore[dict-item]
+    lines = [f"{key} = {_toml(value)}" for key, value in keys.items() if value]
+    return "\n".join(["[history]", *lines, 'mode = "resample"  # or "replay", in date order'])
+
+
+def risk_block(late: float, mean_delay_days: float, short: float, mean_loss: float) -> str:
+    """``[[risk]]`` sections for the shares that are late and short, if there are any."""
+    blocks = []
+    if late:
+        delay = f'{{ distribution = "exponential", mean = "{_figure(mean_delay_days)} days" }}'
+        blocks.append(f'[[risk]]\nprobability = "{_figure(100 * late)}%"\ndelay = {delay}')
+    if short:
+        chance, loss = _figure(100 * short), _figure(100 * mean_loss)
+        blocks.append(f'[[risk]]\nprobability = "{chance}%"\nloss = "{loss}%"')
+    return "\n\n".join(blocks)
+
+
+def _figure(value: float, digits: int = 4) -> str:
+    """Never three decimals, which a scenario refuses because 1.234 might be in the thousands."""
+    text = f"{float(f'{value:.{digits}g}'):.15g}"
+    return text + "0" if len(text.partition(".")[2]) == 3 else text
+
+
+def _toml(value: str | int | tuple[str, ...]) -> str:
+    if isinstance(value, tuple):
+        return _toml(value[0]) if len(value) == 1 else f"[{', '.join(map(_toml, value))}]"
+    return str(value) if isinstance(value, int) else '"' + "".join(map(_escaped, value)) + '"'
+
+
+def _escaped(character: str) -> str:
+    if character in '"\\':
+        return "\\" + character
+    return character if character.isprintable() else f"\\U{ord(character):08x}"

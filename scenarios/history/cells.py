@@ -1,0 +1,104 @@
+"""Columns held as their distinct values, so that each value is parsed once."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from relot.sim.errors import shown
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+_LONGEST_VALUE = 100
+_DIGITS_AS_ZERO = bytes.maketrans(b"123456789", b"000000000")
+_LOOKALIKES = {0x2212: "-", 0x2013: "-", 0x2010: "-", 0x2011: "-", 0x2019: "'"}
+_INVISIBLE = dict.fromkeys((0x200B, 0x200E, 0x200F, 0xFEFF, 0xAD))
+
+
+@dataclass(frozen=True)
+class Column:
+    """Row ``i`` lies on ``lines[i]`` of the file and holds ``values[codes[i]]``."""
+
+    name: str
+    values: list[Any]
+    codes: Ints
+    lines: Ints
+
+    def line_of(self, value: int) -> int:
+        """The first line that holds one of the distinct values."""
+        return int(self.lines[np.argmax(self.codes == value)])
+
+    def cite(self, value: int) -> str:
+        """One of the distinct values and where it is, for a message."""
+        return f"{shown(text_of(self.values[value]))} (line {self.line_of(value):,})"
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Texts that differ only in their digits. ``pattern`` is any of them with 0 for each digit."""
+
+    pattern: str
+    members: Ints
+    texts: list[str]
+
+
+def text_of(value: object) -> str:
+    """A cell as a spreadsheet would show it."""
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    if isinstance(value, date) and not isinstance(value, datetime):
+        return value.isoformat()
+    return str(value)
+
+
+def tidy(text: str) -> str:
+    """Full-width and typographic characters as their plain forms."""
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFKC", text).translate(_LOOKALIKES | _INVISIBLE)
+
+
+def folded(value: object) -> str:
+    """A name or value without its letter case and stray spaces, for comparing."""
+    return " ".join(tidy(text_of(value)).casefold().split())
+
+
+def unaccented(text: str) -> str:
+    """``März`` as ``Marz``."""
+    if text.isascii():
+        return text
+    return "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
+
+
+def shapes(values: Sequence[Any]) -> Iterator[Shape]:
+    """Group the texts among ``values`` by shape.
+
+    A million time stamps have a handful of shapes. Each shape is understood once, and its
+    digits are then read for all its members together.
+    """
+    texts = [v if type(v) is str and len(v) <= _LONGEST_VALUE else "" for v in values]
+    joined = "\n".join(texts)
+    if joined.count("\n") >= len(texts) or not joined.isascii() or "\0" in joined:
+        texts = [re.sub("[\n\0]", " ", tidy(text)) for text in texts]
+        joined = "\n".join(texts)
+    if not texts:
+        return
+    patterns = joined.encode().translate(_DIGITS_AS_ZERO).decode().split("\n")
+    codes, distinct = pd.factorize(np.array(patterns, dtype=object))
+    order = np.argsort(codes, kind="stable")
+    ends = np.cumsum(np.bincount(codes)).tolist()
+    everything = np.array(texts, dtype=object)
+    for pattern, start, end in zip(distinct, [0, *ends], ends, strict=False):
+        if "0" in pattern:
+            members = order[start:end]
+            yield Shape(pattern, members, everything[members].tolist())

@@ -1,0 +1,187 @@
+"""Chooses the columns, by their names and by what they hold."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from relot.scenarios.history import vocabulary
+from relot.scenarios.history.amounts import looks_like_numbers
+from relot.scenarios.history.cells import text_of
+from relot.scenarios.history.dates import looks_like_dates
+from relot.scenarios.history.header import Header, quoted
+from relot.scenarios.history.options import Options, flag
+from relot.sim.errors import InputError, shown
+
+MEANINGS = {
+    "promised": "the promised date",
+    "arrived": "the date of arrival",
+    "delay": "the delay",
+    "shipped": "the quantity shipped",
+    "received": "the quantity received",
+    "loss": "the share lost",
+}
+_MEASURES = {"delays": ("promised", "arrived", "delay"), "losses": ("shipped", "received", "loss")}
+
+
+@dataclass
+class Choice:
+    """The column of each role, the others that might have served, and what the user should know."""
+
+    columns: dict[str, int] = field(default_factory=dict)
+    passed_over: dict[str, list[str]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+class _Content:
+    """What the first rows of one column hold."""
+
+    def __init__(self, header: Header, index: int) -> None:
+        cells = [row[index] for row in header.sample if index < len(row)]
+        self.figures: list[Any] = [c for c in cells if any(map(str.isdigit, text_of(c)[:100]))]
+        self.blank = not any(map(text_of, cells))
+        self.complete = len(header.sample) < 300
+
+    @cached_property
+    def dates(self) -> bool:
+        return bool(self.figures) and looks_like_dates(self.figures).mean() >= 0.5
+
+    @cached_property
+    def numbers(self) -> bool:
+        return bool(self.figures) and looks_like_numbers(self.figures).mean() >= 0.5
+
+
+def choose_columns(header: Header, options: Options) -> Choice:
+    """Give each role the column that the user named, or else the one that fits best."""
+    chooser = _Chooser(header, options)
+    for measure, roles in _MEASURES.items():
+        if options.only in (None, measure):
+            chooser.choose(measure, *roles)
+    if not chooser.choice.columns:
+        raise chooser.nothing_found()
+    if not {"promised", "arrived"} & set(chooser.choice.columns):
+        chooser.choose_order()
+    return chooser.choice
+
+
+class _Chooser:
+    def __init__(self, header: Header, options: Options) -> None:
+        self.header, self.options, self.choice = header, options, Choice()
+        self.named = {role: header.index(flag(role), name) for role, name in options.named.items()}
+        if len(set(self.named.values())) < len(self.named):
+            raise InputError(f"{' and '.join(map(flag, self.named))} must name different columns")
+        self._content: dict[int, _Content] = {}
+        self.halves: list[str] = []
+
+    def content(self, index: int) -> _Content:
+        if index not in self._content:
+            self._content[index] = _Content(self.header, index)
+        return self._content[index]
+
+    def choose(self, measure: str, first: str, second: str, ready: str) -> None:
+        """Take a pair of columns, or else one that holds the measure ready made."""
+        found = {role: self.candidates(role) for role in (first, second, ready)}
+        asked = [role for role in (first, second) if role in self.named]
+        if ready in self.named or (found[ready] and not asked and not self.paired(found)):
+            self.take(ready, found[ready])
+        elif self.paired(found):
+            self.take(first, found[first])
+            self.take(second, found[second])
+            if measure == "delays":
+                self.check_same_event()
+        elif asked:
+            raise InputError(f"{self.half(found, first, second)}; {self.header.listing()}")
+        elif any(s >= vocabulary.WEAK for role in (first, second) for s in found[role].values()):
+            half = self.half(found, first, second)
+            self.halves.append(half)
+            self.choice.warnings.append(f"No {measure} were read: {half}.")
+
+    @staticmethod
+    def paired(found: dict[str, dict[int, int]]) -> bool:
+        first, second, _ = found.values()
+        return bool(first and second)
+
+    def half(self, found: dict[str, dict[int, int]], first: str, second: str) -> str:
+        has, lacks = (first, second) if found[first] else (second, first)
+        name = self.header.names[max(found[has], key=found[has].__getitem__)]
+        return (
+            f"{shown(name)} gives {MEANINGS[has]}, but no column was found that holds "
+            f"{MEANINGS[lacks]}; name it with {flag(lacks)}"
+        )
+
+    def candidates(self, role: str) -> dict[int, int]:
+        if role in self.named:
+            return {self.named[role]: 100}
+        taken = {*self.named.values(), *self.choice.columns.values()}
+        scores = {
+            index: self.judged(role, index, fit)
+            for index, name in enumerate(self.header.names)
+            if index not in taken and (fit := vocabulary.fits(name).get(role))
+        }
+        return {index: score for index, score in scores.items() if score > 0}
+
+    def judged(self, role: str, index: int, fit: int) -> int:
+        """The fit of a name, less what the column's values say against it."""
+        content, words = self.content(index), vocabulary.words_in(self.header.names[index])
+        says_date = bool(words & vocabulary.DATE_WORDS)
+        wants_date = role in ("promised", "arrived")
+        if not content.figures:
+            # A long file may begin with shipments that are still open.
+            promising = says_date if wants_date else vocabulary.names_a_quantity(" ".join(words))
+            return 1 if promising and not content.complete else 0
+        if not wants_date:
+            return fit if content.numbers else 0
+        if content.dates:
+            # 45,000 may be a serial date or a quantity.
+            return fit if says_date or not content.numbers else max(fit - 1, 1)
+        return 1 if says_date and not content.numbers else 0
+
+    def take(self, role: str, scores: dict[int, int]) -> None:
+        top = max(scores.values())
+        best = [index for index, score in scores.items() if score == top]
+        if len(best) > 1:
+            names = [self.header.names[index] for index in best]
+            raise InputError(
+                f"the columns {quoted(names)} fit equally as {MEANINGS[role]}: choose one, as in "
+                f"{flag(role)} {shown(names[0])}"
+            )
+        self.choice.columns[role] = best[0]
+        self.choice.passed_over[role] = [self.header.names[i] for i in scores if i != best[0]]
+
+    def check_same_event(self) -> None:
+        """From a planned departure to an arrival is a time in transit, not a delay."""
+        names = [self.header.names[self.choice.columns[role]] for role in ("promised", "arrived")]
+        if len(set(map(vocabulary.is_departure, names))) > 1 and len(self.named) < 2:
+            raise InputError(
+                f"of the columns {quoted(names)}, one seems to be a departure and the other an "
+                "arrival: name the two dates to compare with --promised and --arrived"
+            )
+
+    def choose_order(self) -> None:
+        """Without a pair of dates, any one date can still put the shipments in order."""
+        dated = [
+            index
+            for index, name in enumerate(self.header.names)
+            if index not in self.choice.columns.values()
+            and (
+                vocabulary.words_in(name) & vocabulary.DATE_WORDS
+                or {"promised", "arrived"} & set(vocabulary.fits(name))
+            )
+            and self.content(index).dates
+        ]
+        if dated:
+            self.choice.columns["date"] = dated[0]
+
+    def nothing_found(self) -> InputError:
+        if not any(text_of(cell) for row in self.header.sample for cell in row):
+            return InputError(f"there are no shipments below the header on line {self.header.line}")
+        cause = " Also, ".join(f"{half}." for half in self.halves) or (
+            "no columns of promised and actual dates, of delays, or of shipped and received "
+            "quantities were found. Name them with --promised and --arrived, --delay, or "
+            "--shipped and --received."
+        )
+        sheet = f"In {self.header.sheet.describe()}, " if self.header.sheet.name else ""
+        listing = sheet + self.header.listing()
+        return InputError(
+            f"{cause}\n{listing[0].upper()}{listing[1:]}. If that is not the header, give "
+            "--header-row."
+        )

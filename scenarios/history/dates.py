@@ -1,0 +1,259 @@
+"""Reads columns of dates. The order of day and month is decided once for each column."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+import numpy as np
+
+from relot.scenarios.history.cells import Column, Floats, Ints, Mask, text_of
+from relot.scenarios.history.date_shapes import (
+    NAMED_MONTH,
+    NUMERIC,
+    PLACEHOLDER,
+    UNREAD,
+    YEAR_FIRST,
+    Parts,
+    date_parts,
+)
+from relot.sim.errors import InputError, bad_value
+
+ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_EPOCH = date(1970, 1, 1)
+# What systems write for "no date": zero in Unix time, and the end of their calendar.
+_PLACEHOLDERS = (0, (date(2099, 12, 31) - _EPOCH).days)
+_YEARS = (1950, 2199)
+
+
+@dataclass(frozen=True)
+class Dates:
+    """For each row: days since 1970 as written (NaN if none), and seconds of time and zone."""
+
+    day: Floats
+    clock: Floats
+    offset: Floats
+    unknown_zone: Mask
+    placeholder: Mask
+    note: str
+    warning: str = ""
+
+    @property
+    def timed(self) -> bool:
+        """Whether it has times of day. Midnight throughout is how many exports write none."""
+        return bool((self.clock[~np.isnan(self.day)] > 0).any())
+
+
+def read_dates(columns: Sequence[Column], formats: Sequence[str]) -> list[Dates]:
+    """Read the promised and the arrival dates, or any one column of dates."""
+    given = [formats[min(i, len(formats) - 1)] if formats else None for i in range(len(columns))]
+    readers = [_Reader(column, form) for column, form in zip(columns, given, strict=True)]
+    if len(readers) == 2:
+        readers[0].follow(readers[1])
+        readers[1].follow(readers[0])
+    return [reader.dates() for reader in readers]
+
+
+def looks_like_dates(values: Sequence[object]) -> Mask:
+    """Which values are dates in some order of day and month."""
+    parts = date_parts(values)
+    return np.array([~np.isnan(_calendar(parts, order)[0]) for order in ORDERS]).any(axis=0)
+
+
+def day_text(day: float) -> str:
+    """Days since 1970 as an unmistakable date."""
+    moment = _EPOCH + timedelta(days=int(day))
+    return f"{moment.day} {moment:%b %Y}"
+
+
+class _Reader:
+    """One column, and the orders of day and month that its values still allow."""
+
+    def __init__(self, column: Column, form: str | None) -> None:
+        self.column, self.form = column, form
+        given = _order_in(form) if form else None
+        run_together = bool(form and re.match("(?i)%[dm]%[dm]%y|(dd|mm){2}yyyy", form))
+        self.parts = date_parts(column.values, f"{given}8" if run_together else None)
+        if form and "%" in form:
+            self._apply_pattern(form)
+        kind = self.parts.kind
+        self.open = (kind == NUMERIC) | (kind == NAMED_MONTH) & self.parts.short_year
+        self.readings = {
+            order: _calendar(self.parts, order)
+            for order in (ORDERS if self.open.any() else ["dmy"])
+        }
+        self.orders, self.note = ["dmy"], ""
+        if self.open.any():
+            self.orders = [self._obey(given)] if given else self._allowed()
+            if given or (kind == NUMERIC).any():
+                why = "as told" if given else "as its values show"
+                self.note = f"{ORDERS[self.orders[0]]}, {why}"
+
+    def days(self, order: str) -> Floats:
+        return self.readings[order][0]
+
+    def fits(self, order: str) -> Mask:
+        return self.open & ~np.isnan(self.days(order))
+
+    def _apply_pattern(self, form: str) -> None:
+        """Let ``strptime`` try what has no common shape, such as a day of the year."""
+        unread = np.isnan(_calendar(self.parts, "dmy")[0]) & (self.parts.kind != NUMERIC)
+        for index in np.flatnonzero(unread | bool(re.fullmatch("(%[a-zA-Z])+", form))).tolist():
+            try:
+                moment = datetime.strptime(text_of(self.column.values[index]), form)
+            except (ValueError, re.error):
+                continue
+            self.parts.set_moment(index, moment)
+
+    def _obey(self, order: str) -> str:
+        others = [other for other in ("dmy", "mdy") if other != order]
+        misfits = np.any([self.fits(other) for other in others], axis=0) & ~self.fits(order)
+        proof = self.fits(order) & ~np.all([self.fits(other) for other in others], axis=0)
+        if misfits.any() and not (proof & (self.parts.kind == NUMERIC)).any():
+            raise InputError(
+                f"--date-format {self.form} puts the {ORDERS[order]}, but column "
+                f"{self.column.name!r} has {self.column.cite(int(misfits.argmax()))}. If the two "
+                "columns differ, give --date-format twice: for promised, then for arrived"
+            )
+        return order
+
+    def _allowed(self) -> list[str]:
+        orders = ["dmy", "mdy", *(["ymd"] if self._may_be_year_first() else [])]
+        anyhow = np.any([self.fits(order) for order in orders], axis=0)
+        whole = [order for order in orders if (self.fits(order) == anyhow).all()]
+        if not whole:
+            raise self._mixture(orders, anyhow)
+        distinct = [whole[0]]
+        for order in whole[1:]:
+            if not any(np.array_equal(self.days(order), self.days(o), True) for o in distinct):
+                distinct.append(order)
+        return distinct
+
+    def _may_be_year_first(self) -> bool:
+        """Nearly any 13/01/24 could be in 2013. That counts only if it keeps the dates closer."""
+        fits = self.fits("ymd")
+        if not fits.any() or not self.parts.short_year[self.open].all():
+            return False
+        spread = _spread(self.days("ymd")[fits])
+        return all(
+            _spread(self.days(order)[usual]) > max(2 * spread, 730)
+            for order in ("dmy", "mdy")
+            if (usual := self.fits(order)).any()
+        )
+
+    def _mixture(self, orders: list[str], anyhow: Mask) -> InputError:
+        best = max(orders, key=lambda order: int(self.fits(order).sum()))
+        misfit = int((anyhow & ~self.fits(best)).argmax())
+        other = next(order for order in orders if self.fits(order)[misfit])
+        proof = int((self.fits(best) & ~self.fits(other)).argmax())
+        return InputError(
+            f"column {self.column.name!r} mixes two orders: {self.column.cite(proof)} has the "
+            f"{ORDERS[best]} and {self.column.cite(misfit)} the {ORDERS[other]}. Correct the file, "
+            f"or give --date-format {best} to skip the rows that do not fit"
+        )
+
+    def follow(self, other: "_Reader") -> None:
+        """Take the order that the other column proves, if that also keeps the two closest."""
+        if len(self.orders) == 1 or len(other.orders) > 1:
+            return
+        order = other.orders[0]
+        rival = {"dmy": "mdy", "mdy": "dmy"}.get(order)
+        if order not in self.orders or rival not in other.readings:
+            return
+        if not (other.fits(order) & ~other.fits(rival)).any():
+            return
+        theirs = other.days(order)[other.column.codes]
+        gaps = {o: np.nansum(abs(self.days(o)[self.column.codes] - theirs)) for o in self.orders}
+        if gaps[order] <= min(gaps.values()):
+            self.orders, self.note = [order], f"{ORDERS[order]}, like {other.column.name!r}"
+
+    def dates(self) -> Dates:
+        if len(self.orders) > 1:
+            raise self._question()
+        day, placeholder = self.readings[self.orders[0]]
+        parts, codes = self.parts, self.column.codes
+        return Dates(
+            day[codes],
+            parts.clock[codes],
+            parts.offset[codes],
+            parts.unknown_zone[codes],
+            placeholder[codes],
+            self.note,
+            self._half_converted(),
+        )
+
+    def _question(self) -> InputError:
+        first, second = (self.days(order) for order in self.orders[:2])
+        example = int((self.fits(self.orders[0]) & (first != second)).argmax())
+        readings = "\n".join(
+            f"  --date-format {order}  reads it as {day_text(self.days(order)[example])} "
+            f"({ORDERS[order]}; the column runs from {day_text(np.nanmin(self.days(order)))} "
+            f"to {day_text(np.nanmax(self.days(order)))})"
+            for order in self.orders
+        )
+        return InputError(
+            f"the dates in column {self.column.name!r}, such as {self.column.cite(example)}, "
+            f"can be read in more than one way. Say which is meant:\n{readings}"
+        )
+
+    def _half_converted(self) -> str:
+        """Excel turns 03/04 into a date in its own order, and leaves 13/04 as text."""
+        kind, numbers = self.parts.kind, self.parts.numbers
+        texts: Ints = numbers[:2, kind == NUMERIC]
+        converted: Ints = numbers[:, (kind == YEAR_FIRST) & ~np.isnan(self.days(self.orders[0]))]
+        swappable = converted.size and (converted[2] <= 12).all()
+        if not (texts.size and swappable and (texts.max(axis=0) > 12).all()):
+            return ""
+        if (converted[1] == converted[2]).all():
+            return ""
+        return (
+            f"In column {self.column.name!r} every day above 12 is text and every other is a "
+            "date. A spreadsheet may have swapped day and month in those: check them against "
+            "the original export."
+        )
+
+
+def _order_in(form: str) -> str | None:
+    """The order in ``dmy``, ``day-first``, ``DD/MM/YYYY`` or ``%d/%m/%Y``."""
+    text = form.strip().lower()
+    if "%" in form:
+        codes = {"d": "d", "e": "d", "m": "m", "b": "m", "B": "m", "y": "y", "Y": "y", "F": "ymd"}
+        letters = "".join(codes.get(code, "") for code in re.findall("%-?(.)", form))
+        if letters == "y" and re.search("%[jUW]", form):
+            return None
+    elif word := re.fullmatch(r"(day|month|year)[-_ ]?first|iso(?:[- ]?8601)?", text):
+        letters = {"day": "dmy", "month": "mdy"}.get(word[1], "ymd")
+    else:
+        runs = re.findall("d+|m+|y+", text.partition("h")[0])
+        letters = "".join(run[0] for run in runs) if re.fullmatch(r"[dmyhst\W]+", text) else ""
+    if letters not in ORDERS:
+        raise bad_value("--date-format", form, "use dmy, mdy, ymd or a pattern such as %d/%m/%Y")
+    return letters
+
+
+def _spread(days: Floats) -> float:
+    low, high = np.quantile(days, [0.1, 0.9])
+    return float(high - low)
+
+
+def _calendar(parts: Parts, order: str) -> tuple[Floats, Mask]:
+    """Each value's day under one order, NaN if there is no such day; and the placeholders."""
+    first, second, third = parts.numbers
+    year_first = (parts.kind == YEAR_FIRST) | parts.short_year & (order == "ymd")
+    swapped = (parts.kind == NUMERIC) & (order == "mdy")
+    year = np.where(year_first, first, third)
+    month = np.where(swapped, first, second)
+    day = np.where(year_first, third, np.where(swapped, second, first))
+    year = np.where(parts.short_year, year + np.where(year < 69, 2000, 1900), year)
+    months = (year - 1970) * 12 + month - 1
+    start, end = ((months + n).astype("M8[M]").astype("M8[D]").astype(np.int64) for n in (0, 1))
+    days = start + day - 1
+    real = (month >= 1) & (month <= 12) & (day >= 1) & (days < end) & (parts.kind != UNREAD)
+    if order == "ymd":
+        real &= year_first | (parts.kind != NUMERIC)
+    # With two digits for the year, Excel's 30 December 1899 and 0 January 1900 move a century.
+    zero_day = parts.short_year & (days >= 10_955) & (days <= 10_957)
+    outside = (year < _YEARS[0]) | (year > _YEARS[1])
+    placeholder = (parts.kind != UNREAD) & (outside | zero_day | np.isin(days, _PLACEHOLDERS))
+    placeholder |= parts.kind == PLACEHOLDER
+    return np.where(real & ~placeholder, days, np.nan), placeholder

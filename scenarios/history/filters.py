@@ -1,0 +1,96 @@
+"""``--where``: which rows count."""
+
+import operator
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from relot.scenarios.history.amounts import read_amounts
+from relot.scenarios.history.cells import Column, Mask, folded, text_of
+from relot.scenarios.history.dates import read_dates
+from relot.scenarios.history.header import Header, quoted
+from relot.scenarios.history.options import Options
+from relot.scenarios.history.rows import Rows
+from relot.sim.errors import bad_value
+
+_SIGN = re.compile("(?=(!=|>=|<=|==|=|>|<))")
+_COMPARE = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": operator.lt}
+
+
+@dataclass(frozen=True)
+class Condition:
+    """One column compared with one value."""
+
+    text: str
+    column: int
+    sign: str
+    value: str
+
+
+def parse_condition(text: str, header: Header) -> Condition:
+    """Split ``COLUMN=VALUE`` where a column's name ends, since a name may itself hold a sign."""
+    signs = list(_SIGN.finditer(text[:500]))
+    if not signs:
+        raise bad_value("--where", text, "give COLUMN=VALUE; or use !=, >=, <=, > or <")
+    splits = [(text[: s.start()].strip(), s[1], text[s.end(1) :].strip()) for s in signs]
+    exact = {folded(name) for name in header.names}
+    known = [split for split in splits if folded(split[0]) in exact]
+    name, sign, value = (known or splits)[0]
+    return Condition(text, header.index("--where", name), sign.replace("==", "="), value)
+
+
+def matching(rows: Rows, conditions: Sequence[Condition], header: Header, options: Options) -> Mask:
+    """Rows that meet all conditions, where several ``=`` on one column mean any of the values."""
+    keep = np.ones(len(rows.lines), bool)
+    wanted: dict[int, Mask] = {}
+    for condition in conditions:
+        column = rows.columns[condition.column]
+        if condition.sign in _COMPARE:
+            keep &= _compared(column, condition, header, options)
+        elif condition.sign == "!=":
+            keep &= ~_equal(column, condition)
+        else:
+            wanted[condition.column] = wanted.get(condition.column, False) | _equal(
+                column, condition
+            )
+    return np.asarray(np.all([keep, *wanted.values()], axis=0))
+
+
+def _equal(column: Column, condition: Condition) -> Mask:
+    target = folded(condition.value)
+    equal = np.array([folded(value) == target for value in column.values])[column.codes]
+    # A misspelt value would otherwise drop or keep its rows unnoticed.
+    if not equal.any() and (target or condition.sign == "="):
+        counts = np.bincount(column.codes, minlength=len(column.values))
+        common = [
+            text_of(column.values[i]) for i in np.argsort(-counts, kind="stable") if counts[i]
+        ]
+        cure = f"no row has that value; column {column.name!r} holds {quoted(common)}"
+        raise bad_value("--where", condition.text, cure)
+    return np.asarray(equal)
+
+
+def _compared(column: Column, condition: Condition, header: Header, options: Options) -> Mask:
+    compare = _COMPARE[condition.sign]
+    try:
+        if re.fullmatch(r"\d{4}-\d\d-\d\d", condition.value):
+            bound, dated = (
+                float((date.fromisoformat(condition.value) - date(1970, 1, 1)).days),
+                True,
+            )
+        else:
+            bound, dated = float(condition.value), False
+    except ValueError:
+        cure = "compare with a number such as 1500.5, or a date such as 2024-03-31"
+        raise bad_value("--where", condition.text, cure) from None
+    if dated:
+        values = read_dates([column], options.date_format)[0].day
+    else:
+        values = read_amounts([column], options.decimal, header.sheet.separator)[0].value
+    if np.isnan(values).all():
+        cure = f"column {column.name!r} holds no {'dates' if dated else 'numbers'}"
+        raise bad_value("--where", condition.text, cure)
+    return np.asarray(compare(values, bound))

@@ -1,0 +1,202 @@
+"""Each row's delay and loss. A row that cannot give them is skipped, with the reason."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from relot.scenarios.history.amounts import Amounts, read_amounts
+from relot.scenarios.history.cells import Column, Floats, Mask, text_of
+from relot.scenarios.history.columns import Choice
+from relot.scenarios.history.dates import Dates, read_dates
+from relot.scenarios.history.options import DAYS_IN, TIME_UNITS, Options
+from relot.scenarios.history.rows import REPEATED, TOTAL, Rows, wordy_reason
+from relot.scenarios.history.vocabulary import time_unit_in, words_in
+from relot.sim.errors import InputError
+
+_MULTIPLIERS = ("k", "m", "mn", "mio", "tsd", "thousand", "million", "doz", "dozen", "%")
+_NOUNS = {
+    "promised": "promised date",
+    "arrived": "arrival date",
+    "delay": "delay",
+    "shipped": "shipped quantity",
+    "received": "received quantity",
+    "loss": "loss",
+}
+
+
+@dataclass
+class Measures:
+    """Arrays with a value for each row, by name, and what was decided in reading them.
+
+    ``lateness`` is in days, and negative for an early arrival. Dates are days since 1970.
+    """
+
+    values: dict[str, Floats] = field(default_factory=dict)
+    notes: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def measure(rows: Rows, choice: Choice, options: Options, separator: str | None) -> Measures:
+    """Read the chosen columns."""
+    reader = _Measurer(rows, choice, options, separator)
+    for role, read in (
+        ("promised", reader.delays_from_dates),
+        ("delay", reader.ready_delays),
+        ("shipped", reader.losses_from_quantities),
+        ("loss", reader.ready_losses),
+        ("date", reader.order),
+    ):
+        if role in choice.columns:
+            read()
+    return reader.found
+
+
+class _Measurer:
+    def __init__(self, rows: Rows, choice: Choice, options: Options, separator: str | None) -> None:
+        self.rows, self.options, self.separator = rows, options, separator
+        self.column = {role: rows.columns[index] for role, index in choice.columns.items()}
+        self.found = Measures()
+
+    def skip_unread(self, role: str, values: Floats, kind: str) -> None:
+        column = self.column[role]
+        unread = np.isnan(values) & (self.rows.reason == 0)
+        distinct = np.unique(column.codes[unread]).tolist()
+        reasons = {
+            value: wordy_reason(column, value) if text_of(column.values[value]) else ""
+            for value in distinct
+        }
+        for key in (TOTAL, REPEATED, ""):
+            if having := [value for value, reason in reasons.items() if reason == key]:
+                self.rows.skip(np.isin(column.codes, having), key or f"no {_NOUNS[role]}")
+        self.rows.skip(unread, f"the {_NOUNS[role]} is not {kind}", column)
+
+    def delays_from_dates(self) -> None:
+        roles = ("promised", "arrived")
+        promised, arrived = read_dates([self.column[r] for r in roles], self.options.date_format)
+        for role, dates in zip(roles, (promised, arrived), strict=True):
+            self.rows.skip(
+                dates.placeholder, f"the {_NOUNS[role]} is a placeholder", self.column[role]
+            )
+            self.skip_unread(role, dates.day, "a date")
+            self.found.values[role], self.found.notes[role] = dates.day, dates.note
+            self.found.warnings += [dates.warning] if dates.warning else []
+        self.found.values["lateness"] = arrived.day - promised.day + self.hours(promised, arrived)
+        self.found.values["order"] = promised.day + np.nan_to_num(promised.clock) / 86_400
+
+    def hours(self, promised: Dates, arrived: Dates) -> Floats | float:
+        """The part of each delay, in days, that the times of day add."""
+        if not (promised.timed and arrived.timed):
+            if promised.timed or arrived.timed:
+                self.note("promised" if promised.timed else "arrived", "times of day ignored")
+            return 0.0
+        self.note("arrived", "compared to the second")
+        zones = arrived.offset - promised.offset
+        one_zone = np.isnan(arrived.offset) != np.isnan(promised.offset)
+        if ((one_zone | promised.unknown_zone | arrived.unknown_zone) & self.in_use).any():
+            self.found.warnings.append(
+                "Some times have no zone, or one that has several meanings. They were compared "
+                "as written."
+            )
+        return np.nan_to_num(arrived.clock - promised.clock - np.nan_to_num(zones)) / 86_400
+
+    @property
+    def in_use(self) -> Mask:
+        return np.asarray(self.rows.reason == 0)
+
+    def note(self, role: str, text: str) -> None:
+        self.found.notes[role] = "; ".join(filter(None, (self.found.notes.get(role), text)))
+
+    def amounts(self, *roles: str) -> list[Amounts]:
+        columns = [self.column[role] for role in roles]
+        summed = bool(self.options.group_by)
+        found = read_amounts(columns, self.options.decimal, self.separator, summed=summed)
+        for role, amounts in zip(roles, found, strict=True):
+            self.skip_unread(role, amounts.value, "a number")
+            self.note(role, amounts.note)
+        return found
+
+    def ready_delays(self) -> None:
+        column, (delays,) = self.column["delay"], self.amounts("delay")
+        unit = self.options.delay_unit or time_unit_in(column.name)
+        if unit is None and ((delays.unit == 0) & (delays.value != 0) & self.in_use).any():
+            raise InputError(
+                f"column {column.name!r} does not say its unit: give --delay-unit days, hours, "
+                "minutes, weeks or years"
+            )
+        units = [TIME_UNITS.get(name, "") if name else unit or "days" for name in delays.unit_names]
+        days = delays.value * np.array([DAYS_IN.get(name, np.nan) for name in units])[delays.unit]
+        self.rows.skip(np.isnan(days), "the delay is in no known unit of time", column)
+        self.found.values["lateness"] = days
+        self.note("delay", f"in {unit}" if unit else "in the units written")
+        if words_in(column.name) & {"working", "business", "work"}:
+            self.found.warnings.append(
+                f"Column {column.name!r} seems to count working days, but is read as calendar days."
+            )
+
+    def losses_from_quantities(self) -> None:
+        shipped, received = self.amounts("shipped", "received")
+        self.rows.skip(
+            _units_differ(shipped, received),
+            "the two quantities are in different units",
+            self.column["received"],
+        )
+        self.rows.skip(shipped.value == 0, "nothing was shipped")
+        for role, amounts in (("shipped", shipped), ("received", received)):
+            self.rows.skip(amounts.value < 0, f"the {_NOUNS[role]} is negative", self.column[role])
+            self.found.values[role] = amounts.value
+        if "promised" not in self.column:
+            self.skip_unlabelled_total(shipped.value, received.value)
+
+    def skip_unlabelled_total(self, *quantities: Floats) -> None:
+        used = np.flatnonzero(self.in_use)
+        if len(used) > 3 and all(
+            np.isclose(np.nansum(values[used[:-1]]), values[used[-1]], rtol=1e-9, atol=0)
+            for values in quantities
+        ):
+            self.rows.skip(np.arange(len(self.rows.lines)) == used[-1], TOTAL)
+
+    def ready_losses(self) -> None:
+        column, (losses,) = self.column["loss"], self.amounts("loss")
+        names = np.array(losses.unit_names)[losses.unit]
+        self.rows.skip((names != "") & (names != "%"), "the loss is not a share", column)
+        bare = losses.value[(names == "") & self.in_use]
+        in_percent = bool(words_in(column.name) & {"percent", "pct"})
+        if not in_percent and (bare > 1).any():
+            raise InputError(
+                f"column {column.name!r} has losses above 1 and no % sign: put % in its name if "
+                "they are percentages, or use --shipped and --received, or --only delays"
+            )
+        if in_percent and bare.any() and (bare <= 1).all() and self.separator is None:
+            raise InputError(
+                f"column {column.name!r} holds {bare.max():g} at most, which in a workbook may be "
+                f"{bare.max():g}% or {100 * bare.max():g}%: save the sheet as CSV, or take % out "
+                "of the name if the cells are shares"
+            )
+        shares = np.where((names == "%") | in_percent, losses.value / 100, losses.value)
+        self.rows.skip(shares > 1, "the loss is above 100%", column)
+        self.found.values["loss"] = np.maximum(shares, 0)
+        self.note("loss", "in percent" if in_percent or "%" in names else "as a share of 1")
+
+    def order(self) -> None:
+        try:
+            (dates,) = read_dates([self.column["date"]], self.options.date_format)
+        except InputError as error:
+            self.found.warnings.append(f"The shipments keep the file's order, because {error}")
+            return
+        self.found.values["date"], self.found.notes["date"] = dates.day, dates.note
+        self.found.values["order"] = dates.day + np.nan_to_num(dates.clock) / 86_400
+
+
+def _units_differ(shipped: Amounts, received: Amounts) -> Mask:
+    """ "12 t" against "11500 kg", or "1.2k" against "1100". "12 t" against "11" is fine."""
+    stems = np.array([name.removesuffix("s") for name in shipped.unit_names])
+    _, same = np.unique(stems, return_inverse=True)
+    scaled = np.isin(stems, _MULTIPLIERS)
+    both = (shipped.unit > 0) & (received.unit > 0)
+    differ = same[shipped.unit] != same[received.unit]
+    return np.asarray(differ & (both | scaled[shipped.unit] | scaled[received.unit]))
+
+
+def example_of(column: Column | None, row: int) -> str:
+    """What a skipped row holds in the column at fault."""
+    return text_of(column.values[column.codes[row]]) if column else ""

@@ -1,0 +1,106 @@
+"""What the user may say about a shipment file. All of it is optional."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from relot.sim.errors import InputError, bad_value, checked_count, checked_number, suggestion
+
+Where = str | Sequence[str] | Mapping[str, object]
+
+ROLES = ("promised", "arrived", "delay", "shipped", "received", "loss")
+DAYS_IN = {"minutes": 1 / 1440, "hours": 1 / 24, "days": 1.0, "weeks": 7.0, "years": 365.0}
+_UNIT_WORDS = {
+    "minutes": "min mins minute minutes minuten minutos",
+    "hours": "h hr hrs hour hours std stunden heures horas",
+    "days": "d day days tag tage tagen jour jours dia dias giorni dagen",
+    "weeks": "w wk wks week weeks woche wochen semaines semanas",
+    "years": "yr yrs year years",
+}
+TIME_UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keyword arguments of ``read_history``, checked and hashable."""
+
+    promised: str | None = None
+    arrived: str | None = None
+    delay: str | None = None
+    shipped: str | None = None
+    received: str | None = None
+    loss: str | None = None
+    delay_unit: str | None = None
+    only: str | None = None
+    where: tuple[str, ...] = ()
+    group_by: tuple[str, ...] = ()
+    max_delay: float | None = None
+    sheet: str | None = None
+    header_row: int | None = None
+    date_format: tuple[str, ...] = ()
+    decimal: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        for field in (*ROLES, "delay_unit", "only", "sheet", "decimal", "encoding"):
+            if not isinstance(value := getattr(self, field), str | None):
+                raise bad_value(flag(field), value, "give text")
+        self._check_words()
+        if self.header_row is not None:
+            checked_count("--header-row", self.header_row, most=10_000)
+        if self.max_delay is not None:
+            checked_number("--max-delay", self.max_delay, positive=True)
+        if len(self.date_format) > 2:
+            raise InputError("give --date-format once, or twice: for promised, then for arrived")
+        if self.delay and (self.promised and self.arrived):
+            raise InputError("give --delay, or --promised and --arrived, but not all three")
+        if self.loss and (self.shipped or self.received):
+            raise InputError("give --loss, or --shipped and --received, but not both")
+
+    def _check_words(self) -> None:
+        if self.delay_unit is not None:
+            if (unit := TIME_UNITS.get(self.delay_unit.strip().lower())) is None:
+                cure = suggestion(self.delay_unit, DAYS_IN)
+                raise bad_value("--delay-unit", self.delay_unit, cure)
+            object.__setattr__(self, "delay_unit", unit)
+        if self.only not in (None, "delays", "losses"):
+            raise bad_value("--only", self.only, "use 'delays' or 'losses'")
+        mark = {"point": ".", "comma": ","}.get(self.decimal or "", self.decimal)
+        if mark not in (None, ".", ","):
+            raise bad_value("--decimal", self.decimal, "use 'point' or 'comma'")
+        object.__setattr__(self, "decimal", mark)
+
+    @property
+    def named(self) -> dict[str, str]:
+        """The columns that the user named, by role."""
+        return {role: name for role in ROLES if (name := getattr(self, role)) is not None}
+
+
+def flag(field: str) -> str:
+    """An option as the command line spells it."""
+    return "--" + field.replace("_", "-")
+
+
+def texts(field: str, value: object) -> tuple[str, ...]:
+    """One text or several, as a tuple."""
+    if value is None:
+        return ()
+    if isinstance(value, str):
+        return (value,)
+    if isinstance(value, list | tuple) and all(isinstance(item, str) for item in value):
+        return tuple(value)
+    raise bad_value(flag(field), value, "give text, or a list of texts")
+
+
+def conditions(where: Where | None) -> tuple[str, ...]:
+    """Filters as ``COLUMN=VALUE`` texts, from those or from a mapping of column to values."""
+    if not isinstance(where, Mapping):
+        return texts("where", where)
+    return tuple(f"{name}={value}" for name, given in where.items() for value in _values(given))
+
+
+def _values(given: object) -> Iterable[object]:
+    if not isinstance(given, list | tuple | set | frozenset):
+        return (given,)
+    if not given:
+        raise bad_value("--where", given, "give at least one value")
+    return sorted(given, key=str)

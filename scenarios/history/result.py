@@ -1,0 +1,267 @@
+"""What a file of shipment records shows."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from relot.scenarios.history.blocks import history_block, risk_block
+from relot.scenarios.history.options import Options
+from relot.scenarios.view import Chart, Presentable, Table, View
+from relot.scenarios.words import days, listed, percent, ranges
+from relot.sim.limits import DAYS_PER_YEAR
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_FEW = 30
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """The rows that were skipped for one reason, and what the first of them holds."""
+
+    reason: str
+    lines: tuple[int, ...]
+    example: str
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What the reader chose, and what became of each row.
+
+    ``implausible`` holds the line and the delay in days, negative if early, of each doubtful row.
+    """
+
+    source: str
+    sheet: str | None
+    header_line: int
+    columns: Mapping[str, str]
+    notes: Mapping[str, str]
+    rows_used: int
+    filtered_out: int
+    blank: int
+    skipped: tuple[Skipped, ...]
+    implausible: tuple[tuple[int, float], ...]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class History(Presentable):
+    """Shipment records. ``table`` has a row for each shipment, in date order.
+
+    Its columns are ``line``, ``delay_days`` and ``loss`` (a share), and the dates and
+    quantities that they come from.
+    """
+
+    path: Path
+    table: pd.DataFrame
+    reading: Reading
+    _options: Options
+    _warnings: tuple[str, ...]
+
+    @property
+    def shipments(self) -> int:
+        """How many shipments were used."""
+        return len(self.table)
+
+    @property
+    def late(self) -> int:
+        """How many arrived after the promised date."""
+        return len(self._hit("delay_days"))
+
+    @property
+    def short(self) -> int:
+        """How many arrived with less than was shipped."""
+        return len(self._hit("loss"))
+
+    @property
+    def mean_delay_days(self) -> float:
+        """The mean delay of the late shipments, or 0 if there are none."""
+        return float(self._hit("delay_days").mean()) if self.late else 0.0
+
+    @property
+    def mean_loss(self) -> float:
+        """The mean share missing from the short shipments, or 0 if there are none."""
+        return float(self._hit("loss").mean()) if self.short else 0.0
+
+    @property
+    def skipped(self) -> int:
+        """How many rows could not be used. Blank rows and those filtered out are not counted."""
+        return sum(len(group.lines) for group in self.reading.skipped)
+
+    @property
+    def has_delays(self) -> bool:
+        """Whether the file says anything about delays."""
+        return not {"promised", "delay"}.isdisjoint(self.reading.columns)
+
+    @property
+    def has_losses(self) -> bool:
+        """Whether the file says anything about losses."""
+        return not {"shipped", "loss"}.isdisjoint(self.reading.columns)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What to check before trusting the figures."""
+        return tuple(self._all_warnings())
+
+    @property
+    def history_block(self) -> str:
+        """A ``[history]`` section that makes a scenario use these very records."""
+        return history_block(self.path, self._options, self.reading.columns, self.reading.sheet)
+
+    @property
+    def risk_block(self) -> str:
+        """``[[risk]]`` sections with the same shares and means, which need no file."""
+        late, short = self.late / self.shipments, self.short / self.shipments
+        return risk_block(late, self.mean_delay_days, short, self.mean_loss)
+
+    def plot_delays(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw a histogram of the late shipments' delays."""
+        from relot.scenarios.history.charts import plot_delays
+
+        return plot_delays(self, ax)
+
+    def plot_losses(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw a histogram of the short shipments' losses."""
+        from relot.scenarios.history.charts import plot_losses
+
+        return plot_losses(self, ax)
+
+    def to_dict(self) -> dict[str, Any]:
+        reading = self.reading
+        return {
+            "file": str(self.path),
+            "shipments": self.shipments,
+            "late": self.late,
+            "share_late": self.late / self.shipments,
+            "mean_delay_days": self.mean_delay_days,
+            "longest_delay_days": float(self.table["delay_days"].max()),
+            "short": self.short,
+            "share_short": self.short / self.shipments,
+            "mean_loss": self.mean_loss,
+            "largest_loss": float(self.table["loss"].max()),
+            "has_delays": self.has_delays,
+            "has_losses": self.has_losses,
+            "rows_used": reading.rows_used,
+            "filtered_out": reading.filtered_out,
+            "blank": reading.blank,
+            "skipped": self.skipped,
+            "skipped_rows": [
+                {
+                    "reason": g.reason,
+                    "count": len(g.lines),
+                    "lines": [*g.lines],
+                    "example": g.example,
+                }
+                for g in reading.skipped
+            ],
+            "implausible": [{"line": line, "delay_days": d} for line, d in reading.implausible],
+            "sheet": reading.sheet,
+            "header_row": reading.header_line,
+            "columns": dict(reading.columns),
+            "notes": {role: note for role, note in reading.notes.items() if note},
+            "warnings": list(self.warnings),
+            "history_block": self.history_block,
+            "risk_block": self.risk_block,
+        }
+
+    def view(self) -> View:
+        from relot.scenarios.history import tables
+
+        snippets = [("To use these records, paste this into a scenario", self.history_block)]
+        data = {"shipments": lambda: self.table}
+        if self.risk_block:
+            snippets.append(("Or this, which sums them up and needs no file", self.risk_block))
+        if self.skipped:
+            data["skipped"] = lambda: tables.skipped_frame(self.reading)
+        shown: list[Table] = [*tables.distributions(self), *tables.accounts(self.reading)]
+        return View(
+            title=f"Shipment history: {self.path.name}",
+            answer=list(self._answer()),
+            tables=shown,
+            charts=[Chart("history", "Delays and losses on record", self._figure)],
+            data=data,
+            warnings=list(self.warnings),
+            snippets=snippets,
+        )
+
+    def __repr__(self) -> str:
+        return f"<History: {self.shipments:,} shipments, {self.late:,} late, {self.short:,} short>"
+
+    def _hit(self, column: str) -> "np.ndarray[Any, np.dtype[np.float64]]":
+        values = self.table[column].to_numpy(float)
+        return values[values > 0]
+
+    def _figure(self) -> "Figure":
+        from relot.scenarios.history.charts import history_figure
+
+        return history_figure(self)
+
+    def _answer(self) -> Iterator[str]:
+        total = counted(self.shipments, "shipment")
+        if self.late:
+            yield (
+                f"{self.late:,} of {total} ({percent(self.late / self.shipments)}) arrived late, "
+                f"by {days(self.mean_delay_days / DAYS_PER_YEAR)} on average and "
+                f"{days(self._hit('delay_days').max() / DAYS_PER_YEAR)} at most."
+            )
+        elif self.has_delays:
+            yield f"None of {total} arrived late."
+        if self.short:
+            yield (
+                f"{self.short:,} of {total} ({percent(self.short / self.shipments)}) arrived "
+                f"short, by {percent(self.mean_loss)} on average and "
+                f"{percent(self._hit('loss').max())} at most."
+            )
+        elif self.has_losses:
+            yield f"None of {total} arrived short."
+        if not (self.has_delays and self.has_losses):
+            yield f"No {'losses' if self.has_delays else 'delays'} were read from the file."
+        yield self._rows_sentence()
+
+    def _rows_sentence(self) -> str:
+        reading, options = self.reading, self._options
+        used = f"Used {counted(reading.rows_used, 'row')}"
+        if options.where:
+            used += f" with {listed(options.where)}"
+        if options.group_by:
+            used += f", merged by {listed(options.group_by)}"
+        others = [f"skipped {self.skipped:,}" if self.skipped else "skipped none"]
+        others += [f"filtered out {reading.filtered_out:,}"] if reading.filtered_out else []
+        others += [f"passed over {counted(reading.blank, 'blank row')}"] if reading.blank else []
+        return f"{used}; {listed(others)}."
+
+    def _all_warnings(self) -> Iterator[str]:
+        yield from self._warnings
+        if odd := sorted(self.reading.implausible, key=lambda row: -abs(row[1])):
+            cases = [
+                f"line {line} ({abs(delay):,.0f} days {'late' if delay > 0 else 'early'})"
+                for line, delay in odd[:5]
+            ]
+            cases += [f"{len(odd) - 5:,} more"] if len(odd) > 5 else []
+            yield (
+                f"Implausible {'delay' if len(odd) == 1 else 'delays'}, counted as written: "
+                f"{listed(cases)}. Correct the file, or skip such rows with --max-delay."
+            )
+        open_rows = sum(len(g.lines) for g in self.reading.skipped if "arrival date" in g.reason)
+        if open_rows * 20 > self.reading.rows_used:
+            yield (
+                f"Skipped {counted(open_rows, 'row')} with no usable arrival date. If these are "
+                "overdue shipments, the delays are understated."
+            )
+        if self.shipments < _FEW:
+            yield f"With fewer than {_FEW} shipments, these shares are only a rough guide."
+
+
+def counted(count: int, noun: str) -> str:
+    """ "1 row", "2 rows"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def lines_text(lines: Sequence[int]) -> str:
+    """ "line 4", "lines 4-7 and 9"."""
+    return f"{'line' if len(lines) == 1 else 'lines'} {ranges(lines)}"

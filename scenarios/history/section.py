@@ -1,0 +1,180 @@
+"""``[history]`` in a scenario: shipments on record as a source of disruptions."""
+
+import hashlib
+import os
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields, replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relot.scenarios.files.sections import Count, Duration, Section, read_table
+from relot.scenarios.history.options import Options, conditions, flag, texts
+from relot.scenarios.words import days, listed, percent
+from relot.sim.disruption import Disruption
+from relot.sim.errors import InputError, LimitError, bad_value, suggestion
+from relot.sim.limits import DAYS_PER_YEAR
+
+Mode = Literal["resample", "replay"]
+_MODES: dict[str, Mode] = {"resample": "resample", "replay": "replay"}
+_BLOCK = 4_096
+_KEYS = {flag(option.name): option.name for option in fields(Options)}
+_FLAG = re.compile(rf"({'|'.join(sorted(_KEYS, key=len, reverse=True))})\b")
+
+
+@dataclass(frozen=True)
+class HistorySource:
+    """The delays (years) and losses of ``length`` shipments, in date order.
+
+    Only the disrupted ones are held: ``places`` counts from 0 to each of them.
+    """
+
+    mode: Mode
+    length: int
+    places: NDArray[np.int64] = field(compare=False, repr=False)
+    delays: NDArray[np.float64] = field(compare=False, repr=False)
+    losses: NDArray[np.float64] = field(compare=False, repr=False)
+    digest: str = field(repr=False)
+    summary: str
+    warnings: tuple[str, ...] = field(default=(), repr=False)
+
+    @property
+    def is_random(self) -> bool:
+        """Whether two replications can differ."""
+        return self.mode == "resample"
+
+    @property
+    def mean_delay(self) -> float:
+        """The mean delay over all shipments, in years."""
+        return float(self.delays.sum()) / self.length
+
+    @property
+    def mean_loss(self) -> float:
+        """The mean share lost over all shipments."""
+        return float(self.losses.sum()) / self.length
+
+    @property
+    def fingerprint(self) -> str:
+        """A text that changes with the data and the mode, but not with the file's name."""
+        return f"{self.mode}:{self.digest}"
+
+    @property
+    def description(self) -> str:
+        """One plain sentence for a report."""
+        how = "drawn at random from" if self.is_random else "replayed in date order from"
+        return f"Shipments are {how} {self.summary}."
+
+    def draw(self, rng: np.random.Generator, cycles: int) -> Iterator[Disruption]:
+        """The disruptions of shipments 1 to ``cycles``. More cycles change no earlier one.
+
+        A replay starts again from the first record when it has used the last.
+        """
+        if not len(self.places):
+            return
+        for start in range(0, cycles, _BLOCK):
+            count = min(_BLOCK, cycles - start)
+            if self.is_random:
+                records = (rng.random(count) * self.length).astype(np.int64)
+            else:
+                records = np.arange(start, start + count) % self.length
+            nearest = np.searchsorted(self.places, records).clip(max=len(self.places) - 1)
+            hit = np.flatnonzero(self.places[nearest] == records)
+            delays, losses = self.delays[nearest[hit]].tolist(), self.losses[nearest[hit]].tolist()
+            yield from map(Disruption, (start + 1 + hit).tolist(), delays, losses)
+
+
+class _HistorySection(Section):
+    file: str
+    mode: str = "resample"
+    promised: str | None = None
+    arrived: str | None = None
+    delay: str | None = None
+    delay_unit: str | None = None
+    shipped: str | None = None
+    received: str | None = None
+    loss: str | None = None
+    only: str | None = None
+    where: Any = None
+    group_by: Any = None
+    max_delay: Duration | None = None
+    sheet: Any = None
+    header_row: Count | None = None
+    date_format: Any = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+
+def read_section(table: Mapping[str, Any], folder: Path) -> HistorySource:
+    """Check a ``[history]`` table and read its file, whose path is relative to ``folder``."""
+    section = read_table(_HistorySection, table, "history")
+    if (mode := _MODES.get(section.mode.strip().lower())) is None:
+        raise bad_value("history.mode", section.mode, suggestion(section.mode, _MODES))
+    try:
+        keys = {name: value for name, value in section if name not in ("file", "mode")}
+        keys |= {name: texts(name, keys[name]) for name in ("group_by", "date_format")}
+        keys["where"] = conditions(section.where)
+        keys["sheet"] = str(section.sheet) if type(section.sheet) is int else section.sheet
+        path = _locate(section.file, folder)
+        return replace(_load(path, _identity(path), Options(**keys)), mode=mode)
+    except (InputError, LimitError) as error:
+        raise type(error)(_as_keys(str(error))) from None
+
+
+def _locate(name: str, folder: Path) -> Path:
+    """The file, also if the scenario was written on Windows."""
+    path = folder / os.path.expanduser(name)
+    if not os.path.exists(path) and os.path.exists(other := folder / name.replace("\\", "/")):
+        path = other
+    if not os.path.isfile(path):
+        cure = f"there is no file {str(path)!r}; a relative path starts at the scenario's folder"
+        raise bad_value("history.file", name, cure)
+    return path
+
+
+def _identity(path: Path) -> tuple[int, ...]:
+    """What changes when the file does. A small file can change twice in one tick of the clock."""
+    try:
+        status = path.stat()
+        content = hash(path.read_bytes()) if status.st_size <= 2**18 else 0
+    except OSError:
+        return ()
+    stamps = status.st_mtime_ns, status.st_ctime_ns
+    return status.st_dev, status.st_ino, status.st_size, *stamps, content
+
+
+@lru_cache(maxsize=16)
+def _load(path: Path, identity: tuple[int, ...], options: Options) -> HistorySource:
+    from relot.scenarios.history.reader import read_with
+
+    history = read_with(path, options)
+    delays = history.table["delay_days"].to_numpy(float) / DAYS_PER_YEAR
+    losses = history.table["loss"].to_numpy(float)
+    places = np.flatnonzero((delays > 0) | (losses > 0))
+    held = places, delays[places], losses[places]
+    for array in held:
+        array.flags.writeable = False
+    digest = hashlib.sha256(delays.astype("<f8").tobytes() + losses.astype("<f8").tobytes())
+    facts = []
+    if history.has_delays:
+        by = f", by {days(history.mean_delay_days / DAYS_PER_YEAR)} on average" * bool(history.late)
+        facts.append(f"{percent(history.late / history.shipments)} late{by}")
+    if history.has_losses:
+        by = f", by {percent(history.mean_loss)} on average" * bool(history.short)
+        facts.append(f"{percent(history.short / history.shipments)} short{by}")
+    facts += [f"unusable rows skipped: {history.skipped:,}"] * bool(history.skipped)
+    chosen = f" with {listed(options.where)}" * bool(options.where)
+    summary = f"the {history.shipments:,} in {path.name}{chosen} ({'; '.join(facts)})"
+    warnings = tuple(map(_as_keys, history.warnings))
+    return HistorySource("replay", history.shipments, *held, digest.hexdigest(), summary, warnings)
+
+
+def _as_keys(message: str) -> str:
+    """The reader speaks of flags, but in a scenario they are keys."""
+    message = re.sub(
+        r"--(date-format|decimal) (dmy|mdy|ymd|point|comma)\b", r'--\1 = "\2"', message
+    )
+    return _FLAG.sub(lambda match: f"history.{_KEYS[match[1]]}", message)

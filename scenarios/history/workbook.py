@@ -1,0 +1,167 @@
+"""Sheets of xlsx, xls and ods workbooks as rows of values."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from relot.scenarios.history.cells import Ints
+from relot.scenarios.history.limits import MAX_CELLS, MAX_FILE_BYTES
+from relot.sim.errors import InputError, LimitError, RelotError
+
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_BATCH = 4_096
+_FILLED_CELL = re.compile(rb"""r=["']([A-Za-z]{1,7})(\d{1,10})["'][^<>/]{0,200}>""")
+_ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)([\s/>][^<>]*)")
+_ODS_REPEAT = re.compile(rb"""number-(?:rows|columns)-repeated=["'](\d{1,18})""")
+
+
+class Worksheet:
+    """One sheet. Its lines are the row numbers that the spreadsheet shows."""
+
+    separator = None
+
+    def __init__(self, book: Any, name: str, hidden: bool) -> None:
+        self.book, self.name, self.hidden = book, name, hidden
+        self._loaded: Any = None
+
+    def describe(self) -> str:
+        return f"sheet {self.name!r}"
+
+    def head(self, rows: int) -> list[tuple[int, list[Any]]]:
+        """The first rows, each with its number."""
+        return list(enumerate(self._rows(rows), start=1))
+
+    def batches(self, skip: int) -> Iterator[tuple[Ints, list[list[Any]]]]:
+        """All rows after the first ``skip``, a batch at a time, with their numbers."""
+        rows = self._rows(None)
+        # A cell merged downwards, such as one date for several items, belongs to each row.
+        for (top, left), (bottom, _) in self._loaded.merged_cell_ranges or ():
+            if skip <= top < len(rows) and left < len(rows[top]):
+                for row in rows[top + 1 : bottom + 1]:
+                    row[left] = rows[top][left]
+        for start in range(skip, len(rows), _BATCH):
+            batch = rows[start : start + _BATCH]
+            yield np.arange(start + 1, start + 1 + len(batch)), batch
+
+    def release(self) -> None:
+        """Free the cells of a sheet that was looked at and not chosen."""
+        self._loaded = None
+
+    def _rows(self, count: int | None) -> list[list[Any]]:
+        with _readable():
+            if self._loaded is None:
+                self._loaded = self.book.get_sheet_by_name(self.name)
+            if self._loaded.end is None:
+                return []
+            rows: list[list[Any]] = self._loaded.to_python(skip_empty_area=False, nrows=count)
+        return rows
+
+
+def is_workbook(data: bytes) -> bool:
+    """Judge by content, since many systems name their text exports ``.xls``."""
+    return data.startswith((_ZIP, _OLE))
+
+
+def read_workbook(data: bytes) -> list[Worksheet]:
+    """The sheets of a workbook that is within the limits of size."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    if data.startswith(_OLE) and "EncryptedPackage".encode("utf-16-le") in data:
+        raise InputError("it is protected by a password: save a copy without one")
+    with _readable():
+        if data.startswith(_ZIP):
+            _check_archive(zipfile.ZipFile(io.BytesIO(data)))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        return [
+            Worksheet(book, sheet.name, sheet.visible != SheetVisibleEnum.Visible)
+            for sheet in book.sheets_metadata
+            if sheet.typ == SheetTypeEnum.WorkSheet
+        ]
+
+
+@contextmanager
+def _readable() -> Iterator[None]:
+    from python_calamine import CalamineError, PasswordError
+
+    damage = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError)
+    try:
+        yield
+    except RelotError:
+        raise
+    except PasswordError:
+        raise InputError("it is protected by a password: save a copy without one") from None
+    except BaseException as error:
+        # A panic in the reader's Rust code is no Exception and has no importable class.
+        panic = type(error).__name__ == "PanicException"
+        if not panic and not isinstance(error, (*damage, ValueError, OverflowError)):
+            raise
+        raise InputError(
+            f"it is damaged, or not a workbook ({str(error)[:100]}): open it in a spreadsheet "
+            "program and save it again as xlsx or CSV"
+        ) from None
+
+
+def _check_archive(archive: zipfile.ZipFile) -> None:
+    if (size := sum(member.file_size for member in archive.infolist())) > MAX_FILE_BYTES:
+        raise LimitError(
+            f"it unpacks to {size / 2**20:,.0f} MB, and the limit is {MAX_FILE_BYTES // 2**20} MB: "
+            "save the one sheet as CSV"
+        )
+    names = {name.lower().replace("\\", "/") for name in archive.namelist()}
+    if "content.xml" not in names and not any(name.endswith("workbook.xml") for name in names):
+        raise InputError(
+            "it is a zip archive, but no xlsx or ods workbook: unpack it, or save it as xlsx or CSV"
+        )
+    for member in archive.infolist():
+        # This stops at the size that the archive states, and fails if that size was untrue.
+        with archive.open(member) as stream:
+            content = stream.read(member.file_size + 1)
+        if member.filename == "content.xml":
+            _check_ods(content)
+        elif b"sheetData" in content:
+            _check_extent(*_xlsx_extent(content))
+
+
+def _check_extent(rows: int, columns: int) -> None:
+    if rows * columns > MAX_CELLS:
+        raise LimitError(
+            f"a sheet reaches row {rows:,} and column {columns:,}, and the limit is "
+            f"{MAX_CELLS:,} cells: delete stray cells far from the table, or save it as CSV"
+        )
+
+
+def _xlsx_extent(content: bytes) -> tuple[int, int]:
+    rows = columns = 0
+    for start in range(0, len(content), 2**20):
+        if cells := _FILLED_CELL.findall(content, start, start + 2**20 + 300):
+            rows = max(rows, *map(int, {number for _, number in cells}))
+            columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
+    return rows, columns
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(letters.upper()[::-1]))
+
+
+def _check_ods(content: bytes) -> None:
+    """An ods file can repeat a row or a cell any number of times in a few bytes."""
+    row = column = widest = held = this_sheet = 0
+    for tag in _ODS_TAG.finditer(content):
+        repeat = int(found[1]) if (found := _ODS_REPEAT.search(tag[2])) else 1
+        if tag[1] == b"table":
+            held += this_sheet  # The reader loads all the sheets of an ods file at once.
+            row = widest = this_sheet = 0
+        elif tag[1] == b"table-row":
+            row, column = row + repeat, 0
+        else:
+            column += repeat
+            if b"value" in tag[2] or b"formula" in tag[2]:
+                widest = max(widest, column)
+                this_sheet = row * widest
+                _check_extent(row + held // widest if widest else row, widest)
