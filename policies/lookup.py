@@ -49,6 +49,8 @@ def find_text(text: str, *, allow_code: bool) -> Found:
     if ":" not in text and not text.lower().endswith(".py"):
         if "," in text or "=" in text:
             cure = "write options after the name, as in paper,window=3"
+        elif allow_code and os.path.isfile(f"{text}.py"):
+            cure = f"no such policy; did you mean the file {text}.py?"
         else:
             cure = f"no such policy; {suggestion(name, [*BUILT_IN, *others])}"
         raise bad_value("policy.name", text, cure)
@@ -97,7 +99,13 @@ def _module(name: str, attribute: str) -> Imported | File:
 def _checked(source: Imported | File, place: str) -> Imported | File:
     """Load the code, and see that the attribute is there and is a policy."""
     with users_code(f"loading {place}"):
-        module = source.namespace()
+        try:
+            module = source.namespace()
+        except ModuleNotFoundError as error:
+            if isinstance(source, File) or not f"{place}.".startswith(f"{error.name}."):
+                raise
+            cure = f"there is no module {error.name!r}; check its name, or install it"
+            raise bad_value("policy", f"{place}:{source.attribute}", cure) from None
     choices = _policies_in(module)
     if not source.attribute and len(choices) == 1:
         source = dataclasses.replace(source, attribute=choices[0])
@@ -140,8 +148,8 @@ def is_policy(value: object) -> bool:
     if isinstance(value, type):
         return any("__call__" in vars(base) for base in value.__mro__)
     if inspect.isfunction(value):
-        kinds = [p.kind for p in inspect.signature(value).parameters.values()]
-        return bool(kinds) and kinds[0] <= inspect.Parameter.VAR_POSITIONAL
+        first = list(inspect.signature(value).parameters.values())[:1]
+        return any(p.kind <= p.VAR_POSITIONAL and p.name != "self" for p in first)
     return callable(value)
 
 

@@ -140,7 +140,7 @@ class Comparison(Presentable):
         more = self.map.view() if self.map else View("")
         return View(
             f"{self.scenario.name}: policies compared",
-            [*self._answer(), *more.answer],
+            [*self._answer(), *self._why_not_optimize(), *more.answer],
             [self._costs(), self._service(), *more.tables],
             [*charts, *more.charts],
             {"comparison": self.table, "lots": self.lots_table, **more.data},
@@ -161,6 +161,16 @@ class Comparison(Presentable):
             f"{names} {verb} cheapest, at an extra cost of {money(least)}. "
             f"That is {money(next_cost - least)}{share} less than {others[0].policy}, the next."
         ]
+
+    def _why_not_optimize(self) -> list[str]:
+        own = next((o for o in self.outcomes if o.spec.name == "optimize"), self.outcomes[0])
+        if same_cost(self.scenario, own.result.costs.extra, self.outcomes[0].result.costs.extra):
+            return []
+        if own.spec.options.get("window", "auto") != "auto":
+            return ["optimize must keep to its window, which other policies may overrun."]
+        if len(own.result.replans) > 1:
+            return ["optimize plans on what is known at the time, and later news can undo that."]
+        return []
 
     def _costs(self) -> Table:
         least = self.outcomes[0].result.costs.extra

@@ -15,9 +15,10 @@ from relot.scenarios.experiments.draws import draw_disruptions
 from relot.scenarios.experiments.replication import MEASURES, Case, replicate
 from relot.scenarios.experiments.runner import Runner, Sample, check_size
 from relot.scenarios.scenario import Scenario
-from relot.sim import InputError, PolicyError
+from relot.sim import InputError, LimitError, PolicyError
 from relot.sim.limits import MAX_CYCLES
 
+MOST_CYCLES_A_HIT = 20_000
 _POOL_HITS = 20_000
 _QUANTILES = (0.0, 0.25, 0.5, 0.7, 0.85, 0.95)
 _CLOSE_CYCLES = 4
@@ -34,7 +35,6 @@ class Draws(NamedTuple):
 def hits_per_cycle(scenario: Scenario, seed: int) -> float:
     """How often a shipment is late or short, from a long draw."""
     drawn = draw_disruptions(scenario, seed=seed, cycles=MAX_CYCLES)
-    # A long history of flawless shipments must not be read to its end.
     read = list(islice(drawn, _POOL_HITS))
     hits = {hit.shipment for hit in read if hit.delay or hit.loss}
     if not hits:
@@ -42,7 +42,14 @@ def hits_per_cycle(scenario: Scenario, seed: int) -> float:
             f"{scenario.source or scenario.name}: the risks delay or damage no shipment, so no "
             "safety stock pays; give a [[risk]] a probability above 0 and a delay or a loss"
         )
-    return len(hits) / (read[-1].shipment if len(read) == _POOL_HITS else MAX_CYCLES)
+    rate = len(hits) / (read[-1].shipment if len(read) == _POOL_HITS else MAX_CYCLES)
+    if rate < 1 / MOST_CYCLES_A_HIT:
+        raise LimitError(
+            f"{scenario.source or scenario.name}: fewer than 1 in {MOST_CYCLES_A_HIT:,} shipments "
+            "are hit, which is too rare to sample; check the probability, or price one such "
+            "disruption with relot stress"
+        )
+    return rate
 
 
 def typical_draws(scenario: Scenario, seed: int, cycles: int, count: int, rate: float) -> Draws:

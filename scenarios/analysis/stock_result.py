@@ -185,7 +185,7 @@ class Buffer(Presentable):
         if not self.replications:
             warnings.append(
                 "The history is replayed, so the stock is fitted to the very shipments that it is "
-                "priced on and the saving is too high. Set history.mode to resample for an interval."
+                "priced on and the saving is too high. Use mode = resample for an interval."
             )
         if self.target_met is False:
             warnings.append(

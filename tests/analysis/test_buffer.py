@@ -15,7 +15,7 @@ from relot.scenarios.analysis.stock_draws import typical_draws
 from relot.scenarios.analysis.stock_search import Candidate, Stock, StockSearch, holding_per_year
 from relot.scenarios.experiments.draws import draw_disruptions
 from relot.scenarios.scenario import scenario_from_chain
-from relot.sim import InputError, PolicyError
+from relot.sim import InputError, LimitError, PolicyError
 from support import PAPER, TOY, changed
 
 QUICK = {"effort": 0.2, "workers": 1}
@@ -117,6 +117,7 @@ def test_a_failing_policy_stops_the_search_with_its_own_traceback():
         ({"manufacturer.holding_cost": 0}, {}, "manufacturer.holding_cost = 0"),
         ({"risk": None}, {}, r"no \[\[risk\]\] or \[history\]"),
         ({"risk.1.probability": 0}, {}, "delay or damage no shipment"),
+        ({"risk.1.probability": 1e-5}, {}, "too rare to sample"),
         ({}, {"on_time": 98}, "98%"),
         ({}, {"effort": 0}, "effort = 0"),
         ({}, {"replications": 1}, "replications = 1"),
@@ -124,7 +125,7 @@ def test_a_failing_policy_stops_the_search_with_its_own_traceback():
     ],
 )
 def test_bad_input_is_refused(changes, options, message):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises((InputError, LimitError), match=message):
         buffer(late_often(**changes), **options)
 
 

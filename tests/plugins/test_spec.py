@@ -126,6 +126,9 @@ def test_option_values_survive_the_argument(value):
         ("nowhere:Rule", "no module 'nowhere'"),
         ("my_rule.py:Rul", "did you mean"),
         ("my_rule.py", "my_rule.py:Rule, my_rule.py:rule, my_rule.py:broken"),
+        ("os.nowhere:Rule", "no module 'os.nowhere'"),
+        ("my_rule", "did you mean the file my_rule.py"),
+        ("my_rule.py:Rule.plan", "this is no policy"),
         ("my_rule.py:LIMIT", "this is no policy"),
         ("my_rule.py:Rule,share=30%", "give a plain number"),
         ("my_rule.py:Rule,keep=no", "give true or false"),
@@ -323,7 +326,7 @@ def test_a_registered_policy_is_named_like_a_built_in_one(folder):
         ("keep", False),
         ("share", 0.5),
     ]
-    assert "No module named 'no_module'" in listed["gone"].problem
+    assert "no module 'no_module'" in listed["gone"].problem
 
 
 def test_a_name_that_two_packages_register_is_refused(folder):
