@@ -10,6 +10,8 @@ from relot.scenarios.cli import common
 from relot.scenarios.experiments import limits
 from relot.sim.errors import InputError, bad_value
 
+_SAVED = "Finished work is saved; the same command resumes it."
+
 
 def command(
     scenario: common.ScenarioArgument,
@@ -65,6 +67,7 @@ def command(
 ) -> None:
     """Compare policies over years of random disruptions."""
     from relot.scenarios.experiments.experiment import experiment
+    from relot.scenarios.experiments.workers import WorkerError
 
     common.check_outputs(out, report, force)
     loaded = common.changed_scenario(scenario, settings=settings)
@@ -86,9 +89,12 @@ def command(
                 progress=update,
             )
     except KeyboardInterrupt:
-        kept = "Finished work is saved; the same command resumes it."
-        print(f"Stopped. {kept if out else 'With --out DIR, work is kept.'}", file=sys.stderr)
+        print(f"Stopped. {_SAVED if out else 'With --out DIR, work is kept.'}", file=sys.stderr)
         raise typer.Exit(130) from None
+    except WorkerError as error:
+        if out is None or not out.exists():
+            raise
+        raise WorkerError(f"{error}\n{_SAVED}") from error
     if not any(entry.replications for entry in result.policies):
         first = result.failures[0]
         raise InputError(

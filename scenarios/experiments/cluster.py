@@ -4,6 +4,7 @@ import contextlib
 import pickle
 import time
 import uuid
+from collections.abc import Callable
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -11,13 +12,14 @@ from relot.scenarios.experiments.replication import Outcome, Task
 from relot.scenarios.experiments.workers import (
     WorkerError,
     described,
+    how_to_replay,
     installed_version,
     run_packed,
 )
 from relot.sim.errors import InputError, bad_value
 
 CONNECT_SECONDS = 5.0
-WORKER_WAIT_SECONDS = 60.0
+WORKER_WAIT_SECONDS = 30.0
 """How long the cluster may have no worker at all, as batch queues start and replace them."""
 
 
@@ -46,9 +48,9 @@ class Cluster:
         return max(1, self._threads)
 
     def submit(self, ticket: int, task: Task) -> None:
-        packed, key = pickle.dumps(task), f"relot-{uuid.uuid4().hex}"
+        call, key = _sealed(run_packed, pickle.dumps(task)), f"relot-{uuid.uuid4().hex}"
         try:
-            future = self._client.submit(run_packed, packed, key=key)
+            future = self._client.submit(pickle.loads, call, key=key)
         except Exception as error:
             raise self._lost() from error
         self._pending[future] = ticket, task
@@ -71,7 +73,7 @@ class Cluster:
         except KilledWorker as error:
             raise WorkerError(
                 f"several workers died while running {described(task)}; "
-                "memory may have run out, or the policy may crash Python"
+                f"memory may have run out, or the policy may crash Python; {how_to_replay(task)}"
             ) from error
         except Exception as error:
             raise self._lost() from error
@@ -99,9 +101,7 @@ class Cluster:
         return self._threads
 
     def _check_versions(self) -> None:
-        mine = installed_version("relot")
-        # Pickled by hand, so that a worker without relot gives an error and not a broken message.
-        probe = pickle.dumps(_VersionOnArrival())
+        mine, probe = installed_version("relot"), _sealed(installed_version, "relot")
         for worker, theirs in self._client.run(pickle.loads, probe, on_error="return").items():
             if theirs != mine:
                 has = f"relot {theirs}" if isinstance(theirs, str) else "no relot"
@@ -111,11 +111,18 @@ class Cluster:
         return WorkerError(f"lost the scheduler at {self._address}; start it and run again")
 
 
-class _VersionOnArrival:
-    """Unpickles as the version of relot that is installed where it arrives."""
+def _sealed(function: Callable[[Any], object], argument: object) -> bytes:
+    """A call that is made by unpickling it.
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return installed_version, ("relot",)
+    The scheduler then passes on plain bytes and needs no relot, and a worker that lacks relot
+    answers with an error.
+    """
+
+    class Call:
+        def __reduce__(self) -> tuple[Any, ...]:
+            return function, (argument,)
+
+    return pickle.dumps(Call())
 
 
 def _connect(address: str) -> Any:

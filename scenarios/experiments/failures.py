@@ -56,6 +56,8 @@ def _command(case: Case) -> str | None:
 
 
 def _changes(key: str, old: Any, new: Any) -> Iterator[tuple[str, Any]]:
+    if old is None and isinstance(new, dict):
+        old = {}
     if isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         old, new = dict(enumerate(old, 1)), dict(enumerate(new, 1))
     if isinstance(old, dict) and isinstance(new, dict) and (not key or old.keys() <= new.keys()):

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from relot.scenarios.experiments import findings
 from relot.scenarios.experiments.cautions import cautions
@@ -81,6 +81,8 @@ class Experiment(Presentable):
                 f"{len(self.failures):,} of {runs:,} runs failed and are left out, which may bias "
                 f"the figures. The first is replication {first.replication}: {first.error}",
             )
+        if history := self._design.scenario.history:
+            warnings += history.warnings
         if self.replications == 1:
             warnings.append("One replication gives no interval; raise --replications.")
         if self.precision and not self.precision.met:
@@ -207,4 +209,5 @@ class Experiment(Presentable):
         """The result in words, tables and charts."""
         from relot.scenarios.experiments.presentation import experiment_view
 
-        return experiment_view(self, self._measure(None))
+        # Checked from the source tree, mypy knows this class under two names.
+        return experiment_view(cast(Any, self), self._measure(None))

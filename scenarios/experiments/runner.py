@@ -31,6 +31,9 @@ TASK_SECONDS = 0.25
 POOL_SECONDS = 2.0
 """Less work than this is done before a pool has paid for its start."""
 
+POOL_CYCLES = 500_000
+"""So many cycles are worth a pool without being timed first."""
+
 Progress = Callable[[int, int], None]
 
 
@@ -80,7 +83,8 @@ class Runner:
 
             self._workers = Cluster(scheduler)
         elif workers is not None and checked_count("workers", workers, most=MAX_WORKERS) > 1:
-            self._workers = LocalPool(int(workers))
+            # More would only use up memory.
+            self._workers = LocalPool(min(int(workers), 4 * available_cores()))
 
     def __enter__(self) -> Self:
         return self
@@ -124,7 +128,7 @@ class Runner:
             if progress is not None:
                 progress(done, total)
             if not running:
-                self._grow_if_worth_it(backlog)
+                self._grow_if_worth_it(backlog, cycles)
             slots = self._workers.slots
             # A second task for each slot waits in line, so that no worker waits for us.
             while backlog.left and len(running) < (1 if self._may_grow else 2 * slots):
@@ -142,13 +146,14 @@ class Runner:
             self._seconds += outcome.seconds
             yield index, outcome
 
-    def _grow_if_worth_it(self, backlog: "_Backlog") -> None:
-        if self._may_grow and self._seconds > TASK_SECONDS and backlog.left > 1:
-            ahead = backlog.seconds_left()
-            if ahead > POOL_SECONDS or self._seconds > 2 * POOL_SECONDS:
-                self._may_grow = False
-                if (cores := min(available_cores(), MAX_WORKERS)) > 1:
-                    self._workers = LocalPool(cores)
+    def _grow_if_worth_it(self, backlog: "_Backlog", cycles: int) -> None:
+        if not self._may_grow or backlog.left < 2:
+            return
+        slow = self._seconds > TASK_SECONDS and backlog.seconds_left() > POOL_SECONDS
+        if slow or self._seconds > 2 * POOL_SECONDS or backlog.left * cycles >= POOL_CYCLES:
+            self._may_grow = False
+            if (cores := min(available_cores(), MAX_WORKERS)) > 1:
+                self._workers = LocalPool(cores)
 
 
 class _Backlog:

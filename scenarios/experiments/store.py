@@ -100,7 +100,7 @@ class Store:
             raise self._refusal(f"holds an experiment in format {found}; this relot reads {FORMAT}")
         for key in ("seed", "cycles", "policies", "vary", "one_at_a_time", "versions", "measures"):
             if stored.get(key) != ours[key]:
-                was, now = (shown(json.dumps(each.get(key))) for each in (stored, ours))
+                was, now = _difference(stored.get(key), ours[key])
                 raise self._refusal(f"holds a different experiment, with {key} {was} and not {now}")
         if stored.get("fingerprint") != ours["fingerprint"]:
             raise self._refusal(
@@ -110,6 +110,14 @@ class Store:
 
     def _refusal(self, what: str) -> InputError:
         return InputError(f"{self._folder}: {what}. Nothing in it was changed; give another folder")
+
+
+def _difference(was: object, now: object) -> tuple[str, str]:
+    """Two values for a message. Of two tables, only the entries that differ."""
+    if isinstance(was, dict) and isinstance(now, dict):
+        keys = [key for key in {**was, **now} if was.get(key) != now.get(key)]
+        was, now = ({key: table.get(key) for key in keys} for table in (was, now))
+    return shown(was), shown(now)
 
 
 def _manifest(design: Design) -> dict[str, Any]:

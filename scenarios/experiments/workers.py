@@ -6,6 +6,7 @@ import signal
 import sys
 import threading
 import time
+from collections import Counter
 from concurrent import futures
 from typing import Any, Protocol
 
@@ -13,6 +14,8 @@ from relot.scenarios.experiments.replication import Outcome, Task, run_task
 from relot.sim.errors import RelotError
 
 POOL_RESTARTS = 3
+"""How often one task may be caught in the death of a worker."""
+
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -66,7 +69,7 @@ class LocalPool:
     def __init__(self, slots: int) -> None:
         self.slots = slots
         self._pending: dict[futures.Future[Outcome], tuple[int, Task]] = {}
-        self._losses = 0
+        self._losses: Counter[int] = Counter()
         self._pool = self._start()
 
     def _start(self) -> Any:
@@ -97,13 +100,13 @@ class LocalPool:
     def _restart(self) -> None:
         tasks = list(self._pending.values())
         self.close()
-        self._losses += 1
-        if self._losses > POOL_RESTARTS:
+        self._losses.update(ticket for ticket, _ in tasks)
+        if (losses := max(self._losses.values())) > POOL_RESTARTS:
             suspects = "; ".join(described(task) for _, task in tasks[: self.slots])
             raise WorkerError(
-                f"worker processes died {self._losses} times, the last time while running "
+                f"worker processes died {losses} times, the last time while running "
                 f"{suspects}. Memory may have run out, or a policy may crash Python; "
-                "try fewer workers, or replay those replications"
+                f"try fewer workers, or {how_to_replay(tasks[0][1])}"
             )
         self._pool = self._start()
         for ticket, task in tasks:
@@ -136,6 +139,11 @@ def described(task: Task) -> str:
     first, last = task.replications[0], task.replications[-1]
     which = f"replication {first}" if first == last else f"replications {first} to {last}"
     return f"{which} of policy {task.case.policy.label!r}"
+
+
+def how_to_replay(task: Task) -> str:
+    """The options with which `relot run` repeats one of a task's replications."""
+    return f"replay each with relot run --seed {task.seed} --cycles {task.cycles} --replication K"
 
 
 def run_packed(packed: bytes) -> Outcome:

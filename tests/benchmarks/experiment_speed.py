@@ -1,0 +1,67 @@
+"""Speed and memory of experiments: `wait`, 5-day delays, the paper's chain.
+
+    python tests/benchmarks/experiment_speed.py
+
+Two workers can only be shown on a machine with two idle cores.
+"""
+
+import sys
+import time
+import tracemalloc
+
+from measure import best_of, timeout_seconds, verdict
+
+from relot.scenarios.experiments.experiment import experiment
+from relot.scenarios.scenario import load_scenario
+
+
+def risky(probability):
+    risk = {"probability": probability, "delay": "5 days"}
+    return load_scenario("paper-delay").replace({"disruption": None, "risk": [risk]})
+
+
+def job(probability, replications, cycles, workers=1):
+    """The whole call, from drawing to the statistics."""
+    scenario, size = risky(probability), {"replications": replications, "cycles": cycles}
+    return lambda: experiment(scenario, "wait", workers=workers, **size).to_dict()
+
+
+def seconds_per_cycle(probability):
+    replications, cycles = 10, round(200 / probability)
+    return best_of(job(probability, replications, cycles)) / (replications * cycles)
+
+
+def peak_bytes(work):
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def main():
+    job(0.02, 2, 100)()
+    timeout, met = timeout_seconds(), []
+    for probability, target in ((0.02, 20), (0.2, 100)):
+        timeouts = seconds_per_cycle(probability) / timeout
+        met.append(verdict(f"timeouts a cycle at {probability:.0%} risk", timeouts, at_most=target))
+
+    # The short job has ten times the replications, so that both are timed equally well.
+    short, long = best_of(job(0.02, 20, 20_000)) / 10, best_of(job(0.02, 2, 200_000))
+    met.append(verdict("time for ten times the cycles", long / short, at_most=11))
+    short, long = (peak_bytes(job(0.02, 1, cycles)) for cycles in (20_000, 200_000))
+    print(f"     peak memory: {short / 1e3:,.0f} kB and {long / 1e3:,.0f} kB")
+    met.append(verdict("memory for ten times the cycles", long / short, at_most=1.5))
+
+    # About 20 seconds for one worker. The time of two includes starting them.
+    replications = round(20 / (5_000 * seconds_per_cycle(0.2)))
+    one, two = (
+        best_of(job(0.2, replications, 5_000, workers), 1, time.perf_counter) for workers in (1, 2)
+    )
+    print(f"     {replications} replications of 5,000 cycles: {one:.1f} s and {two:.1f} s")
+    met.append(verdict("speed of two workers", one / two, at_least=1.7))
+    return all(met)
+
+
+if __name__ == "__main__":
+    sys.exit(not main())
