@@ -60,6 +60,7 @@ def _shapes(timeline: Timeline) -> dict[str, Any]:
             (
                 label.texts,
                 label.outside,
+                label.alike,
                 label.place,
                 label.tone,
                 *_short(label.start, label.end, *label.band, *label.lane, label.least_scale),

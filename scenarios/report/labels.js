@@ -20,12 +20,13 @@ const boxAt = (x, y, width, height) => [x - width / 2, x + width / 2, y - height
 const hits = ([left, right, top, bottom], boxes) =>
   boxes.some((box) => box[0] < right && box[1] > left && box[2] < bottom && box[3] > top);
 
-function* within(texts, bold, [left, right, top, bottom]) {
+function* within(texts, alike, bold, [left, right, top, bottom]) {
   for (const upright of [true, false]) {
-    for (const text of texts) {
+    for (const [index, text] of texts.entries()) {
       for (const size of upright ? [SIZE, SMALL] : [SMALL]) {
         const [width, height] = upright ? textSize(text, size, bold) : textSize(text, size, bold).reverse();
-        if (width + 2 * upright <= right - left && height <= bottom - top) {
+        const needed = upright ? 2 + Math.max(width, textSize(alike[index] ?? "", size, false)[0]) : width;
+        if (needed <= right - left && height <= bottom - top) {
           yield { text, size, upright, box: boxAt((left + right) / 2, (top + bottom) / 2, width, height) };
         }
       }
@@ -62,14 +63,14 @@ function* placeLabels(labels, frame, bars, taken) {
     }
     return null;
   };
-  for (const [texts, outside, place, tone, start, end, ...rest] of labels) {
+  for (const [texts, outside, alike, place, tone, start, end, ...rest] of labels) {
     const [left, right] = [Math.max(0, frame.x(start)), Math.min(frame.width, frame.x(end))];
     if (right < left || frame.scale < rest[4] * POINT) continue;
     const [top, bottom, ...lane] = rest.slice(0, 4).map((y) => y * POINT);
     const [span, bold] = [[left, right, top, bottom], tone === "strong"];
     const placed =
       place === "inside"
-        ? take(within(texts, bold, span), ...lane, true) ??
+        ? take(within(texts, alike, bold, span), ...lane, true) ??
           take(around(outside, bold, "near", span, frame.width), ...lane, false)
         : take(around(texts, bold, place, span, frame.width), ...lane, false);
     if (placed) yield { ...placed, tone };

@@ -46,7 +46,7 @@ def render_report(view: View, *, command: str | None = None) -> str:
         style=Markup(_asset("result.css", "page.css")),
         script=Markup(script) if any(picture.gantt for picture in pictures) else None,
         script_hash=b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        version=_version(),
+        product=_product(),
     )
 
 
@@ -95,8 +95,8 @@ def _asset(*names: str) -> str:
     return "\n".join(folder.joinpath(name).read_text(encoding="utf-8") for name in names)
 
 
-def _version() -> str:
+def _product() -> str:
     try:
-        return metadata.version("relot")
+        return f"relot {metadata.version('relot')}"
     except metadata.PackageNotFoundError:
-        return ""
+        return "relot"

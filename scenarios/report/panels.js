@@ -166,7 +166,8 @@ class StockPanel extends Panel {
     const most = (values) => values.reduce((a, b) => Math.max(a, b), 0);
     this.product = finished.map((level, index) => level + in_run[index]);
     this.high = Math.max(most(material), most(this.product), ...data.stock.safety.map((stock) => stock[1])) || 1;
-    this.low = -most(backlog);
+    this.step = roundStep((this.high + most(backlog)) / 6);
+    this.low = backlog.some(Boolean) ? -Math.max(most(backlog), this.step) : 0;
   }
 
   draw(frame) {
@@ -176,7 +177,7 @@ class StockPanel extends Panel {
     const line = (values, sign = 1) => levels.days.map((day, index) => `${frame.x(day).toFixed(1)} ${y(sign * values[index]).toFixed(1)}`).join("L");
     const area = (values, sign) => `M${frame.x(levels.days[0])} ${y(0)}L${line(values, sign)}V${y(0)}Z`;
     const rule = (level, look) => svg(this.back, "path", { d: `M0 ${y(level)}h${frame.width}`, ...look });
-    const ticks = multiples(roundStep((this.high - this.low) / 6), this.low, this.high);
+    const ticks = multiples(this.step, this.low, this.high);
     for (const level of ticks) rule(level, { stroke: level ? FAINT : MUTED });
     svg(this.back, "path", { d: area(this.product), fill: curves.in_run[1] });
     svg(this.back, "path", { d: area(levels.finished), fill: curves.finished[1] });

@@ -40,7 +40,7 @@ def plot_gantt(
     [timeline] = lay_out([result], start, cycles)
     ax = axes_or_new(ax, (_width(cycles), timeline.height / 72 + 1.7))
     draw_timeline(ax, timeline)
-    _head(ax, title, _policy_caption(result, cycles))
+    _head(ax, title, _policy_caption(result, cycles, title))
     _legend_under(ax, legend_handles(timeline.kinds))
     return ax
 
@@ -78,7 +78,7 @@ def timeline_figure(
     draw_timeline(upper, timeline)
     draw_stock(lower, result, timeline)
     upper.set_xlabel("")
-    _head(upper, title, _policy_caption(result, cycles))
+    _head(upper, title, _policy_caption(result, cycles, title))
     upper.tick_params(axis="x", length=0)
     curves = lower.get_legend_handles_labels()[0]
     _legend_under(lower, legend_handles(timeline.kinds - {"late"}) + curves)
@@ -125,8 +125,10 @@ def _width(cycles: Cycles) -> float:
     return min(13.0, max(10.5, 9.5 + (cycles[1] - cycles[0]) / 8))
 
 
-def _policy_caption(result: Result, cycles: Cycles) -> str:
-    return f"Policy {shortened(result.policy, 150, 9)} · {caption(result, cycles)}"
+def _policy_caption(result: Result, cycles: Cycles, title: str | None) -> str:
+    if f"policy {result.policy}" in str(title):
+        return caption(result, cycles)
+    return f"policy {shortened(result.policy, 150, 9)} · {caption(result, cycles)}"
 
 
 def _room(ax: Axes) -> float:

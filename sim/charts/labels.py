@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
-from itertools import product
+from itertools import product, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -140,12 +140,14 @@ class _Room:
 
 def _within(label: Label, span: Box) -> Iterator[Placed]:
     x, y = (span.left + span.right) / 2, (span.top + span.bottom) / 2
+    pairs = list(zip_longest(label.texts, label.alike, fillvalue=""))
     for upright, sizes in ((True, (SIZE, SMALL)), (False, (SMALL,))):
-        for text, size in product(label.texts, sizes):
+        for (text, longest), size in product(pairs, sizes):
             width, height = text_size(text, size, label.tone == "strong")
-            if not upright:
-                width, height = height, width
-            spare = 2.0 if upright else -0.5
+            if upright:
+                spare = 2.0 + max(0.0, text_size(longest, size)[0] - width)
+            else:
+                width, height, spare = height, width, -0.5
             if width + spare <= span.right - span.left and height <= span.bottom - span.top:
                 yield Placed(text, _box(x, y, width, height), size, upright)
 
@@ -186,7 +188,7 @@ def text_size(text: str, size: float, bold: bool = False) -> tuple[float, float]
 
 @cache
 def _advance(letter: str, bold: bool) -> float:
-    properties = font_manager.FontProperties(FONT[0], weight="bold" if bold else "normal")
+    properties = font_manager.FontProperties(family=FONT[0], weight="bold" if bold else "normal")
     font = font_manager.get_font(font_manager.findfont(properties))
     if not font.get_char_index(ord(letter)):
         return 1.2

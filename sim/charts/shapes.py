@@ -59,6 +59,7 @@ class Label(NamedTuple):
 
     A label stays in its ``lane``, and is left out if a day is narrower than ``least_scale`` points.
     If it belongs inside a bar that is too small, one of ``outside`` is put near the bar instead.
+    Each text needs the room of its counterpart in ``alike``, so that a lane is worded evenly.
     """
 
     texts: tuple[str, ...]
@@ -71,6 +72,7 @@ class Label(NamedTuple):
     tone: Tone = "plain"
     least_scale: float = 0.0
     outside: tuple[str, ...] = ()
+    alike: tuple[str, ...] = ()
 
 
 @dataclass

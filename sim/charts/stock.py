@@ -1,5 +1,6 @@
 """Draws stock above the line and backlog below it."""
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
@@ -48,6 +49,10 @@ def draw_stock(ax: Axes, result: Result, timeline: Timeline) -> None:
         ax.axhline(level, color=colour, linewidth=1, linestyle=dashes, label=name, zorder=3)
     ax.axhline(0, color=MUTED, linewidth=0.7)
     ax.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 2.5, 5, 10]))
+    if backlog.any():
+        # Reach at least one tick below the line, or the backlog would have no scale.
+        step = np.diff(ax.get_yticks())[0]
+        ax.set_ylim(bottom=min(ax.get_ylim()[0], -1.05 * step))
     ax.yaxis.set_major_formatter(FuncFormatter(_units))
     ax.set_ylabel("Owed  |  In stock" if backlog.any() else "In stock", fontsize=9, color=INK)
     set_time_axis(ax, timeline.calendar, timeline.span)

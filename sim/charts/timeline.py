@@ -3,9 +3,11 @@
 import datetime as dt
 
 from relot.sim.chain import Chain
-from relot.sim.charts.lanes import Lanes
+from relot.sim.charts.lanes.link import LinkLane
+from relot.sim.charts.lanes.orders import OrderLane
+from relot.sim.charts.lanes.stage import StageLane
 from relot.sim.charts.shapes import Label, Mark, Timeline
-from relot.sim.charts.story import Cycles, Story, range_caption, read_story
+from relot.sim.charts.story import MOST_CYCLES, Cycles, Story, range_caption, read_story
 from relot.sim.charts.wording import Calendar, amount
 from relot.sim.limits import DAYS_PER_YEAR as YEAR
 from relot.sim.result import Result
@@ -59,11 +61,11 @@ def _timeline(
     timeline = Timeline(Calendar(start, span, cycle_days), cycles, cycle_days, span)
     _add_cycle_numbers(timeline)
     _add_news(timeline, story, result)
-    lanes = Lanes(timeline, story, result.chain, result.cycles)
-    lanes.add_stage("supplier")
-    lanes.add_link()
-    lanes.add_stage("manufacturer")
-    lanes.add_orders()
+    given = (timeline, story, result.chain, result.cycles)
+    StageLane(*given).fill("supplier")
+    LinkLane(*given).fill()
+    StageLane(*given).fill("manufacturer")
+    OrderLane(*given).fill()
     timeline.labels.sort(key=lambda label: label.rank)
     return timeline
 
@@ -90,7 +92,8 @@ def _add_news(timeline: Timeline, story: Story, result: Result) -> None:
         facts = ("News and a new plan", calendar.full(day), *filter(None, [event.note[:300]]))
         timeline.marks.append(Mark("news", event.cycle, day, lane.middle, facts))
         texts = (f"news, {calendar.brief(day)}", calendar.brief(day))
-        timeline.labels.append(Label(texts, day, day, lane, lane, "beside", 5 if order else 0))
+        if order < MOST_CYCLES:
+            timeline.labels.append(Label(texts, day, day, lane, lane, "beside", 5 if order else 0))
     if recovers:
         facts = ("Back on the calendar", calendar.full(back))
         timeline.marks.append(Mark("back", result.back_on_calendar, back, lane.middle, facts))

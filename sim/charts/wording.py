@@ -41,7 +41,7 @@ class Calendar:
             raise bad_value("start", start, "give a datetime.date, or None for an axis in days")
         self.origin: dt.datetime | None = None
         # Dates end with the years 1 and 9999, and an axis needs some room beyond its span.
-        if start and 800 < start.toordinal() + span[0] and start.toordinal() + span[1] < 3_650_000:
+        if start and start.toordinal() + span[0] > 800 and start.toordinal() + span[1] < 3_650_000:
             clock = start.time() if isinstance(start, dt.datetime) else dt.time()
             self.origin = dt.datetime.combine(start, clock)
         self._digits = max(1, 1 - math.floor(math.log10(cycle)))

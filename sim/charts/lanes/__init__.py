@@ -1,0 +1,1 @@
+"""The lanes of the Gantt chart, one a file."""

@@ -1,0 +1,74 @@
+"""Simulations to draw, and ways to read a figure back."""
+
+from itertools import combinations
+
+from matplotlib.text import Text
+
+from relot.policies import CatchUp, Paper
+from relot.sim import Closure, Disruption, simulate
+from support import PAPER, changed
+
+DAY = 1 / 365
+HOSTILE = ["<script>alert(1)</script>", "$x^$", "[red]", "=1+1"]
+
+REAL = changed(
+    PAPER,
+    link={"lead_time": 42 * DAY, "notice": "due", "spoilage": 0.01},
+    demand={"patience": 9 * DAY},
+    manufacturer={"material_safety_stock": 3000, "finished_safety_stock": 1000},
+)
+
+
+def paper_both():
+    return simulate(PAPER, [Disruption(1, 0.04, 0.3)], Paper(window=5))
+
+
+def every_feature():
+    closures = [Closure(28 * DAY, 40 * DAY)]
+    return simulate(REAL, [Disruption(2, 6 * DAY, 0.2)], CatchUp(), closures=closures)
+
+
+def long_run(cycles):
+    hits = [Disruption(3, 0.04, 0.3), Disruption(25, 0.12), Disruption(48, 0, 0.8)]
+    return simulate(PAPER, hits, Paper(window=5), cycles=cycles)
+
+
+def drawn_texts(figure):
+    """Each text that drawing the figure really shows, with its box as Matplotlib measures it."""
+    figure.canvas.draw()
+    renderer, shown = figure.canvas.get_renderer(), []
+    spare = set()
+    for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
+        low, high = sorted(axis.get_view_interval())
+        in_use = [t for t in axis.get_major_ticks() if low <= t.get_loc() <= high]
+        spare |= {tick.label1 for tick in axis.majorTicks if tick not in in_use}
+    for text in figure.findobj(Text):
+        if text.get_visible() and text.get_text() and text not in spare:
+            shown.append((text.get_text(), text.get_window_extent(renderer)))
+    return shown
+
+
+def words(figure):
+    return [text for text, _ in drawn_texts(figure)]
+
+
+def clashes(figure):
+    """Pairs of texts that overlap, and texts that leave the figure."""
+    texts, page = drawn_texts(figure), figure.bbox.padded(0.5)
+    found = [(a, b) for (a, one), (b, other) in combinations(texts, 2) if one.overlaps(other)]
+    return found + [
+        (text, "the edge")
+        for text, box in texts
+        if not (page.contains(box.x0, box.y0) and page.contains(box.x1, box.y1))
+    ]
+
+
+def bars(ax, kind):
+    """The (first day, last day, top, bottom) of each bar of a kind, in order of time."""
+    paths = [p for c in ax.collections if c.get_gid() == kind for p in c.get_paths()]
+    return sorted((b.x0, b.x1, b.y0, b.y1) for b in (path.get_extents() for path in paths))
+
+
+def marks(ax, kind):
+    """The day of each mark of a kind."""
+    return sorted(day for line in ax.lines if line.get_gid() == kind for day in line.get_xdata())

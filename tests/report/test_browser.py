@@ -1,0 +1,214 @@
+"""The report in headless Chromium: offline, without errors, and with working tooltips and zoom."""
+
+import datetime as dt
+import shutil
+from itertools import combinations
+
+import pytest
+from command import relot
+from drawing import HOSTILE, every_feature, long_run, paper_both
+
+from relot.scenarios.report import render_report
+from relot.scenarios.scenario import load_scenario
+from relot.scenarios.view import Chart, View
+from relot.sim.charts import stacked_figure
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
+PHONE = {"viewport": {"width": 375, "height": 740}, "has_touch": True}
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if path is None:
+        pytest.skip("no Chromium on PATH")
+    api = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
+    with api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a file, and afterwards fails the test on any message, dialog or outside request."""
+    faults, pages = [], []
+
+    def open_page(path, **options):
+        page = browser.new_page(**{"viewport": {"width": 1200, "height": 1400}} | options)
+        own = (path.as_uri(), "data:")
+        page.on("console", lambda message: faults.append(message.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("dialog", lambda dialog: (faults.append("a dialog"), dialog.dismiss()))
+        page.on(
+            "request", lambda request: request.url.startswith(own) or faults.append(request.url)
+        )
+        page.goto(path.as_uri())
+        pages.append(page)
+        return page
+
+    yield open_page
+    for page in pages:
+        page.close()
+    assert faults == []
+
+
+def write(folder, timelines, title="Test"):
+    scenario = load_scenario("paper-both").replace({"start": dt.date(2026, 3, 2), "name": title})
+    chart = Chart("gantt", title, lambda: stacked_figure(timelines, title=title), timelines)
+    path = folder / "report.html"
+    page = render_report(View(title, [title], charts=[chart], scenario=scenario), command=title)
+    path.write_text(page, encoding="utf-8")
+    return path
+
+
+@pytest.fixture(scope="module")
+def short(tmp_path_factory):
+    return write(tmp_path_factory.mktemp("short"), [("paper", paper_both())])
+
+
+@pytest.fixture(scope="module")
+def long(tmp_path_factory):
+    return write(tmp_path_factory.mktemp("long"), [("paper", long_run(150))])
+
+
+def bar(page, kind, cycle):
+    """The last such bar: for a run, the manufacturer's."""
+    return page.locator(f'.gantt-panel [data-kind="{kind}"][data-cycle="{cycle}"]').last
+
+
+def width(locator):
+    return float(locator.locator("rect").first.get_attribute("width"))
+
+
+def tooltip(page):
+    tip = page.locator("[role=tooltip]")
+    return tip.inner_text().splitlines() if tip.is_visible() else None
+
+
+# Lot 1 starts 14.6 days after 2 March, takes 3,614.8 / 120,000 years, and is due on day 15.7.
+LOT_1 = [
+    "Manufacturer, lot 1: run",
+    "From 16 Mar 2026 14:24 to 27 Mar 2026 14:16 (11 d)",
+    "3,615 units (ideal 5,164)",
+    "Finished 9.9 d late",
+]
+
+
+def test_pointing_shows_lot_quantity_dates_and_lateness(visit, short):
+    page = visit(short)
+    assert tooltip(page) is None
+    bar(page, "run", 1).hover()
+    assert tooltip(page) == LOT_1
+    page.locator("h1").hover()
+    assert tooltip(page) is None
+
+
+def test_the_keyboard_reaches_the_bars(visit, short):
+    page = visit(short)
+    page.get_by_role("button", name="Show all").focus()
+    page.keyboard.press("Tab")
+    assert tooltip(page)[0] == "Supplier, lot 1: set-up"
+    for key in ("ArrowDown", "ArrowDown", "Home", "ArrowRight", "ArrowRight"):
+        page.keyboard.press(key)
+    assert tooltip(page) == LOT_1
+    before = width(bar(page, "run", 1))
+    page.keyboard.press("+")
+    assert width(bar(page, "run", 1)) == pytest.approx(2 * before)
+    page.keyboard.press("End")
+    assert tooltip(page)[0] == "Manufacturer, lot 5: run"
+    assert bar(page, "run", 5).is_visible()
+    page.keyboard.press("Escape")
+    assert tooltip(page) is None
+
+
+def test_buttons_wheel_and_drag_zoom_and_move(visit, short):
+    page = visit(short)
+    run = bar(page, "run", 2)
+    before = width(run)
+    page.get_by_role("button", name="Zoom in").click()
+    assert width(run) == pytest.approx(2 * before)
+    run.hover()
+    box = run.bounding_box()
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"] / 2 + 100, box["y"], steps=4)
+    page.mouse.up()
+    assert run.bounding_box()["x"] == pytest.approx(box["x"] + 100, abs=2)
+    page.get_by_role("button", name="Show all").click()
+    assert width(run) == pytest.approx(before)
+    run.hover()
+    page.keyboard.down("Control")
+    page.mouse.wheel(0, -50)
+    page.locator(".gantt-zoomed").wait_for()
+    assert width(run) == pytest.approx(before * 2**0.5)
+
+
+def test_a_long_timeline_opens_readable_and_says_what_it_holds(visit, long):
+    page = visit(long)
+    assert "cycles 1–150" in page.locator(".gantt-caption").inner_text()
+    assert width(bar(page, "run", 10)) > 10
+    assert not bar(page, "run", 140).is_visible()
+    page.get_by_role("button", name="Show all").click()
+    assert bar(page, "run", 140).is_visible()
+
+
+@pytest.mark.parametrize("options", [{}, PHONE], ids=["desk", "phone"])
+def test_labels_do_not_overlap_at_any_zoom(visit, long, options):
+    page = visit(long, **options)
+    for _ in range(3):
+        boxes = page.locator(".gantt-labels text, .gantt-tick").evaluate_all(
+            "nodes => nodes.map(node => node.getBoundingClientRect().toJSON())"
+        )
+        assert len(boxes) > 10
+        for a, b in combinations(boxes, 2):
+            across = min(a["right"], b["right"]) - max(a["left"], b["left"])
+            assert across <= 0 or min(a["bottom"], b["bottom"]) <= max(a["top"], b["top"])
+        page.get_by_role("button", name="Zoom in").click()
+
+
+def test_a_phone_needs_no_sideways_scrolling_and_a_tap_explains(visit, short):
+    page = visit(short, **PHONE)
+    bar(page, "run", 1).tap()
+    assert tooltip(page) == LOT_1
+    assert page.evaluate("document.documentElement.scrollWidth") == 375
+
+
+def test_the_picture_stands_in_for_print_and_without_scripts(visit, short):
+    page = visit(short)
+    assert not page.locator("img").is_visible()
+    page.emulate_media(media="print")
+    assert page.locator("img").is_visible()
+    assert page.locator("img").evaluate("image => image.naturalWidth") > 0
+    assert not page.locator(".gantt").is_visible()
+    assert visit(short, java_script_enabled=False).locator("img").is_visible()
+
+
+def test_hostile_names_stay_text(visit, tmp_path):
+    name = " ".join([*HOSTILE, "<!--", "<img src=x>"])
+    page = visit(write(tmp_path, [(name, every_feature()), ("other", paper_both())], name))
+    assert page.title() == name
+    for place in ("h1", "h2", ".relot-answer", ".gantt-caption strong", ".command"):
+        assert page.locator(place).first.inner_text() == name
+    assert page.locator(".gantt-panel").count() == 2
+    assert page.locator("img").count() == 1
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "run canal-closure",
+        "compare paper-both --policy wait --policy paper",
+        "validate paper-both",
+        "experiment rerouting --policy wait --replications 4 --cycles 20 --workers 1",
+        "stress canal-closure --policy wait",
+        "buffer canal-closure --policy wait --replications 4 --cycles 20 --workers 1",
+    ],
+    ids=lambda command: command.split()[0],
+)
+def test_every_commands_report_opens_on_a_phone(visit, tmp_path, command):
+    path = tmp_path / "report.html"
+    outcome = relot(*command.split(), "--report", str(path))
+    assert outcome.status == 0, outcome.err
+    page = visit(path, **PHONE)
+    assert page.locator(".relot-answer").inner_text()
+    assert page.locator(".command").inner_text().startswith("relot ")
+    assert page.locator("img").evaluate_all("all => all.length && all.every(i => i.naturalWidth)")
+    assert page.evaluate("document.documentElement.scrollWidth") == 375
