@@ -3,24 +3,27 @@
 Every function takes numbers or NumPy arrays. The `paper` policy calls the same rules.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from relot.sim.analytic.formula import Floats, lateness
+from relot.sim.analytic.arrays import Bools, Floats, Ints, checked_disruptions
+from relot.sim.analytic.formula import lateness
 from relot.sim.chain import Chain
 from relot.sim.errors import LimitError, bad_value, checked_count
 from relot.sim.limits import MAX_RECOVERY_CYCLES, TOLERANCE
 
-Ints = NDArray[np.int64]
 Window = int | Literal["auto"]
 
 MAX_AUTO_WINDOW = 2_000
 """The longest window that "auto" searches: its work grows with the square of the window."""
 MAX_LOTS = 50_000_000
 """The most lots (disruptions times window) in one call."""
+BLOCK_LOTS = 100_000
+"""Searches and sweeps work on this many lots at a time, which fit the processor's cache."""
 
 
 @dataclass(frozen=True)
@@ -86,21 +89,10 @@ def checked_window(window: object) -> Window:
     return checked_count("policy.window", window, most=MAX_RECOVERY_CYCLES)
 
 
-def checked_array(field: str, values: ArrayLike, most: float = 1e15) -> Floats:
-    """``values`` as an array, if all lie between 0 and ``most``."""
-    try:
-        array = np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
-        raise bad_value(field, values, "give numbers") from None
-    if not (valid := (array >= 0) & (array <= most)).all():
-        raise bad_value(field, float(array[~valid][0]), f"give numbers from 0 to {most:g}")
-    return array
-
-
 def _planned(
     chain: Chain, heuristic: int | None, delay: ArrayLike, loss: ArrayLike, window: Window
 ) -> HeuristicPlan:
-    delays, losses = checked_array("delay", delay), checked_array("loss", loss, most=1)
+    delays, losses = checked_disruptions(delay, loss)
     shortfall = losses * chain.ideal.lot_size
     return apply_rules(chain, delays, shortfall, checked_window(window), heuristic=heuristic)
 
@@ -129,10 +121,10 @@ def apply_rules(
     return _rules(chain, which, delay, shortfall, windows, first_order)
 
 
-def _gives_up(chain: Chain, heuristic: Ints, delay: Floats, shortfall: Floats) -> NDArray[np.bool_]:
+def _gives_up(chain: Chain, heuristic: Ints, delay: Floats, shortfall: Floats) -> Bools:
     """Property 1: a lost sale is cheaper than a backorder."""
     wait = np.where(heuristic == 2, shortfall / chain.manufacturer.rate, delay)
-    return chain.demand.backorder_cost * wait > chain.demand.lost_sale_cost
+    return chain.demand.backorder_cost * (wait - chain.time_tolerance) > chain.demand.lost_sale_cost
 
 
 def _rules(
@@ -146,10 +138,12 @@ def _rules(
     lot, idle, rate = chain.ideal.lot_size, chain.ideal.idle, chain.manufacturer.rate
     one, two, three = (heuristic == number for number in (1, 2, 3))
     gives_up = _gives_up(chain, heuristic, delay, shortfall)
-    needed, others = delay + shortfall / rate, np.maximum(window - 1, 1)
+    # Less the tolerance, so that rounding never decides a case on its exact boundary.
+    needed, others = delay + shortfall / rate - chain.time_tolerance, np.maximum(window - 1, 1)
     overrun = (delay - window * idle) * rate
     fits = needed <= np.where(two, window - 1, window) * idle
-    case = np.where(gives_up, 1, np.where(fits, 2, np.where(three & (overrun > 0), 4, 3)))
+    outlasts = three & (overrun > chain.time_tolerance * rate)
+    case = np.where(gives_up, 1, np.where(fits, 2, np.where(outlasts, 4, 3)))
 
     # Each case comes down to a cut of lot 1, a cut of lot 2 and an even change of lots 2 to k+1.
     first_cut = np.where(gives_up, np.maximum(delay * rate, shortfall), shortfall)
@@ -227,24 +221,56 @@ def window_cost(
     return cost
 
 
-def _best_window(chain: Chain, heuristic: Ints, delay: Floats, shortfall: Floats) -> Ints:
-    most = longest_window(chain, heuristic, delay, shortfall)
+def searched_windows(most: Ints) -> int:
+    """The longest of the windows that a search would try, if it is within the limit."""
     if (longest := int(most.max(initial=0))) > MAX_AUTO_WINDOW:
         raise LimitError(
             f'window = "auto" would search {longest:,} cycles, past its limit of '
             f"{MAX_AUTO_WINDOW:,}; give a number of cycles"
         )
+    return longest
+
+
+def costs_by_window(
+    chain: Chain, heuristic: Ints, delay: Floats, shortfall: Floats, most: Ints
+) -> Iterator[tuple[Ints, Ints, Floats]]:
+    """Blocks of rows, windows and their costs, for flat arrays. Past n_max the cost is infinite."""
+    longest = searched_windows(most)
+    step = max(1, BLOCK_LOTS // max(1, most.size * longest))
+    for start in range(1, longest + 1, step):
+        windows = np.arange(start, min(start + step, longest + 1))
+        searching = np.flatnonzero(most >= start)
+        size = max(1, BLOCK_LOTS // (windows.size * int(windows[-1])))
+        for first in range(0, searching.size, size):
+            rows = searching[first : first + size]
+            costs = window_cost(
+                chain, heuristic[rows, None], delay[rows, None], shortfall[rows, None], windows
+            )
+            yield rows, windows, np.where(windows <= most[rows, None], costs, np.inf)
+
+
+def _with_ties(chain: Chain, cost: Floats) -> Floats:
+    """The highest cost that equals this one but for rounding."""
+    return cost + TOLERANCE * (np.abs(cost) + chain.ideal.cycle_cost)
+
+
+def first_cheapest(chain: Chain, costs: Floats) -> Ints:
+    """Where the least cost stands along the last axis. Of equal costs the first is taken."""
+    index: Ints = (costs <= _with_ties(chain, costs.min(axis=-1, keepdims=True))).argmax(axis=-1)
+    return index
+
+
+def _best_window(chain: Chain, heuristic: Ints, delay: Floats, shortfall: Floats) -> Ints:
+    shape = delay.shape
+    heuristic, delay, shortfall = heuristic.ravel(), delay.ravel(), shortfall.ravel()
+    most = longest_window(chain, heuristic, delay, shortfall)
     # Without a search, the window is the shortest in which the first case's cuts fit.
     cut_lots = np.ceil(delay * chain.manufacturer.rate / chain.ideal.lot_size - TOLERANCE)
     fitting = np.clip(cut_lots + (heuristic == 1), 1, MAX_RECOVERY_CYCLES).astype(np.int64)
     best, least = np.where(most == 0, fitting, 1), np.full(most.shape, np.inf)
-    step = max(1, 100_000 // max(1, most.size * longest))
-    for start in range(1, longest + 1, step):
-        windows = np.arange(start, min(start + step, longest + 1))
-        costs = window_cost(
-            chain, heuristic[..., None], delay[..., None], shortfall[..., None], windows
-        )
-        costs = np.where(windows <= most[..., None], costs, np.inf)
-        best = np.where(costs.min(axis=-1) < least, windows[costs.argmin(axis=-1)], best)
-        least = np.minimum(least, costs.min(axis=-1))
-    return best
+    for rows, windows, costs in costs_by_window(chain, heuristic, delay, shortfall, most):
+        cheapest = costs.min(axis=-1)
+        better = least[rows] > _with_ties(chain, cheapest)
+        rows, costs = rows[better], costs[better]
+        best[rows], least[rows] = windows[first_cheapest(chain, costs)], cheapest[better]
+    return best.reshape(shape)
