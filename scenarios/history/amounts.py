@@ -79,17 +79,17 @@ class _Readings:
     def only(self, mark: str) -> Mask:
         """The values that are numbers with this decimal mark alone."""
         other = "," if mark == "." else "."
-        return ~np.isnan(self.by_mark[mark]) & np.isnan(self.by_mark[other])
+        return np.asarray(~np.isnan(self.by_mark[mark]) & np.isnan(self.by_mark[other]))
 
     @property
     def doubtful(self) -> Mask:
         """Values such as 1,200, which are numbers either way, but not the same one."""
-        return abs(self.by_mark["."] - self.by_mark[","]) > 0
+        return np.asarray(abs(self.by_mark["."] - self.by_mark[","]) > 0)
 
 
 def looks_like_numbers(values: Sequence[Any]) -> Mask:
     """Which values are numbers with either decimal mark."""
-    return ~np.isnan(np.fmax(*_Readings(values, {"": 0}).by_mark.values()))
+    return np.asarray(~np.isnan(np.fmax(*_Readings(values, {"": 0}).by_mark.values())))
 
 
 def read_amounts(

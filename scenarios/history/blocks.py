@@ -12,6 +12,7 @@ def history_block(
     path: Path, options: Options, columns: Mapping[str, str], sheet: str | None
 ) -> str:
     """A ``[history]`` section that reads the file in the same way, wherever the scenario lies."""
+    most = options.max_delay
     keys: dict[str, str | int | tuple[str, ...] | None] = {
         "file": Path(os.path.abspath(path)).as_posix(),
         "sheet": sheet,
@@ -21,11 +22,11 @@ def history_block(
         "only": options.only,
         "where": options.where,
         "group_by": options.group_by,
-        "max_delay": options.max_delay and f"{_figure(options.max_delay * DAYS_PER_YEAR, 12)} days",
+        "max_delay": f"{_figure(most * DAYS_PER_YEAR, 12)} days" if most else None,
         "date_format": options.date_format,
         "decimal": {".": "point", ",": "comma"}.get(options.decimal or ""),
         "encoding": options.encoding,
-    }  # type: ignore[dict-item]
+    }
     lines = [f"{key} = {_toml(value)}" for key, value in keys.items() if value]
     return "\n".join(["[history]", *lines, 'mode = "resample"  # or "replay", in date order'])
 

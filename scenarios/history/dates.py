@@ -27,21 +27,34 @@ _YEARS = (1950, 2199)
 
 
 @dataclass(frozen=True)
-class Dates:
-    """For each row: days since 1970 as written (NaN if none), and seconds of time and zone."""
+class Times:
+    """For each row: the seconds of its time of day and of its zone, NaN where it has none."""
 
-    day: Floats
     clock: Floats
     offset: Floats
     unknown_zone: Mask
+
+
+@dataclass(frozen=True)
+class Dates:
+    """For each row: the day since 1970 as written, NaN where it has none.
+
+    ``times`` is None also for midnight throughout, which is how many exports write no time.
+    """
+
+    day: Floats
     placeholder: Mask
+    times: Times | None
     note: str
-    warning: str = ""
+    warning: str
 
     @property
-    def timed(self) -> bool:
-        """Whether it has times of day. Midnight throughout is how many exports write none."""
-        return bool((self.clock[~np.isnan(self.day)] > 0).any())
+    def moment(self) -> Floats:
+        """The day with its fraction, in one zone if zones are given."""
+        if self.times is None:
+            return self.day
+        seconds = np.nan_to_num(self.times.clock) - np.nan_to_num(self.times.offset)
+        return np.asarray(self.day + seconds / 86_400)
 
 
 def read_dates(columns: Sequence[Column], formats: Sequence[str]) -> list[Dates]:
@@ -57,7 +70,7 @@ def read_dates(columns: Sequence[Column], formats: Sequence[str]) -> list[Dates]
 def looks_like_dates(values: Sequence[object]) -> Mask:
     """Which values are dates in some order of day and month."""
     parts = date_parts(values)
-    return np.array([~np.isnan(_calendar(parts, order)[0]) for order in ORDERS]).any(axis=0)
+    return np.asarray(np.any([~np.isnan(_calendar(parts, o)[0]) for o in ORDERS], axis=0))
 
 
 def day_text(day: float) -> str:
@@ -93,7 +106,7 @@ class _Reader:
         return self.readings[order][0]
 
     def fits(self, order: str) -> Mask:
-        return self.open & ~np.isnan(self.days(order))
+        return np.asarray(self.open & ~np.isnan(self.days(order)))
 
     def _apply_pattern(self, form: str) -> None:
         """Let ``strptime`` try what has no common shape, such as a day of the year."""
@@ -172,15 +185,13 @@ class _Reader:
             raise self._question()
         day, placeholder = self.readings[self.orders[0]]
         parts, codes = self.parts, self.column.codes
-        return Dates(
-            day[codes],
-            parts.clock[codes],
-            parts.offset[codes],
-            parts.unknown_zone[codes],
-            placeholder[codes],
-            self.note,
-            self._half_converted(),
+        timed = bool((parts.clock[~np.isnan(day)] > 0).any())
+        times = (
+            Times(parts.clock[codes], parts.offset[codes], parts.unknown_zone[codes])
+            if timed
+            else None
         )
+        return Dates(day[codes], placeholder[codes], times, self.note, self._half_converted())
 
     def _question(self) -> InputError:
         first, second = (self.days(order) for order in self.orders[:2])

@@ -21,7 +21,7 @@ _BATCH = 512
 
 
 class Delimited:
-    """A text file as it reads with one separator."""
+    """A text file as it reads with one separator. ``data`` is UTF-8 with LF line ends."""
 
     name = None
     hidden = False
@@ -99,8 +99,10 @@ def read_delimited(data: bytes, encoding: str | None) -> list[Delimited]:
     if re.match(r'\s*(\[\s*)?\{\s*"', text[:200]):
         raise InputError("it is JSON: export the shipments as CSV or xlsx")
     # Doubled carriage returns come from programs that translate line ends twice.
-    data = text.encode("utf-8", "replace").replace(b"\r\r\n", b"\n")
-    if (lines := max(data.count(b"\n"), data.count(b"\r"))) > MAX_ROWS:
+    data = text.encode("utf-8", "replace")
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if (lines := data.count(b"\n")) > MAX_ROWS:
         raise LimitError(
             f"it has {lines:,} lines, and the limit is {MAX_ROWS:,}: export a shorter period"
         )

@@ -7,7 +7,7 @@ import numpy as np
 from relot.scenarios.history.amounts import Amounts, read_amounts
 from relot.scenarios.history.cells import Column, Floats, Mask, text_of
 from relot.scenarios.history.columns import Choice
-from relot.scenarios.history.dates import Dates, read_dates
+from relot.scenarios.history.dates import Times, read_dates
 from relot.scenarios.history.options import DAYS_IN, TIME_UNITS, Options
 from relot.scenarios.history.rows import REPEATED, TOTAL, Rows, wordy_reason
 from relot.scenarios.history.vocabulary import time_unit_in, words_in
@@ -60,6 +60,8 @@ class _Measurer:
     def skip_unread(self, role: str, values: Floats, kind: str) -> None:
         column = self.column[role]
         unread = np.isnan(values) & (self.rows.reason == 0)
+        if not unread.any():
+            return
         distinct = np.unique(column.codes[unread]).tolist()
         reasons = {
             value: wordy_reason(column, value) if text_of(column.values[value]) else ""
@@ -80,14 +82,16 @@ class _Measurer:
             self.skip_unread(role, dates.day, "a date")
             self.found.values[role], self.found.notes[role] = dates.day, dates.note
             self.found.warnings += [dates.warning] if dates.warning else []
-        self.found.values["lateness"] = arrived.day - promised.day + self.hours(promised, arrived)
-        self.found.values["order"] = promised.day + np.nan_to_num(promised.clock) / 86_400
+        self.found.values["lateness"] = (
+            arrived.day - promised.day + self.hours(promised.times, arrived.times)
+        )
+        self.found.values["order"] = promised.moment
 
-    def hours(self, promised: Dates, arrived: Dates) -> Floats | float:
+    def hours(self, promised: Times | None, arrived: Times | None) -> Floats | float:
         """The part of each delay, in days, that the times of day add."""
-        if not (promised.timed and arrived.timed):
-            if promised.timed or arrived.timed:
-                self.note("promised" if promised.timed else "arrived", "times of day ignored")
+        if not (promised and arrived):
+            if promised or arrived:
+                self.note("promised" if promised else "arrived", "times of day ignored")
             return 0.0
         self.note("arrived", "compared to the second")
         zones = arrived.offset - promised.offset
@@ -184,11 +188,13 @@ class _Measurer:
             self.found.warnings.append(f"The shipments keep the file's order, because {error}")
             return
         self.found.values["date"], self.found.notes["date"] = dates.day, dates.note
-        self.found.values["order"] = dates.day + np.nan_to_num(dates.clock) / 86_400
+        self.found.values["order"] = dates.moment
 
 
 def _units_differ(shipped: Amounts, received: Amounts) -> Mask:
-    """ "12 t" against "11500 kg", or "1.2k" against "1100". "12 t" against "11" is fine."""
+    """Rows such as 12 t against 11500 kg, or 1.2k against 1100. 12 t against 11 is fine."""
+    if len(shipped.unit_names) == 1:
+        return np.zeros(len(shipped.unit), bool)
     stems = np.array([name.removesuffix("s") for name in shipped.unit_names])
     _, same = np.unique(stems, return_inverse=True)
     scaled = np.isin(stems, _MULTIPLIERS)

@@ -15,7 +15,8 @@ from relot.scenarios.history.header import Header, Sheet, find_header, quoted
 from relot.scenarios.history.limits import MAX_FILE_BYTES
 from relot.scenarios.history.measures import Measures, example_of, measure
 from relot.scenarios.history.options import Options, Where, conditions, texts
-from relot.scenarios.history.result import History, Reading, Skipped, lines_text
+from relot.scenarios.history.reading import Reading, Skipped, lines_text
+from relot.scenarios.history.result import History
 from relot.scenarios.history.rows import OVERFULL, Rows, collect
 from relot.scenarios.history.shipments import implausible, shipment_table
 from relot.scenarios.history.workbook import is_workbook, read_workbook
@@ -91,9 +92,8 @@ def _read(path: Path, options: Options) -> History:
     choice = choose_columns(header, options)
     filters = [parse_condition(text, header) for text in options.where]
     keys = [header.index("--group-by", name) for name in options.group_by]
-    measured = list(choice.columns.values())
-    wanted = [*measured, *keys, *(condition.column for condition in filters)]
-    rows = collect(header, wanted, measured, dated="promised" in choice.columns)
+    wanted = [*choice.columns.values(), *keys, *(condition.column for condition in filters)]
+    rows = collect(header, wanted, dated="promised" in choice.columns)
     # Columns are read whole, so that rows filtered out still show how dates are written.
     measures = measure(rows, choice, options, header.sheet.separator)
     _skip_too_late(rows, measures, options)

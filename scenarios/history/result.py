@@ -1,6 +1,6 @@
 """What a file of shipment records shows."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from relot.scenarios.history import tables
 from relot.scenarios.history.blocks import history_block, risk_block
 from relot.scenarios.history.options import Options
+from relot.scenarios.history.reading import Reading
 from relot.scenarios.view import Chart, Presentable, Table, View
-from relot.scenarios.words import days, listed, percent, ranges
+from relot.scenarios.words import days, listed, percent
 from relot.sim.limits import DAYS_PER_YEAR
 
 if TYPE_CHECKING:
@@ -19,34 +21,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FEW = 30
-
-
-@dataclass(frozen=True)
-class Skipped:
-    """The rows that were skipped for one reason, and what the first of them holds."""
-
-    reason: str
-    lines: tuple[int, ...]
-    example: str
-
-
-@dataclass(frozen=True)
-class Reading:
-    """What the reader chose, and what became of each row.
-
-    ``implausible`` holds the line and the delay in days, negative if early, of each doubtful row.
-    """
-
-    source: str
-    sheet: str | None
-    header_line: int
-    columns: Mapping[str, str]
-    notes: Mapping[str, str]
-    rows_used: int
-    filtered_out: int
-    blank: int
-    skipped: tuple[Skipped, ...]
-    implausible: tuple[tuple[int, float], ...]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -123,13 +97,13 @@ class History(Presentable):
         """Draw a histogram of the late shipments' delays."""
         from relot.scenarios.history.charts import plot_delays
 
-        return plot_delays(self, ax)
+        return plot_delays(self.table, self.reading.columns, ax)
 
     def plot_losses(self, ax: "Axes | None" = None) -> "Axes":
         """Draw a histogram of the short shipments' losses."""
         from relot.scenarios.history.charts import plot_losses
 
-        return plot_losses(self, ax)
+        return plot_losses(self.table, self.reading.columns, ax)
 
     def to_dict(self) -> dict[str, Any]:
         reading = self.reading
@@ -170,15 +144,13 @@ class History(Presentable):
         }
 
     def view(self) -> View:
-        from relot.scenarios.history import tables
-
         snippets = [("To use these records, paste this into a scenario", self.history_block)]
         data = {"shipments": lambda: self.table}
         if self.risk_block:
             snippets.append(("Or this, which sums them up and needs no file", self.risk_block))
         if self.skipped:
             data["skipped"] = lambda: tables.skipped_frame(self.reading)
-        shown: list[Table] = [*tables.distributions(self), *tables.accounts(self.reading)]
+        shown: list[Table] = [*tables.distributions(self.table), *tables.accounts(self.reading)]
         return View(
             title=f"Shipment history: {self.path.name}",
             answer=list(self._answer()),
@@ -197,9 +169,9 @@ class History(Presentable):
         return values[values > 0]
 
     def _figure(self) -> "Figure":
-        from relot.scenarios.history.charts import history_figure
+        from relot.scenarios.history.charts import stacked
 
-        return history_figure(self)
+        return stacked([self.plot_delays] * self.has_delays + [self.plot_losses] * self.has_losses)
 
     def _answer(self) -> Iterator[str]:
         total = counted(self.shipments, "shipment")
@@ -258,10 +230,5 @@ class History(Presentable):
 
 
 def counted(count: int, noun: str) -> str:
-    """ "1 row", "2 rows"."""
+    """A number with its noun, in the plural if need be."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def lines_text(lines: Sequence[int]) -> str:
-    """ "line 4", "lines 4-7 and 9"."""
-    return f"{'line' if len(lines) == 1 else 'lines'} {ranges(lines)}"

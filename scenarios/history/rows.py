@@ -2,22 +2,29 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, count
 from operator import itemgetter
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from relot.scenarios.history.cells import Column, Ints, Mask, folded, text_of
+from relot.scenarios.history.delimited import Delimited
 from relot.scenarios.history.header import Header
+from relot.scenarios.history.scan import Scan, scan
 
 TOTAL, OVERFULL, REPEATED = "a total row", "more cells than the header has", "the header again"
 _TOTAL_WORDS = "total|sum|summe|gesamt|gesamtsumme|gesamtergebnis|totaal|totale|average|mean|合計"
 _TOTAL = re.compile(rf"\W*(?:grand|sub|overall)?\W*(?:{_TOTAL_WORDS})s?\W*|.+ total")
 _TOTAL_OF = re.compile(rf"\W*(?:grand|sub)?\W*(?:{_TOTAL_WORDS})s?\b.*")
-_HINTS = ("tota", "sum", "gesamt", "average", "mean", "合計")
+_HINTS = ("tota", r"sum(?:me|s)?\b", "gesamt", "average", r"means?\b", "合計")
+_BLANK, _TOTAL_ROW, _OVERFULL_ROW = 1, 2, 3
+
+# The lines, the kind of each row, and the values and codes of each column.
+_Cells = tuple[Ints, Ints, Mapping[int, tuple[list[Any], Ints]]]
 
 
 @dataclass
@@ -27,7 +34,7 @@ class Rows:
     lines: Ints
     columns: dict[int, Column]
     blank: int
-    reason: Ints
+    reason: NDArray[np.int8]
     reasons: list[tuple[str, Column | None]] = field(default_factory=lambda: [("", None)])
 
     def skip(self, rows: Mask, reason: str, column: Column | None = None) -> None:
@@ -37,11 +44,45 @@ class Rows:
             self.reasons.append((reason, column))
 
 
-def collect(header: Header, indexes: Iterable[int], measured: Sequence[int], dated: bool) -> Rows:
-    """Read the columns at ``indexes``, of which the ``measured`` give delays and losses.
+def collect(header: Header, indexes: Sequence[int], dated: bool) -> Rows:
+    """Read the columns at ``indexes``, of which the first give the delays or losses.
 
     If the rows are not ``dated``, a total looks like any shipment but for its label.
     """
+    sheet, found = header.sheet, None
+    if isinstance(sheet, Delimited):
+        found = scan(sheet.data, sheet.separator, header.position + 1, indexes)
+    lines, kind, cells = (
+        _from_scan(found, header, indexes, dated) if found else _from_rows(header, indexes, dated)
+    )
+    filled = kind != _BLANK
+    blank = len(lines) - int(filled.sum())
+    kept = filled if blank else slice(None)
+    lines, kind = lines[kept], kind[kept]
+    columns = {
+        index: Column(header.names[index], values, codes[kept], lines)
+        for index, (values, codes) in cells.items()
+    }
+    rows = Rows(lines, columns, blank, np.zeros(len(lines), np.int8))
+    rows.skip(kind == _TOTAL_ROW, TOTAL)
+    rows.skip(kind == _OVERFULL_ROW, OVERFULL)
+    return rows
+
+
+def _from_scan(found: Scan, header: Header, indexes: Sequence[int], dated: bool) -> _Cells:
+    cells = {index: found.column(index) for index in indexes}
+    kind = np.where(found.widths > _width(header), _OVERFULL_ROW, 0)
+    doubtful = np.all([cells[index][1] == 0 for index in indexes[: 1 + dated]], axis=0)
+    if not dated:
+        doubtful |= found.mentioning(_HINTS)
+    places = np.flatnonzero(doubtful & ~found.bare)
+    for at, row in zip(places.tolist(), found.rows(places), strict=True):
+        kind[at] = _kind(row) or kind[at]
+    kind[found.bare] = _BLANK
+    return found.lines, kind, cells
+
+
+def _from_rows(header: Header, indexes: Sequence[int], dated: bool) -> _Cells:
     tables: dict[int, dict[Any, int]] = {
         i: defaultdict(count(1).__next__, {"": 0}) for i in indexes
     }
@@ -49,31 +90,21 @@ def collect(header: Header, indexes: Iterable[int], measured: Sequence[int], dat
     lines, kinds = [], []
     width, reach = _width(header), max(tables) + 1
     for numbers, batch in header.sheet.batches(header.position + 1):
-        kind = np.zeros(len(batch), np.int8)
-        lengths = set(map(len, batch))
-        if max(lengths) > width:
-            kind[[len(row) > width for row in batch]] = 3
-        if min(lengths) < reach:
-            batch = [row + [""] * (reach - len(row)) for row in batch]
+        widths = np.fromiter(map(len, batch), np.int64, len(batch))
+        kind = np.where(widths > width, _OVERFULL_ROW, 0)
+        whole = batch
+        if widths.min() < reach:
+            whole = [row + [""] * (reach - len(row)) for row in batch]
         for index, table in tables.items():
-            cells = map(table.__getitem__, map(itemgetter(index), batch))
+            cells = map(table.__getitem__, map(itemgetter(index), whole))
             codes[index].append(np.fromiter(cells, np.int64, len(batch)))
-        gaps = codes[measured[0]][-1] == 0
-        for at in np.flatnonzero(gaps | (not dated and _mentions_totals(batch))).tolist():
+        doubtful = np.all([codes[index][-1] == 0 for index in indexes[: 1 + dated]], axis=0)
+        for at in np.flatnonzero(doubtful | (not dated and _mentions_totals(batch))).tolist():
             kind[at] = _kind(batch[at]) or kind[at]
         lines.append(numbers)
         kinds.append(kind)
-    kind = _joined(kinds)
-    filled = kind != 1
-    numbers = _joined(lines)[filled]
-    columns = {
-        index: Column(header.names[index], list(table), _joined(codes[index])[filled], numbers)
-        for index, table in tables.items()
-    }
-    rows = Rows(numbers, columns, int((~filled).sum()), np.zeros(len(numbers), np.int64))
-    rows.skip(kind[filled] == 2, TOTAL)
-    rows.skip(kind[filled] == 3, OVERFULL)
-    return rows
+    columns = {index: (list(table), _joined(codes[index])) for index, table in tables.items()}
+    return _joined(lines), _joined(kinds), columns
 
 
 def wordy_reason(column: Column, value: int) -> str | None:
@@ -104,14 +135,14 @@ def _mentions_totals(batch: list[list[Any]]) -> bool:
         text = " ".join(chain.from_iterable(batch)).lower()
     except TypeError:
         text = " ".join(cell for row in batch for cell in row if type(cell) is str).lower()
-    return any(hint in text for hint in _HINTS)
+    return any(re.search(hint, text) for hint in _HINTS)
 
 
 def _kind(row: list[Any]) -> int:
-    """1 for a blank row, 2 for a total and otherwise 0."""
+    """Whether a row is blank or a total, and otherwise 0."""
     texts = [text for cell in row if (text := text_of(cell))]
     if not texts:
-        return 1
+        return _BLANK
     # "Total March" needs empty cells beside it to be told from a firm called Total Logistics.
     label = _TOTAL_OF if len(texts) < len(row) else _TOTAL
     first = folded(texts[0][:100])
@@ -119,4 +150,4 @@ def _kind(row: list[Any]) -> int:
     is_total = (
         label.fullmatch(first) or _TOTAL.fullmatch(first) or any(map(_TOTAL.fullmatch, others))
     )
-    return 2 if is_total else 0
+    return _TOTAL_ROW if is_total else 0

@@ -1,6 +1,7 @@
 """From measured rows to the table of shipments, and the doubts that it raises."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,31 +10,42 @@ from relot.scenarios.history.cells import Column, Floats, Ints, Mask, folded, te
 
 # A slip in the year moves a date by 365 days, less however early the shipment was.
 _NEARLY_A_YEAR = 330
+_SHOWN = (
+    *("line", "shipment", "items", "date", "promised", "arrived", "delay_days"),
+    *("shipped", "received", "loss"),
+)
 
 
 def shipment_table(
     values: dict[str, Floats], lines: Ints, used: Mask, keys: Sequence[Column]
 ) -> pd.DataFrame:
     """One row for each shipment, in date order. Early is on time, and surplus is no loss."""
-    frame = pd.DataFrame({"line": lines[used]} | {name: v[used] for name, v in values.items()})
-    if "shipped" in frame:
-        frame["missing"] = (frame["shipped"] - frame["received"]).clip(lower=0)
+    kept = slice(None) if used.all() else used
+    columns: dict[str, Any] = {"line": lines[kept]} | {n: v[kept] for n, v in values.items()}
+    if "shipped" in columns:
+        columns["missing"] = np.maximum(columns["shipped"] - columns["received"], 0)
     if keys:
-        frame = _merged(frame, keys, used)
-    if "order" in frame:
-        frame = frame.sort_values("order", kind="stable", ignore_index=True)
-    if "shipped" in frame:
-        frame["loss"] = frame["missing"] / frame["shipped"]
-    frame["delay_days"] = frame["lateness"].clip(lower=0) if "lateness" in frame else 0.0
-    if "loss" not in frame:
-        frame["loss"] = 0.0
-    # A spreadsheet's sums leave crumbs such as 1e-16, which make nothing late or short.
-    for name in ("delay_days", "loss"):
-        frame[name] = frame[name].where(frame[name] > 1e-9, 0.0)
-    for name in {"promised", "arrived", "date"} & set(frame):
-        frame[name] = frame[name].to_numpy().astype("M8[D]").astype("M8[s]")
-    shown = "line shipment items date promised arrived delay_days shipped received loss"
-    return frame[[name for name in shown.split() if name in frame]]
+        merged = _merged(pd.DataFrame(columns), keys, used)
+        columns = {name: merged[name].to_numpy() for name in merged.columns}
+    if "shipped" in columns:
+        columns["loss"] = columns["missing"] / columns["shipped"]
+    for name, source in (("delay_days", "lateness"), ("loss", "loss")):
+        amounts = columns.get(source, np.zeros(len(columns["line"])))
+        # A spreadsheet's sums leave crumbs such as 1e-16, which make nothing late or short.
+        columns[name] = np.where(amounts > 1e-9, amounts, 0.0)
+    order = _date_order(columns["order"]) if "order" in columns else slice(None)
+    table = {name: columns[name][order] for name in _SHOWN if name in columns}
+    for name in {"promised", "arrived", "date"} & set(table):
+        table[name] = (table[name] * 86_400).astype("M8[s]")
+    return pd.DataFrame(table, copy=False)
+
+
+def _date_order(days: Floats) -> Ints:
+    """Shipments of one day keep the file's order. Whole days sort much faster as small numbers."""
+    since = days - days.min()
+    if since.max() < 2**16 and (since == np.floor(since)).all():
+        return np.argsort(since.astype(np.uint16), kind="stable")
+    return np.argsort(days, kind="stable")
 
 
 def _merged(frame: pd.DataFrame, keys: Sequence[Column], used: Mask) -> pd.DataFrame:

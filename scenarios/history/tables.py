@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from relot.scenarios.history.cells import Floats
-from relot.scenarios.history.result import History, Reading
+from relot.scenarios.history.reading import Reading
 from relot.scenarios.view import Table
 from relot.scenarios.words import percent, ranges
 
@@ -25,13 +25,12 @@ _ROLES = {
 }
 
 
-def distributions(history: History) -> Iterator[Table]:
+def distributions(table: pd.DataFrame) -> Iterator[Table]:
     """The delays and the losses in bands, with bars that serve as a chart in a terminal."""
-    if history.late:
-        delays = history.table["delay_days"].to_numpy()
+    delays, losses = table["delay_days"].to_numpy(), 100 * table["loss"].to_numpy()
+    if delays.any():
         yield _banded("Delays", "days late", delays, _DELAY_BANDS, "")
-    if history.short:
-        losses = 100 * history.table["loss"].to_numpy()
+    if losses.any():
         yield _banded("Losses", "share missing", losses, _LOSS_BANDS, "%")
 
 
