@@ -140,6 +140,10 @@ class _Stock:
         taken: list[tuple[float, float]] = []
         while units > 0 and self.batches:
             time, there = self.batches.popleft()
+            if there <= self._crumb < units - there and self.batches:
+                # What rounding left of a batch starts no run: it goes with the next batch.
+                self.batches[0] = (self.batches[0][0], self.batches[0][1] + there)
+                continue
             part = units if units <= there + self._crumb else there
             if there > part:
                 self.batches.appendleft((time, there - part))
