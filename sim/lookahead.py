@@ -90,6 +90,10 @@ class _Walk:
                 f"{MAX_RECOVERY_CYCLES:,} cycles; cancel orders or give the chain more idle time"
             )
 
+    def _hold_up(self, cycle: int, earliest_start: float) -> None:
+        if earliest_start > self.chain.cycle_start(cycle):
+            self._affect(earliest_start)
+
     def _off(self, cycle: int) -> None:
         self.last_off = max(self.last_off, cycle)
 
@@ -122,7 +126,7 @@ class _Walk:
         else:
             end = self._resumes(run) + (lot - run.made) / stage.rate
         self._supplier_free = end
-        self._affect(end + chain.link.lead_time + stage.busy_time(ideal))
+        self._hold_up(cycle + 1, end + chain.link.lead_time + stage.busy_time(ideal))
         if lot > 0:
             self.holding += stage.run_holding(lot) - stage.run_holding(run.made)
             usual = end + chain.link.lead_time
@@ -166,7 +170,7 @@ class _Walk:
             else:
                 ready = self._resumes(run)
             free = self._run(ready, run.made, lot)
-            self._affect(free + stage.setup_time)
+            self._hold_up(cycle + 1, free + stage.setup_time)
             if lot > 0:
                 self.finishes[cycle] = free
                 if free > chain.due(cycle) + chain.time_tolerance:
@@ -208,7 +212,7 @@ class _Walk:
         """Serve the orders from the finished stock, oldest first."""
         chain, first, slack = self.chain, self.first, 2 * self.chain.unit_tolerance
         owed, end = self._open_orders(), chain.cycle_start(self.last + 1)
-        stock, since, area, oldest = self.state.finished, self.now, 0.0, 0
+        stock, since, area, oldest = self.state.finished, max(self.now, 0.0), 0.0, 0
         for _, kind, time, cycle in self._events():
             if kind == _EXPIRY:
                 if (units := owed[cycle - first]) > 0:
@@ -251,7 +255,7 @@ class _Walk:
         if not maker.material_holding_cost:
             return 0.0
         end = self.chain.cycle_start(self.last + 1)
-        areas = [self.state.material * (end - self.now)]
+        areas = [self.state.material * (end - max(self.now, 0.0))]
         areas += [material * (end - arrival) for arrival, material in self.shipments]
         areas += [-maker.material_per_unit * units * (end - at) for at, units in self.stretches]
         # Spare material is charged only for the cycles that a simulation prices.
@@ -287,8 +291,8 @@ def _undisrupted(chain: Chain, now: float, last: int) -> float:
         maker.holding_cost * maker.finished_safety_stock
         + maker.material_holding_cost * maker.material_safety_stock
     )
-    costs = [buffers * (chain.cycle_start(last + 1) - now)]
-    for cycle in range(chain.cycle_at(now), last + 1):
+    costs = [buffers * (chain.cycle_start(last + 1) - max(now, 0.0))]
+    for cycle in range(max(1, chain.cycle_at(now)), last + 1):
         to_arrival, to_due = chain.cycle_start(cycle) - now, chain.due(cycle) - now
         to_make = min(ideal.lot_size, max(0.0, to_due) * maker.rate)
         costs += [

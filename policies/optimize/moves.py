@@ -1,0 +1,201 @@
+"""Changes of pattern: lots to start a new descent from, each with what it may save at best."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+from relot.policies.optimize.descent import Descent
+from relot.policies.optimize.problem import EPS, Lots
+
+_RECEIPTS, _RUNS = range(2)
+_NUDGE = 1e-3
+"""Enough of a lot to count as drawing on a shipment, or as missing a deadline."""
+
+
+class Move(NamedTuple):
+    """A neighbour. It is worth a descent only if its lots cost at most ``leeway`` more as they are.
+
+    ``name`` stays the same from one schedule to the next. The lots may need balancing.
+    """
+
+    name: tuple[object, ...]
+    lots: Callable[[], Lots]
+    leeway: float = math.inf
+
+
+class Neighbours:
+    """The moves from the end of a descent that may save at least ``least_gain``."""
+
+    def __init__(self, descent: Descent, least_gain: float) -> None:
+        self.schedule, self.prices, self.least_gain = descent.schedule, descent.prices, least_gain
+        self.problem, self.lots = descent.schedule.problem, descent.schedule.lots
+        self._first = (self.problem.first_supply, self.problem.first_run)
+        self._begun = (self.problem.begun_supply, self.problem.begun_run)
+
+    def __iter__(self) -> Iterator[Move]:
+        yield from self._wait_for_more()
+        yield from self._wait_for_less()
+        for stages in ((_RUNS,), (_RECEIPTS,), (_RECEIPTS, _RUNS)):
+            for index in range(max(self._first[stage] for stage in stages), self.problem.size):
+                used = [self.lots[stage][index] > 0 for stage in stages]
+                if all(used):
+                    yield from self._skip(stages, index)
+                elif not any(used):
+                    yield from self._revive(stages, index)
+        if self.problem.patience is not None:
+            yield from self._deadlines(self.problem.run_time + self.problem.patience)
+
+    def _copy(self) -> Lots:
+        return Lots(*map(list, self.lots))
+
+    def _shifted(self, *shifts: tuple[int, int, int | None, float]) -> Lots:
+        """In a stage, move units from one lot to another, or drop them if there is none."""
+        lots = self._copy()
+        for stage, source, target, units in shifts:
+            lots[stage][source] -= units
+            if target is not None:
+                lots[stage][target] += units
+        return lots
+
+    def _beside(self, stage: int, index: int, way: int) -> int | None:
+        """The nearest lot in use that can still change, before (-1) or after (+1) this one."""
+        first, lots = self._first[stage], self.lots[stage]
+        later = range(max(first, index + 1), len(lots))
+        others = later if way > 0 else range(index - 1, first - 1, -1)
+        return next((i for i in others if lots[i] or i == self._begun[stage]), None)
+
+    def _wait_for_more(self) -> Iterator[Move]:
+        """Let a run that is short of material pause for the next shipment."""
+        s, lots, together = self.schedule, self.lots, []
+        for run in s.runs:
+            index, price = run.cycle, self.prices.get(("material", run.cycle), 0.0)
+            last = s.shipments[run.draws - 1][0] if run.draws else -1
+            spare = s.received[last] - s.output[index]
+            if run.draws == len(s.shipments) or (spare > 1e-6 and lots.runs[index]):
+                continue
+            later, following = self._beside(_RUNS, index, 1), s.shipments[run.draws][0]
+            if later is not None and lots.runs[later] > 2 * _NUDGE:
+                nudge = (_RUNS, later, index, _NUDGE)
+                if not lots.runs[index]:  # Its set-up is paid, so it may as well take a whole lot.
+                    yield Move(("use", index), partial(self._pulled_forward, index))
+                    yield Move(("half", index), partial(self._shifted, (*nudge[:3], lots.runs[later] / 2)))
+                elif price > self.least_gain:
+                    together.append((nudge, price))
+                    yield Move(("more", index), partial(self._shifted, nudge), price / 3)
+            elif last >= self.problem.first_supply and price > self.least_gain:
+                nudge = (_RECEIPTS, last, following, _NUDGE)
+                yield Move(("more", index), partial(self._shifted, nudge), price / 3)
+
+    def _pulled_forward(self, index: int) -> Lots:
+        """Give each run from this one on the lot of the next."""
+        lots = self._copy()
+        used = [index, *(i for i in range(index + 1, len(lots.runs)) if lots.runs[i])]
+        lots.runs[index] = lots.runs[used[1]]
+        lots.runs[used[1]] = 0.0
+        return lots
+
+    def _wait_for_less(self) -> Iterator[Move]:
+        """Let a run end without a shipment that it now waits for."""
+        for run in self.schedule.runs:
+            index, (shipment, _, low, high) = run.cycle, run.stretches[-1]
+            if shipment < 0:
+                continue
+            later, units = self._beside(_RUNS, index, 1), high - low
+            if later is not None:
+                yield Move(("less", index), partial(self._shifted, (_RUNS, index, later, units)))
+            if (earlier := self._beside(_RECEIPTS, shipment, -1)) is not None:
+                shift = (_RECEIPTS, shipment, earlier, units)
+                yield Move(("sooner", index), partial(self._shifted, shift))
+
+    def _saving(self, stage: int, index: int) -> float:
+        """What skipping a lot saves at best: its set-up, less the cost of larger lots."""
+        p, lot = self.problem, self.lots[stage][index]
+        if stage == _RECEIPTS:
+            time = p.supplier_setup_time * self.prices.get(("supplier time", index), 0.0)
+            return p.supplier_setup_cost + time - p.supplier_stock_cost * p.supply_time * lot**2 / 2
+        time = p.setup_time * self.prices.get(("run time", index), 0.0)
+        waiting = 0.0 if p.finished_safety else min(p.backorder_cost * p.run_time, p.stock_cost)
+        return p.setup_cost + time - (p.stock_cost * p.run_time + waiting) * lot**2 / 2
+
+    def _skip(self, stages: tuple[int, ...], index: int) -> Iterator[Move]:
+        """Merge a lot into a neighbour, or cancel its units."""
+        saving = sum(self._saving(stage, index) for stage in stages)
+        if len(stages) == 2 and self.problem.lost_sale_cost * self.lots.runs[index] < (
+            3 * self.problem.cycle_cost + sum(self.prices.get((key, index), 0.0) for key in ("run time", "supplier time"))
+        ):
+            yield Move(("drop", index), partial(self._set, index, 0.0), self.problem.cycle_cost)
+        if saving < self.least_gain:
+            return
+        for way in (-1, 1):
+            shifts = [
+                (stage, index, other, self.lots[stage][index])
+                for stage in stages
+                if (other := self._beside(stage, index, way)) is not None
+            ]
+            if shifts:
+                merged = partial(self._shifted, *shifts)
+                yield Move(("merge", stages, index, way), merged, 300 * saving)
+                if stages == (_RECEIPTS,) and way > 0:
+                    yield Move(("defer", index), partial(self._following, merged), 300 * saving)
+
+    def _set(self, index: int, size: float) -> Lots:
+        lots = self._copy()
+        lots.receipts[index] = lots.runs[index] = lots.orders[index] = size
+        return lots
+
+    def _revive(self, stages: tuple[int, ...], index: int) -> Iterator[Move]:
+        """Split a neighbour into a skipped lot, or skip another cycle instead."""
+        for way in (-1, 1):
+            shifts = [
+                (stage, other, index, self.lots[stage][other] / 2)
+                for stage in stages
+                if (other := self._beside(stage, index, way)) is not None
+            ]
+            if shifts:
+                split = partial(self._shifted, *shifts)
+                yield Move(("split", stages, index, way), split)
+                if stages == (_RECEIPTS,):
+                    yield Move(("split and follow", index, way), partial(self._following, split))
+        if len(stages) == 2:
+            yield Move(("restore", index), partial(self._set, index, 1.0))
+        first = max(self._first[stage] for stage in stages)
+        for target in (index - 1, index + 1, index - 2, index + 2, self.problem.size - 1):
+            if first <= target < self.problem.size:
+                slid = partial(self._slid, stages, index, target)
+                yield Move(("slide", stages, index, target), slid)
+                if stages == (_RECEIPTS,):
+                    yield Move(("slide and follow", index, target), partial(self._following, slid))
+
+    def _slid(self, stages: tuple[int, ...], index: int, target: int) -> Lots:
+        lots = self._copy()
+        for stage in stages:
+            lots[stage].insert(target, lots[stage].pop(index))
+        return lots
+
+    def _following(self, changed: Callable[[], Lots]) -> Lots:
+        """Put off output until its material has been shipped."""
+        p, lots = self.problem, changed()
+        stock, carried = p.on_hand - p.finished, 0.0
+        for index in range(p.size):
+            stock += lots.receipts[index]
+            if lots.runs[index]:
+                wanted = lots.runs[index] + carried
+                lots.runs[index] = min(wanted, stock)
+                stock, carried = stock - lots.runs[index], wanted - lots.runs[index]
+        return lots
+
+    def _deadlines(self, first_deadline: float) -> Iterator[Move]:
+        """Shorten a run to meet one more deadline, or let it miss one."""
+        p, runs = self.problem, self.lots.runs
+        if sum(self.lots.orders) > sum(p.unfilled) - EPS and not p.finished_safety:
+            slack = min((first_deadline + r.cycle - r.finish for r in self.schedule.runs), default=1)
+            if slack > 1:
+                return
+        for run in self.schedule.runs:
+            index, past = run.cycle, (run.finish - first_deadline - EPS) % 1
+            later = self._beside(_RUNS, index, 1)
+            if (units := (past + _NUDGE) / p.run_time) < runs[index]:
+                yield Move(("meet", index), partial(self._shifted, (_RUNS, index, later, units)))
+            if later is not None and past > 1 - 1e-6:
+                yield Move(("miss", index), partial(self._shifted, (_RUNS, later, index, _NUDGE)))

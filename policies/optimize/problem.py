@@ -1,0 +1,197 @@
+"""A state restated for the search: quantities in ideal lots, and times in cycles."""
+
+import math
+from typing import NamedTuple
+
+from relot.sim import DAYS_PER_YEAR, Draft, Plan, State, check_plan
+
+EPS = 1e-9
+"""Quantities and times this close are equal. The engine allows a run twice as much."""
+
+_CRUMB = EPS / 50
+_LEAST_YIELD = 1e-3
+
+
+class Lots(NamedTuple):
+    """A candidate plan, with one entry a cycle and material counted as the product it makes.
+
+    ``receipts`` reach the store, ``runs`` reach the finished stock and ``orders`` are kept.
+    What is past counts as 0.
+    """
+
+    receipts: list[float]
+    runs: list[float]
+    orders: list[float]
+
+
+class Problem:
+    """The ``size`` cycles from the state's first, after which the chain must be on its calendar.
+
+    Cycle i starts at time i. Stocks, receipts, runs and orders add up along one axis, so a run
+    has its material once the receipts so far reach the runs so far.
+    """
+
+    def __init__(self, state: State, size: int, *, stock_credit: bool = False) -> None:
+        self.state, self.size = state, size
+        chain = state.chain
+        self._lot, self._material = chain.ideal.lot_size, chain.ideal.supplier_lot_size
+        self._origin = chain.cycle_start(state.first_cycle)
+        self._read_chain()
+        self._read_supplier()
+        self._read_manufacturer()
+        # Stock below these levels is priced as if it were there: using it up is no saving.
+        self.finished_floor = 0.0 if stock_credit else self.finished_safety
+        self.material_floor = 0.0 if stock_credit or not self.store_cost else self.material_safety
+
+    def _time(self, time: float) -> float:
+        return (time - self._origin) / self.state.chain.ideal.cycle
+
+    def _read_chain(self) -> None:
+        chain, lot, material = self.state.chain, self._lot, self._material
+        supplier, maker, link, length = (
+            chain.supplier,
+            chain.manufacturer,
+            chain.link,
+            chain.ideal.cycle,
+        )
+        self.supply_time, self.run_time = (
+            material / supplier.rate / length,
+            lot / maker.rate / length,
+        )
+        self.supplier_setup_time = supplier.setup_time / length
+        self.setup_time = maker.setup_time / length
+        self.lead_time = link.lead_time / length
+        self.decay = -math.log1p(-link.spoilage) * DAYS_PER_YEAR * length
+        patience = chain.demand.patience
+        self.patience = None if patience is None else patience / length
+        self.finished_safety = maker.finished_safety_stock / lot
+        self.material_safety = maker.material_safety_stock / material
+        self.supplier_setup_cost, self.setup_cost = supplier.setup_cost, maker.setup_cost
+        self.supplier_stock_cost = supplier.holding_cost * material * length
+        self.transit_cost = link.holding_cost * material * length
+        self.store_cost = maker.material_holding_cost * material * length
+        self.stock_cost = maker.holding_cost * lot * length
+        self.backorder_cost = chain.demand.backorder_cost * lot * length
+        self.cycle_cost = chain.ideal.cycle_cost
+        self.lost_sale_cost = chain.demand.lost_sale_cost * lot
+
+    def _read_supplier(self) -> None:
+        state, first = self.state, self.state.first_cycle
+        self.now = self._time(state.time)
+        self.opens, self.clears = self._time(state.link_opens), self._time(state.link_clears)
+        self.incoming = {
+            s.cycle - first: (self._time(s.arrival), s.quantity / self._material)
+            for s in state.incoming
+        }
+        runs = [cycle.supplier for cycle in state.cycles]
+        self.first_supply = sum(run.status == "done" for run in runs)
+        run = state.cycle(first + self.first_supply).supplier
+        self.begun_supply = -1 if run.status == "planned" else self.first_supply
+        self.supplied = run.made / self._material
+        self.supplier_free = self.now
+        if run.ready is not None:
+            self.supplier_free = max(self.now, self._time(run.ready))
+        self.least_receipt = self.supplied * self.unspoiled(self.supplier_free)
+
+    def _read_manufacturer(self) -> None:
+        state, first = self.state, self.state.first_cycle
+        self.first_run = sum(cycle.manufacturer.status == "done" for cycle in state.cycles)
+        run = state.cycle(first + self.first_run).manufacturer
+        self.begun_run = -1 if run.status == "planned" else self.first_run
+        self.made = run.made / self._lot
+        self.maker_free = self.now if run.ready is None else max(self.now, self._time(run.ready))
+        self.finished = state.finished / self._lot
+        self.on_hand = self.finished + self.made + state.material / self._material
+        self.unfilled = [state.cycle(first + k).unfilled / self._lot for k in range(self.size)]
+
+    def unspoiled(self, end: float) -> float:
+        """The share that arrives of a lot that the supplier ends at this time."""
+        return math.exp(-self.decay * max(0.0, self.clears - self.lead_time - end))
+
+    def can_supply(self, index: int) -> bool:
+        """Whether the supplier's lot is open to change, and enough of it would arrive."""
+        if index < self.first_supply:
+            return False
+        end = max(self.supplier_free, index - self.lead_time)
+        return not self.decay or self.unspoiled(end) > _LEAST_YIELD
+
+    def lots(self, plan: Plan) -> Lots:
+        """A plan's lots, cut or padded to size and balanced."""
+        state, plan = self.state, check_plan(self.state, plan)
+        padding = [1.0] * (self.size - len(plan.quantities))
+        receipts = [units / self._material for units in state.receipts(plan.supplier_quantities)]
+        runs = [units / self._lot for units in plan.quantities]
+        orders = []
+        for cycle, cancelled in enumerate(plan.cancelled, state.first_cycle):
+            order = state.cycle(cycle)
+            orders.append((order.unfilled + order.cancelled - cancelled) / self._lot)
+        return self.balanced(Lots(*((x + padding)[: self.size] for x in (receipts, runs, orders))))
+
+    def balanced(self, lots: Lots) -> Lots:
+        """Put every quantity within its bounds, and settle any imbalance in the last cycles."""
+        receipts, runs = ([_snapped(x) for x in column] for column in lots[:2])
+        orders = [
+            most if x > most - _CRUMB else x if x > _CRUMB else 0.0
+            for x, most in zip(lots.orders, self.unfilled, strict=True)
+        ]
+        for index in range(self.size if self.decay else min(self.size, self.first_supply)):
+            if not self.can_supply(index):
+                receipts[index] = self.incoming.get(index, (0.0, 0.0))[1]
+        if 0 <= self.begun_supply < self.size:
+            receipts[self.begun_supply] = max(receipts[self.begun_supply], self.least_receipt)
+        runs[: self.first_run] = [0.0] * min(self.size, self.first_run)
+        if 0 <= self.begun_run < self.size:
+            runs[self.begun_run] = max(runs[self.begun_run], self.made)
+        self._settle(receipts, runs, orders)
+        return Lots(receipts, runs, orders)
+
+    def _settle(self, receipts: list[float], runs: list[float], orders: list[float]) -> None:
+        last = self.size - 1
+        gap = sum(orders) + self.finished_safety - self.finished - sum(runs)
+        if gap > _CRUMB and self.first_run <= last:
+            runs[_last_in_use(runs, self.first_run)] += gap
+        elif gap < -_CRUMB:
+            gap = self._cut_runs(runs, -gap)
+            for index in range(last, -1, -1):
+                restored = min(gap, self.unfilled[index] - orders[index])
+                orders[index], gap = orders[index] + restored, gap - restored
+        gap = self.finished + sum(runs) + self.material_safety - self.on_hand - sum(receipts)
+        if gap > _CRUMB and self.can_supply(last):
+            index = _last_in_use(receipts, self.first_supply)
+            receipts[index if self.can_supply(index) else last] += gap
+        elif gap > _CRUMB:
+            gap -= self._cut_runs(runs, gap)
+            for index in range(self.size):
+                dropped = min(gap, orders[index])
+                orders[index], gap = orders[index] - dropped, gap - dropped
+
+    def _cut_runs(self, runs: list[float], units: float) -> float:
+        """Take units off the last runs, and return what they cannot give."""
+        for index in range(self.size - 1, self.first_run - 1, -1):
+            cut = min(units, runs[index] - (self.made if index == self.begun_run else 0.0))
+            runs[index], units = runs[index] - cut, units - cut
+        return units
+
+    def plan(self, lots: Lots, supplies: list[float]) -> Plan:
+        """The plan for these lots, for which the supplier makes ``supplies``."""
+        state, draft = self.state, Draft(self.state)
+        for index in range(max(self.size, len(state.cycles))):
+            cycle, inside = state.cycle(state.first_cycle + index), index < self.size
+            draft.index(cycle.cycle)
+            if index >= self.first_supply:
+                supply = (supplies[index] if inside else 1.0) * self._material
+                draft.supplier_quantities[index] = max(supply, cycle.supplier.made)
+            if index >= self.first_run:
+                run = (lots.runs[index] if inside else 1.0) * self._lot
+                draft.quantities[index] = max(run, cycle.manufacturer.made)
+            if inside:
+                draft.cancelled[index] += (self.unfilled[index] - lots.orders[index]) * self._lot
+        return draft.plan()
+
+
+def _snapped(lot: float) -> float:
+    return 0.0 if lot < 10 * EPS else 1.0 if -_CRUMB < lot - 1 < _CRUMB else lot
+
+
+def _last_in_use(lots: list[float], first: int) -> int:
+    return next((i for i in range(len(lots) - 1, first - 1, -1) if lots[i]), len(lots) - 1)

@@ -1,0 +1,81 @@
+"""The search: descend from each start, then try changes of pattern while they pay."""
+
+import math
+from collections.abc import Iterable
+
+from relot.policies.optimize.descent import Descent
+from relot.policies.optimize.moves import Neighbours
+from relot.policies.optimize.problem import Lots, Problem
+from relot.policies.optimize.schedule import Schedule
+
+_PRECISION = 1e-4
+"""A descent stops once it is likely to save less than this share of the extra cost."""
+
+_WORTH_A_MOVE = 1e-3
+_STEPS_A_DESCENT = 25
+_WORK = 5_000
+"""The steps of one search, times its cycles. Counting work and not time keeps it repeatable."""
+LOG=[]
+
+class Search:
+    """A local search over patterns. ``extra`` is a rough size of the extra cost at stake."""
+
+    def __init__(self, problem: Problem, extra: float) -> None:
+        self.problem, self._extra = problem, extra
+        self._offset: float | None = None
+        self._steps_left = max(_WORK // problem.size, 20)
+        self._seen: set[object] = set()
+
+    def calibrate(self, schedule: Schedule, extra: float) -> None:
+        """Learn one schedule's extra cost, from which that of any other follows."""
+        self._offset = schedule.cost - extra
+
+    def _scale(self, schedule: Schedule) -> float:
+        extra = self._extra if self._offset is None else schedule.cost - self._offset
+        return abs(extra) + 0.01 * self.problem.cycle_cost
+
+    def descend(self, schedule: Schedule, to_beat: float = math.inf) -> Descent:
+        """Descend for as long as that pays, and may lead below ``to_beat``."""
+        self._seen.add(schedule.pattern)
+        descent = Descent(schedule)
+        while descent.step(_PRECISION * self._scale(descent.schedule)):
+            if descent.steps == _STEPS_A_DESCENT or descent.schedule.cost - descent.hope > to_beat:
+                break
+        self._steps_left -= descent.steps
+        return descent
+
+    def start(self, starts: Iterable[Lots]) -> Descent | None:
+        """The best descent from these lots, or None if none keeps the rules."""
+        best = None
+        for schedule in sorted((Schedule(self.problem, lots) for lots in starts), key=lambda s: s.score):
+            if schedule.pattern not in self._seen:
+                to_beat = best.schedule.score if best else math.inf
+                descent = self.descend(schedule, to_beat)
+                best = descent if descent.schedule.score < to_beat else best
+        return best
+
+    def improve(self, best: Descent) -> Descent:
+        """Take any move that pays, until none does. Moves that have failed are tried last."""
+        failures: dict[object, int] = {}
+        while better := self._first_better(best, failures):
+            best = better
+        return best
+
+    def _first_better(self, best: Descent, failures: dict[object, int]) -> Descent | None:
+        p, score, scale = self.problem, best.schedule.score, self._scale(best.schedule)
+        self._seen.add(best.schedule.pattern)
+        moves = Neighbours(best, _WORTH_A_MOVE * scale)
+        for move in sorted(moves, key=lambda move: failures.get(move.name, 0)):
+            if self._steps_left <= 0:
+                break
+            failures[move.name] = failures.get(move.name, 0) + 1
+            schedule = Schedule(p, p.balanced(move.lots()))
+            self._steps_left -= 0.1
+            if schedule.cost - score > move.leeway or schedule.pattern in self._seen:
+                LOG.append((move.name[0],0,0))
+                continue
+            descent = self.descend(schedule, score)
+            LOG.append((move.name[0],descent.steps,(score-descent.schedule.score)/scale,move.name,(schedule.cost-score)/scale,(schedule.cost-score)/move.leeway))
+            if descent.schedule.score < score - _PRECISION * scale:
+                return descent
+        return None
