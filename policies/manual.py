@@ -43,7 +43,9 @@ class Manual:
         typed = _TypedPlan(state, state.hit_cycle, len(self.quantities))
         typed.set_runs(self.quantities)
         typed.set_cancelled(self.cancelled)
-        typed.set_supply(self.supplier_quantities)
+        # Otherwise the engine refuses the plan, and should name the user's own last cycle.
+        if abs(typed.draft.output_gap()) <= state.chain.unit_tolerance:
+            typed.set_supply(self.supplier_quantities)
         return typed.draft.plan("your own plan", through=typed.cycles[-1])
 
 

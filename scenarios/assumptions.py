@@ -44,7 +44,8 @@ def _rows(scenario: Scenario) -> Iterator[tuple[str, str]]:
     yield (
         "Demand",
         f"{_figure(demand.rate)} units a year; a backorder costs {_figure(demand.backorder_cost)} "
-        f"a unit and year, and a lost sale {_figure(demand.lost_sale_cost)}; customers wait {waits}",
+        f"a unit and year, and a lost sale {_figure(demand.lost_sale_cost)}; "
+        f"customers wait {waits}",
     )
     yield "Supplier", _stage(chain.supplier)
     yield (

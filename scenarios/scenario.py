@@ -1,7 +1,7 @@
 """A scenario: a chain, what goes wrong in it and the policy that answers."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from os import PathLike, fspath, path
 from pathlib import Path
@@ -53,6 +53,7 @@ class Scenario:
     source: str = field(compare=False)
     folder: Path = field(repr=False, compare=False)
     document: Document = field(repr=False, compare=False)
+    warnings: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     def replace(self, changes: Mapping[str, object]) -> "Scenario":
         """A copy with keys changed, such as ``{"disruption.1.delay": "3 days"}``.
@@ -62,7 +63,7 @@ class Scenario:
         name = changes.get("policy.name")
         if isinstance(name, str) and name.strip().lower() != self.policy.name:
             changes = {"policy": {}, **changes}
-        return _checked(edited(self.document, changes), self.source, self.folder)
+        return _checked(edited(self.document, changes), self.source, self.folder, self.warnings)
 
     def choose_policy(self, choice: PolicyChoice | None = None) -> PolicySpec:
         """The policy that ``choice`` names. The scenario's options hold for its own policy only."""
@@ -87,7 +88,8 @@ class Scenario:
         """Everything that the scenario assumes, in words."""
         from relot.scenarios.assumptions import assumptions_table
 
-        return assumptions_table(self)
+        this: Any = self  # mypy knows this module under two names, and so this class too
+        return assumptions_table(this)
 
 
 ScenarioLike: TypeAlias = Scenario | str | PathLike[str]
@@ -108,10 +110,16 @@ def load_scenario(source: ScenarioLike) -> Scenario:
         cure = suggestion(name, [*example_names(), *near[:20]])
         raise InputError(f"{name}: no such file or bundled example; {cure}")
     try:
-        document = read_document(file)
+        document, encoding = read_document(file)
     except RelotError as error:
         raise type(error)(f"{name}: {error}") from None
-    return _checked(document, name, file.absolute().parent)
+    warnings = []
+    if not encoding.lower().startswith("utf") and not str(document).isascii():
+        warnings.append(
+            f"{name} does not say its encoding, and was read as {encoding}. Numbers are not "
+            "affected; if a name looks wrong, save the file as UTF-8."
+        )
+    return _checked(document, name, file.absolute().parent, tuple(warnings))
 
 
 def scenario_from_dict(
@@ -142,9 +150,11 @@ def scenario_from_chain(
     return scenario_from_dict({"format": FORMAT, **document})
 
 
-def _checked(document: Document, source: str, folder: Path) -> Scenario:
+def _checked(
+    document: Document, source: str, folder: Path, warnings: tuple[str, ...] = ()
+) -> Scenario:
     try:
-        return _built(document, source, folder)
+        return replace(_built(document, source, folder), warnings=warnings)
     except RelotError as error:
         if not source:
             raise

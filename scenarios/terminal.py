@@ -3,6 +3,7 @@
 import io
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
@@ -48,27 +49,36 @@ def _paragraph(console: Console, text: str, width: int, style: str = "") -> None
         console.print(line, soft_wrap=True)
 
 
+def _widths(table: Table, rows: list[list[str]], room: int) -> list[int]:
+    """Each column's full width, less what it must give up to fit. A figure is never folded."""
+    widths, least = [], []
+    for index, (column, numeric) in enumerate(zip(table.columns, table.numeric, strict=True)):
+        cells = [line for row in rows for line in row[index].split("\n")]
+        widest = max(map(cell_len, [*cells, " "]))
+        whole = numeric or widest < 14
+        words = [*column.split(), *(cells if whole else " ".join(cells).split()), " "]
+        widths.append(max(widest, cell_len(column)))
+        least.append(min(widths[-1], 32, max(0 if whole else 14, *map(cell_len, words))))
+    excess = sum(widths) + 2 * (len(widths) - 1) - room
+    while excess > 0 and widths != least:
+        index = max(range(len(widths)), key=lambda index: widths[index] - least[index])
+        step = max(1, min(excess, widths[index] - least[index]) // 8)
+        widths[index], excess = widths[index] - step, excess - step
+    return widths
+
+
 def _grid(console: Console, table: Table) -> None:
     grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    rows = [[Text(printable(cell)) for cell in row] for row in table.rows]
-    needed = -2
-    for index, (column, numeric) in enumerate(zip(table.columns, table.numeric, strict=True)):
-        # A figure is never folded or cut: the table runs past a narrow terminal instead.
-        cells = [row[index] for row in rows]
-        pieces = cells if numeric else [word for cell in cells for word in cell.split(" ")]
-        least = min(32, max(len(piece) for piece in [*pieces, *column.split(), ""]))
-        widest = max(len(cell) for cell in [*cells, ""])
+    rows = [[printable(cell) for cell in row] for row in table.rows]
+    widths = _widths(table, rows, console.width)
+    for column, numeric, width in zip(table.columns, table.numeric, widths, strict=True):
+        header = Text(printable(column))
         grid.add_column(
-            Text(printable(column)),
-            justify="right" if numeric else "left",
-            overflow="fold",
-            width=max(least, min(len(column), 9), widest) if numeric or widest < 14 else None,
-            min_width=least,
+            header, justify="right" if numeric else "left", overflow="fold", width=width
         )
-        needed += 2 + (grid.columns[-1].width or max(least, 14))
     for row in rows:
-        grid.add_row(*row)
-    options = console.options.update(width=max(console.width, needed))
+        grid.add_row(*map(Text, row))
+    options = console.options.update(width=sum(widths) + 2 * len(widths))
     for line in console.render_lines(grid, options, pad=False):
         text = Text.assemble(*((part.text, part.style or "") for part in line))
         text.rstrip()

@@ -37,7 +37,7 @@ class Table:
             [row[index] for row in self.rows if row[index] not in ("", "-")]
             for index in range(len(self.columns))
         ]
-        return [2 * sum(map(is_figure, cells)) > len(cells) for cells in filled]
+        return [2 * sum(map(is_figure, cells)) > len(cells) or not cells for cells in filled]
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,11 @@ class View:
     snippets: Sequence[tuple[str, str]] = ()
     files: Mapping[str, Callable[[], bytes]] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        if self.scenario is not None:
+            every = dict.fromkeys([*self.scenario.warnings, *self.warnings])
+            object.__setattr__(self, "warnings", list(every))
+
 
 class Presentable(ABC):
     """A result that prints well, shows in a notebook, and saves itself as files or as a page."""
@@ -104,16 +109,20 @@ class Presentable(ABC):
         from relot.scenarios.report import render_report
 
         check_free(Path(path), overwrite=overwrite)
-        page = render_report(self.view(), command=command)
+        page = render_report(self._shown(), command=command)
         write_atomic(Path(path), sealed(page.encode(errors="replace")))
         return Path(path)
+
+    def _shown(self) -> Any:
+        """The view, untyped, as mypy knows this module's classes under two names."""
+        return self.view()
 
     def __str__(self) -> str:
         from relot.scenarios.terminal import as_text
 
-        return as_text(self.view())
+        return as_text(self._shown())
 
     def _repr_html_(self) -> str:
         from relot.scenarios.report import render_fragment
 
-        return render_fragment(self.view())
+        return render_fragment(self._shown())

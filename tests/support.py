@@ -192,3 +192,11 @@ def assert_sound(result):
             assert event.start >= chain.cycle_start(event.cycle) - instant
     assert stock == pytest.approx(maker.finished_safety_stock, abs=crumb)
     assert max(event.end for event in log) <= chain.cycle_start(result.cycles + 1) + instant
+
+
+def spans(result, *kinds, actor=None):
+    """Events as (start, end, kind, cycle, quantity), rounded to compare with a literal list."""
+    return [
+        (round(e.start, 9), round(e.end, 9), e.kind, e.cycle, round(e.quantity, 9))
+        for e in result.log.select(*kinds, actor=actor)
+    ]

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from relot.scenarios.files.text import decode
+from relot.scenarios.files.text import decode_with_encoding
 from relot.sim.errors import InputError, LimitError, bad_value
 
 Document = dict[str, Any]
@@ -15,11 +15,11 @@ Document = dict[str, Any]
 MAX_BYTES = 5_000_000
 _LISTS = ("disruption", "closure", "risk")
 # What word processors and web pages put in place of quotes and spaces.
-_PLAIN = str.maketrans("“”„‘’\xa0\u202f\u3000", '"""\'\'   ', "\u200b\ufeff\x1a")
+_PLAIN = str.maketrans("“”„\u2018’\xa0\u202f\u3000", '"""\'\'   ', "\u200b\ufeff\x1a")
 
 
-def read_document(path: Path) -> Document:
-    """The keys and values of a scenario file. Errors do not name the file; the caller does."""
+def read_document(path: Path) -> tuple[Document, str]:
+    """A scenario file's keys and values, and its encoding. Errors leave the caller to name it."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -27,7 +27,10 @@ def read_document(path: Path) -> Document:
         raise InputError(f"cannot be read ({error.strerror}); give a .toml or .json file") from None
     if len(data) > MAX_BYTES:
         raise LimitError(f"is past the limit of {MAX_BYTES // 10**6} MB; give a scenario file")
-    text = re.sub(r"\r+\n|\r", "\n", decode(data, "the file"))
+    text, encoding = decode_with_encoding(data, "the file")
+    if not text.strip():
+        raise InputError("is empty; `relot init` writes a scenario to edit")
+    text = re.sub(r"\r+\n|\r", "\n", text)
     is_json = text.lstrip().startswith("{") or path.suffix.lower() == ".json"
     first_error = None
     for attempt in (text, text.translate(_PLAIN)):
@@ -42,7 +45,7 @@ def read_document(path: Path) -> Document:
         except ValueError as error:
             first_error = first_error or error
         else:
-            return normalised(document)
+            return normalised(document), encoding
     raise InputError(_syntax_message(str(first_error), text, "JSON" if is_json else "TOML"))
 
 

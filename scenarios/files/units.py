@@ -4,7 +4,7 @@ import re
 import unicodedata
 from datetime import date, datetime, time
 
-from relot.sim.errors import bad_value, checked_number, suggestion
+from relot.sim.errors import LARGEST_NUMBER, bad_value, checked_number, suggestion
 from relot.sim.limits import DAYS_PER_YEAR
 
 _IN_A_YEAR = {
@@ -100,11 +100,13 @@ def parse_moment(field: str, value: object) -> datetime:
         return datetime.fromisoformat(value.strip()).replace(tzinfo=None)
     except ValueError:
         from dateutil.parser import parse
-    year_first = re.match(r"\s*\d{4}", value) is not None
+    year_first = re.match(r"\s*\d{4}(?:\W+(\d+))?", value)
+    if year_first and int(year_first[1] or 1) > 12:
+        raise bad_value(field, value, cure)  # dateutil would swap day and month
     try:
         # Two defaults, so that a missing day or month shows as a difference.
         readings = {
-            parse(value, default, dayfirst=day_first and not year_first, ignoretz=True)
+            parse(value, default=default, dayfirst=day_first and not year_first, ignoretz=True)
             for default, day_first in ((datetime(2000, 1, 1), True), (datetime(2004, 3, 3), False))
         }
     except (ValueError, OverflowError):
@@ -167,4 +169,6 @@ def _number(field: str, value: object, text: str, *, small: bool = False) -> flo
     number = float(digits.replace(",", ".") + mark + exponent)
     if text.startswith("-") and number:
         raise bad_value(field, value, "give a number of 0 or more")
-    return checked_number(field, number)
+    if number > LARGEST_NUMBER:
+        raise bad_value(field, value, f"give a finite number of at most {LARGEST_NUMBER:g}")
+    return number

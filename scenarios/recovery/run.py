@@ -120,7 +120,8 @@ class Recovery(Presentable):
 
     @property
     def _title(self) -> str:
-        return f"{self.scenario.name}: policy {self.policy.label}"
+        options = self.policy.label.removeprefix(self.policy.name).lstrip(",")
+        return f"{self.scenario.name}: policy {self.policy.name}" + f" ({options})" * bool(options)
 
     def to_dict(self) -> dict[str, Any]:
         """The result in plain types, as ``relot run --json`` prints it."""
@@ -136,12 +137,14 @@ class Recovery(Presentable):
         }
 
     def _warnings(self) -> list[str]:
-        warnings, result = [], self.result
+        warnings, result = list(self.scenario.warnings), self.result
         if self.scenario.risks and self.draw is None:
             warnings.append(
                 "The scenario's random risks are left out of this run; --seed 1 adds one draw of "
                 "them, and `relot experiment` many."
             )
+        if self.scenario.history:
+            warnings += self.scenario.history.warnings
         listed = {disruption.shipment for disruption in self.scenario.disruptions}
         if missed := [e.cycle for e in result.log.select("missed") if e.cycle in listed]:
             warnings.append(

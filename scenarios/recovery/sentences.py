@@ -84,11 +84,16 @@ def _trouble(result: Result, start: date | None) -> list[str]:
         )
         sentences.append(f"{which} arrive {' or '.join(worst)}.")
         hit = []
-    for cycle, late, lost in hit:
-        ways = [f"{days(late)} late"] * (late > 0) + [f"{percent(lost)} short"] * (lost > TOLERANCE)
-        fate = "is lost entirely" if lost == 1 else f"arrives {' and '.join(ways)}"
-        sentences.append(f"Shipment {cycle:,} {fate}.")
+    for fate, group in groupby(hit, key=lambda each: _fate(*each[1:])):
+        cycles = [cycle for cycle, _, _ in group]
+        verb = ("are", "is") if fate == "lost entirely" else ("arrive", "arrives")
+        sentences.append(f"{_counted('Shipment', cycles)} {verb[len(cycles) == 1]} {fate}.")
     return [" ".join(sentences)] if sentences else []
+
+
+def _fate(late: float, lost: float) -> str:
+    ways = [f"{days(late)} late"] * (late > 0) + [f"{percent(lost)} short"] * (lost > TOLERANCE)
+    return "lost entirely" if lost == 1 else " and ".join(ways)
 
 
 def _changes(exact: Sequence[float], shown: Sequence[float], usual: float) -> str:

@@ -57,7 +57,7 @@ def _enough(value: float) -> int:
 def _following(
     exact: Sequence[float], moved: Sequence[float], rounded: Callable[[float], int]
 ) -> list[int]:
-    """Whole lots whose running total follows the exact one, plus what rounding moved the need by."""
+    """Whole lots whose running total follows the exact one, shifted as rounding moved the need."""
     wholes, filled, owed = [0] * len(exact), [], 0.0
     for index, (lot, shift) in enumerate(zip(exact, moved, strict=True)):
         owed += lot + shift

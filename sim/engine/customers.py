@@ -77,6 +77,9 @@ class CustomerProcess:
                 self.finished = 0.0
             else:
                 return
+            # A run that ends as the next order opens serves it early, which affects its cycle.
+            if cycle > self.world.last_cycle:
+                self.world.last_cycle = cycle
             self.world.log((now, now, "customers", "delivery", cycle, units, ""))
             self._pass_settled()
 

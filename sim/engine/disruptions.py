@@ -3,17 +3,18 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
 from itertools import groupby
 from typing import TYPE_CHECKING
 
 from relot.sim.chain import Chain
 from relot.sim.disruption import Closure, Disruption, merged_closures
 from relot.sim.engine.clock import NEWS, STRIKE, Bell, Steps
+from relot.sim.engine.shipment import Shipment
 from relot.sim.errors import InputError, LimitError
 from relot.sim.limits import DAYS_PER_YEAR, MAX_CYCLES, MAX_RECOVERY_CYCLES
 
 if TYPE_CHECKING:
-    from relot.sim.engine.link import Shipment
     from relot.sim.engine.world import World
 
 
@@ -42,9 +43,7 @@ class Agenda:
         for shipment, group in groupby(disruptions, key=lambda disruption: disruption.shipment):
             if shipment < last:
                 raise InputError(f"shipment {shipment} follows {last}: sort the disruptions")
-            joined, last = next(group), shipment
-            for other in group:
-                joined = joined.joined(other)
+            joined, last = reduce(Disruption.joined, group), shipment
             self._check_length(f"the delay of shipment {shipment}", joined.delay)
             yield joined
 
@@ -81,7 +80,7 @@ class DisruptionProcess:
         if agenda.closures_begun < len(agenda.closures):
             self.clock.process(self.close())
 
-    def strikes(self, shipment: "Shipment") -> bool:
+    def strikes(self, shipment: Shipment) -> bool:
         """Whether this process takes the shipment over, to dispatch it once it is hit."""
         disruption = self.agenda.disruption
         if disruption is None or disruption.shipment > shipment.cycle:
@@ -137,14 +136,14 @@ class DisruptionProcess:
         closures = self.agenda.closures
         return closures and closures[bisect_right(closures, time, key=lambda c: c.end) :]
 
-    def watch(self, shipment: "Shipment") -> None:
+    def watch(self, shipment: Shipment) -> None:
         """See to the news of a shipment that will not arrive as planned."""
         if self.notice != "departure" or shipment.departure > shipment.ready:
             self.clock.process(self._report(shipment))
         else:
             self._reveal(shipment)
 
-    def _report(self, shipment: "Shipment") -> Steps:
+    def _report(self, shipment: Shipment) -> Steps:
         clock, planned = self.clock, shipment.ready + self.world.chain.link.lead_time
         yield clock.at(shipment.departure if self.notice == "departure" else planned, NEWS)
         if self.notice == "arrival" and shipment.arrival > clock.now + clock.tolerance:
@@ -152,7 +151,7 @@ class DisruptionProcess:
             yield clock.at(shipment.arrival, NEWS)
         self._reveal(shipment)
 
-    def _reveal(self, shipment: "Shipment") -> None:
+    def _reveal(self, shipment: Shipment) -> None:
         shipment.revealed = True
         if shipment.delay or shipment.loss or self.notice == "arrival":
             self.world.planner.tell("disruption", shipment.cycle)

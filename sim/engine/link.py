@@ -2,29 +2,15 @@
 
 from collections import deque
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from relot.sim.disruption import Closure
 from relot.sim.engine.clock import ARRIVAL, Bell, Steps
+from relot.sim.engine.shipment import Shipment
 from relot.sim.state import Incoming
 
 if TYPE_CHECKING:
     from relot.sim.engine.world import World
-
-
-@dataclass(slots=True)
-class Shipment:
-    """The truth about a shipment. Policies see it only through `LinkProcess.incoming`."""
-
-    cycle: int
-    sent: float
-    ready: float
-    departure: float = 0.0
-    arrival: float = 0.0
-    delay: float = 0.0
-    loss: float = 0.0
-    revealed: bool = False
 
 
 class LinkProcess:

@@ -1,7 +1,7 @@
 """One stretch of simulation, from a chain at rest until it is at rest again."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from relot.sim.chain import Chain
 from relot.sim.disruption import Closure, Disruption
@@ -60,12 +60,13 @@ class World:
             if level:
                 self.log((start, start, "manufacturer", kind, first_cycle, level, ""))  # type: ignore[arg-type]
         self.clock = Clock(chain.departure(first_cycle - 2), chain.time_tolerance)
-        self.supplier = SupplierProcess(self)
-        self.link = LinkProcess(self)
-        self.manufacturer = ManufacturerProcess(self, material)
-        self.customers = CustomerProcess(self)
-        self.disruptions = DisruptionProcess(self, agenda)
-        self.planner = PlannerProcess(self, _decider(policy), policy_name(policy))
+        world: Any = self  # mypy knows this module under two names, and so this class too
+        self.supplier = SupplierProcess(world)
+        self.link = LinkProcess(world)
+        self.manufacturer = ManufacturerProcess(world, material)
+        self.customers = CustomerProcess(world)
+        self.disruptions = DisruptionProcess(world, agenda)
+        self.planner = PlannerProcess(world, _decider(policy), policy_name(policy))
 
     def run(self) -> Episode:
         """Simulate until the chain is at rest."""

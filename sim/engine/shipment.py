@@ -1,0 +1,17 @@
+"""A shipment on the link."""
+
+from dataclasses import dataclass
+
+
+@dataclass(slots=True)
+class Shipment:
+    """The truth about a shipment. Policies see it only through `LinkProcess.incoming`."""
+
+    cycle: int
+    sent: float
+    ready: float
+    departure: float = 0.0
+    arrival: float = 0.0
+    delay: float = 0.0
+    loss: float = 0.0
+    revealed: bool = False

@@ -1,0 +1,201 @@
+import json
+import re
+import subprocess
+import sys
+from datetime import datetime
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from command import relot
+
+from relot.scenarios import example_names, load_scenario, run
+from relot.scenarios.recovery.whole_units import whole_lots
+from relot.sim import simulate
+from support import RandomPlans, random_chain, random_trouble
+
+
+def test_json_of_the_third_case():
+    document = relot("run", "paper-both", "--json").json
+    assert document["policy"] == "paper"
+    assert document["ideal"]["lot_size"] == pytest.approx(5163.98, abs=0.005)
+    assert document["ideal"]["cycle"] == pytest.approx(0.0516398, abs=1e-7)
+    assert document["ideal"]["annual_cost"] == pytest.approx(7745.97, abs=0.005)
+    first = document["lots"][0]
+    assert (first["cycle"], first["start"]) == (1, 0.04)
+    assert {"supplier_quantity", "quantity", "cancelled", "finish", "due"} <= set(first)
+    assert set(document["costs"]) == {
+        "setup",
+        "holding",
+        "backorder",
+        "lost_sales",
+        "total",
+        "extra",
+    }
+    assert document["costs"]["extra"] == pytest.approx(21820.2, abs=0.05)
+    assert document["backorder_by_lot"] == pytest.approx(5222.3, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("flags", "extra"),
+    [
+        (["--policy", "wait"], 20837.1),
+        (["--policy", "paper"], 21820.2),
+        (["--delay", "0.05", "--loss", "0"], 25274.7),
+        (["--delay", "0 days", "--loss", "60 %"], 11250.0),
+        (["--set", "disruption.delay=18.25 days", "--loss", "0"], 25274.7),
+        (["--policy", "paper,window=2", "--window", "5"], 21820.2),
+    ],
+)
+def test_flags(flags, extra):
+    document = relot("run", "paper-both", "--json", *flags).json
+    assert document["costs"]["extra"] == pytest.approx(extra, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (["--loss", "30"], "--loss = '30': a bare share lies between 0 and 1; write \"30%\""),
+        (["--delay", "12"], "--delay = '12'"),
+        (["--window", "0"], "window = 0"),
+        (["--policy", "wait", "--window", "3"], "no such option"),
+        (["--policy", "wiat"], "did you mean 'wait'"),
+        (["--chart-cycles", "9-12"], "within the 5"),
+        (["--report", "notes.txt"], ".html"),
+        (["--cycles", "0"], "cycles = 0"),
+    ],
+)
+def test_bad_flags(flags, words):
+    outcome = relot("run", "paper-both", *flags)
+    assert (outcome.status, outcome.out) == (2, "")
+    assert words in outcome.err
+
+
+def test_a_zero_lot_has_no_times():
+    first = relot("run", "paper-loss", "--loss", "100%", "--json").json["lots"][0]
+    assert (first["quantity"], first["start"], first["finish"]) == (0, None, None)
+
+
+def test_the_answer_is_in_whole_units_and_dates():
+    # 0.04 years after 2 March is 16 March; five cycles of 18.85 days end on 4 June.
+    text = " ".join(relot("run", "paper-both", "--set", "start=2026-03-02").out.split())
+    assert "Make 3,615 in cycle 1 and 5,135 in each of cycles 2-5" in text
+    assert "3,615 (-1,549) 16 Mar" in text
+    assert "costs 21,820.2 more" in text
+    assert "1,665 units are cancelled" in text
+    assert "from cycle 6, on 4 Jun 2026" in text
+
+
+def test_what_a_policy_prints_stays_out_of_the_json(tmp_path):
+    rule = tmp_path / "noisy.py"
+    rule.write_text(
+        "from relot.policies import Wait\ndef rule(s):\n print('hi'); return Wait().plan(s)"
+    )
+    outcome = relot("run", "paper-both", "--json", "--policy", f"{rule}:rule")
+    assert outcome.json["costs"]["extra"] == pytest.approx(20837.1, abs=0.05)
+    assert "hi" in outcome.err
+
+
+def test_out_replaces_its_own_files_but_never_a_users(tmp_path):
+    assert relot("run", "paper-delay", "--out", tmp_path).status == 0
+    assert relot("run", "paper-both", "--out", tmp_path).status == 0
+    assert pd.read_csv(tmp_path / "costs_by_cycle.csv")["extra"].sum() == pytest.approx(
+        21820.2, abs=0.05
+    )
+    assert "replan" in set(pd.read_csv(tmp_path / "events.csv")["kind"])
+    assert (tmp_path / "gantt.png").read_bytes().startswith(b"\x89PNG")
+    assert b"<svg" in (tmp_path / "gantt.svg").read_bytes()
+
+    (tmp_path / "lots.csv").write_text("my notes")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    refused = relot("run", "paper-loss", "--out", tmp_path)
+    assert (refused.status, "lots.csv" in refused.err, "--force" in refused.err) == (2, True, True)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+    assert relot("run", "paper-loss", "--out", tmp_path, "--force").status == 0
+    assert relot("run", "paper-loss", "--out", tmp_path / "lots.csv" / "x").status == 2
+
+
+def test_an_edited_report_is_kept(tmp_path):
+    page = tmp_path / "plan.html"
+    for _ in range(2):
+        assert relot("run", "paper-both", "--report", page).status == 0
+    page.write_bytes(edited := page.read_bytes().replace(b"Make", b"Please make"))
+    assert relot("run", "paper-both", "--report", page).status == 2
+    assert page.read_bytes() == edited
+
+
+@pytest.mark.parametrize("name", ["=1+1", "[red]x[/]", "$x^$", "<script>alert(1)</script>"])
+def test_a_name_stays_text(tmp_path, name):
+    book = tmp_path / "plan.xlsx"
+    outcome = relot("run", "paper-both", "--set", f"name={json.dumps(name)}", "--xlsx", book)
+    assert outcome.out.startswith(name)
+    cell = openpyxl.load_workbook(book)["Summary"]["A1"]
+    assert (cell.data_type, cell.value.startswith(name)) == ("s", True)
+
+
+def test_control_characters_do_not_reach_the_terminal():
+    assert "\x1b" not in relot("run", "paper-both", "--set", r'name="a\u001b[2J"').out
+
+
+def test_the_workbook_has_dates_and_whole_units_that_add_up(tmp_path):
+    scenario = load_scenario("paper-both").replace({"start": "2026-03-02"})
+    table = pd.read_excel(run(scenario).write_workbook(tmp_path / "plan.xlsx"), engine="calamine")
+    lots, total = table.iloc[:-1], table.iloc[-1]
+    assert list(lots["Make"]) == [3615, 5135, 5135, 5135, 5135]
+    assert lots["Run starts"][0] == datetime(2026, 3, 16, 14, 24)
+    assert total["Make"] == total["Ordered"] - total["Cancelled"] == lots["Delivered"].sum()
+    assert total["Material received"] == 2 * total["Make"]
+
+
+def test_whole_units_add_up_for_any_plan():
+    for seed in range(150):
+        rng = np.random.default_rng(seed)
+        chain = random_chain(rng, seed % 2)
+        result = simulate(chain, random_trouble(rng, chain)[0], RandomPlans(seed))
+        whole, per_unit = whole_lots(result), chain.manufacturer.material_per_unit
+        made = sum(lot.made for lot in whole)
+        assert made == sum(lot.ordered - lot.cancelled for lot in whole), seed
+        assert sum(lot.received for lot in whole) >= per_unit * made - 1e-3, seed
+        for rounded, exact in zip(whole, result.lots, strict=True):
+            assert min(rounded) >= 0, seed
+            assert rounded.cancelled <= rounded.ordered, seed
+            assert rounded.made == 0 or exact.quantity > 0, seed
+            assert rounded.made == pytest.approx(exact.quantity, abs=3), seed
+
+
+def test_init_writes_a_scenario_that_runs_and_keeps_a_file_that_exists(tmp_path):
+    for name in ("mine.toml", "mine.json"):
+        assert relot("init", tmp_path / name).status == 0
+        assert relot("run", tmp_path / name, "--json").json["policy"] == "optimize"
+    file = tmp_path / "mine.toml"
+    file.write_text(text := re.sub(r"(?m)^# (?=\[\[|\w+ = )", "", file.read_text()))
+    every_key = load_scenario(file)
+    assert every_key.risks
+    assert every_key.closures
+    assert relot("init", file).status == 2
+    assert file.read_text() == text
+
+
+def test_examples_are_listed():
+    listed = relot("examples", "--json").json["examples"]
+    assert [example["name"] for example in listed] == list(example_names())
+    assert "paper-both" in relot("examples").out
+
+
+@pytest.mark.parametrize("policy", ["paper", "wait", "catch-up", "optimize"])
+def test_the_canal_closure_delays_the_two_ships_at_sea_by_six_days(policy):
+    recovery = run("canal-closure", policy)
+    late = [(lot.arrival - 14 / 365 * (lot.cycle - 1)) * 365 for lot in recovery.lots[:3]]
+    assert late == pytest.approx([0, 6, 6], abs=1e-6)
+
+
+def test_run_json_loads_no_heavy_library():
+    code = (
+        "import sys, atexit; from relot.scenarios.cli import main; "
+        "atexit.register(lambda: print(*sys.modules, file=sys.stderr)); "
+        "main(['run', 'paper-both', '--json'])"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert "simpy" in done.stderr.split()
+    assert not {"pandas", "scipy", "matplotlib"} & set(done.stderr.split())
