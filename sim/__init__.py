@@ -8,6 +8,7 @@ from relot.sim.errors import InputError, LimitError, PlanError, PolicyError, Rel
 from relot.sim.ledger import Costs, Service
 from relot.sim.limits import DAYS_PER_YEAR
 from relot.sim.log import Event, EventLog
+from relot.sim.lookahead import Forecast, look_ahead
 from relot.sim.plan import Plan
 from relot.sim.result import Lot, Result, Summary
 from relot.sim.rules import check_plan
@@ -25,6 +26,7 @@ __all__ = [
     "Draft",
     "Event",
     "EventLog",
+    "Forecast",
     "IdealPlan",
     "Incoming",
     "InputError",
@@ -46,6 +48,7 @@ __all__ = [
     "Summary",
     "Supplier",
     "check_plan",
+    "look_ahead",
     "simulate",
     "summarize",
 ]
