@@ -11,6 +11,10 @@ from relot.scenarios.experiments import limits
 from relot.sim.errors import InputError, bad_value
 
 _SAVED = "Finished work is saved; the same command resumes it."
+_OVERLOADED = (
+    "Warning: more material is lost than the supplier has idle time to replace. Under a policy "
+    "that keeps every order the backlog grows without bound, and long runs are very slow."
+)
 
 
 def command(
@@ -66,11 +70,14 @@ def command(
     force: common.ForceFlag = False,
 ) -> None:
     """Compare policies over years of random disruptions."""
+    from relot.scenarios.experiments.cautions import load_of
     from relot.scenarios.experiments.experiment import experiment
     from relot.scenarios.experiments.workers import WorkerError
 
     common.check_outputs(out, report, force)
     loaded = common.changed_scenario(scenario, settings=settings)
+    if load_of(loaded).unbounded:
+        print(_OVERLOADED, file=sys.stderr)
     try:
         with common.progress("Replications") as update:
             result = experiment(

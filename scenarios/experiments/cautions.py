@@ -27,6 +27,11 @@ class Load(NamedTuple):
     loss: float
     replaceable: float
 
+    @property
+    def unbounded(self) -> bool:
+        """Whether a policy that keeps every order falls further and further behind."""
+        return self.loss >= self.replaceable
+
 
 def load_of(scenario: Scenario) -> Load:
     """The mean delay and loss, by theory. Spoilage while queuing behind others is left out."""
@@ -103,7 +108,7 @@ def _overload(
     scenario: Scenario, samples: dict[str, Sample], cycles: int
 ) -> Iterator[tuple[str, str]]:
     load, idle = load_of(scenario), scenario.chain.ideal.idle
-    if load.loss >= load.replaceable:
+    if load.unbounded:
         must_go = 1 - (1 - load.loss) / (1 - load.replaceable)
         growing = [label for label, s in samples.items() if not _cancels(s, must_go, cycles)]
         yield (

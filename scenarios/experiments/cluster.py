@@ -1,10 +1,12 @@
 """Running tasks on a Dask distributed cluster."""
 
+import asyncio
 import contextlib
 import pickle
 import time
 import uuid
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -18,7 +20,7 @@ from relot.scenarios.experiments.workers import (
 )
 from relot.sim.errors import InputError, bad_value
 
-CONNECT_SECONDS = 5.0
+CONNECT_SECONDS = 4.0
 WORKER_WAIT_SECONDS = 30.0
 """How long the cluster may have no worker at all, as batch queues start and replace them."""
 
@@ -125,6 +127,21 @@ def _sealed(function: Callable[[Any], object], argument: object) -> bytes:
     return pickle.dumps(Call())
 
 
+async def _greet(address: str) -> None:
+    """Dask's client would wait for ever on a port that is open but is not a scheduler's."""
+    import distributed
+
+    dask: Any = distributed
+    security = dask.Security().get_connection_args("client")
+    async with (
+        asyncio.timeout(CONNECT_SECONDS),
+        dask.rpc(address, connection_args=security) as peer,
+    ):
+        kind = (await peer.identity())["type"]
+    if "Scheduler" not in kind:
+        raise OSError(f"a {kind} answers at {address}")
+
+
 def _connect(address: str) -> Any:
     if not isinstance(address, str) or not address.strip():
         raise bad_value("scheduler", address, "give an address such as tcp://HOST:8786")
@@ -135,6 +152,9 @@ def _connect(address: str) -> Any:
             'a scheduler needs Dask distributed; install it with: pip install "relot[cluster]"'
         ) from None
     try:
+        # In a thread of its own, as a notebook already runs an event loop in this one.
+        with ThreadPoolExecutor(1) as thread:
+            thread.submit(asyncio.run, _greet(address)).result()
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except Exception as error:
         raise bad_value(

@@ -1,6 +1,7 @@
 """Risks, and reading them from the ``[[risk]]`` tables of a scenario."""
 
 import math
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -129,7 +130,7 @@ def _stream(field: str, table: Mapping[str, Any], streams: Counter[str]) -> str:
         name = table["name"]
         if not isinstance(name, str) or not name.strip():
             raise bad_value(f"{field}.name", name, 'give some text, such as "port strike"')
-        if streams[stream := f"name {name}"]:
+        if streams[stream := f"name {unicodedata.normalize('NFKC', name).strip()}"]:
             raise bad_value(f"{field}.name", name, "another risk has this name; choose a new one")
         streams[stream] += 1
         return stream

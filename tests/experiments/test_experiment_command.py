@@ -155,3 +155,11 @@ def test_bad_input_is_refused_and_nothing_is_written(folder, arguments, message)
     assert (outcome.status, outcome.out) == (2, "")
     assert message in outcome.err
     assert not (folder / "out").exists()
+
+
+def test_an_overloaded_chain_is_warned_of_before_the_long_work():
+    calm = relot("experiment", "chain.json", *SMALL, "--json")
+    lossy = relot("experiment", "chain.json", "--set", "risk.1.probability=1", *SMALL, "--json")
+    assert calm.err == ""
+    assert "grows without bound" in lossy.err
+    assert "grows without bound" in lossy.json["warnings"][0]

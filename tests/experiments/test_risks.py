@@ -120,6 +120,11 @@ def test_adding_a_risk_changes_no_draw(risky, risks):
     assert alone < together
 
 
+def test_a_name_gives_the_same_draws_however_its_accents_are_stored(risky):
+    composed, apart = (drawn(risky({**DELAYS, "name": n})) for n in ("Gr\u00e8ve", "Gre\u0300ve"))
+    assert composed == apart != drawn(risky(DELAYS))
+
+
 def test_seeds_and_replications_have_their_own_draws(risky):
     scenario = risky(DELAYS)
     pairs = [(1, 1), (1, 2), (2, 1), (0, 1), (2**100, 1)]

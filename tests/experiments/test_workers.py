@@ -129,11 +129,14 @@ def test_a_dask_cluster(folder, tmp_path_factory, monkeypatch):
     assert costs("wait", workers=1, out="out") == expected
 
 
-def test_an_unreachable_scheduler_is_refused(folder, monkeypatch):
+@pytest.mark.parametrize("silent", [False, True], ids=["closed port", "open but silent"])
+def test_an_unreachable_scheduler_is_refused(folder, monkeypatch, silent):
     pytest.importorskip("distributed")
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
+        if silent:
+            reserved.listen()
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
         outcome = relot("experiment", "chain.json", "--scheduler", address, "--out", "out")
         assert outcome.status == 2
