@@ -1,7 +1,7 @@
 // Turns each Gantt chart's data into panels that share one view, with tooltips, zoom and pan.
 // The picture that it replaces is still what prints, and what shows without scripts.
 
-const LEAST_CYCLE_PIXELS = 14;
+const LEAST_CYCLE_PIXELS = 22;
 
 class Gantt {
   constructor(section, data) {
@@ -73,7 +73,8 @@ class Gantt {
     const gutter = narrow ? 18 : 100;
     const width = Math.max(1, this.drawnWidth - gutter);
     const scale = width / length;
-    this.frame = { first, last: first + length, narrow, gutter, width, scale, x: (day) => (day - first) * scale };
+    const cycleWidth = this.data.cycleDays * scale;
+    this.frame = { first, last: first + length, narrow, gutter, width, scale, cycleWidth, x: (day) => (day - first) * scale };
     for (const panel of this.panels) panel.draw(this.frame);
   }
 

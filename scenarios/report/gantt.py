@@ -21,6 +21,7 @@ def gantt_data(chart: Chart, start: dt.date | None) -> dict[str, Any]:
     cycles = choose_cycles(results, chart.cycles, max(USUAL_CYCLES, MOST_CYCLES // len(results)))
     timelines = lay_out(results, start, cycles)
     first, kinds = timelines[0], set().union(*(timeline.kinds for timeline in timelines))
+    alone = len(results) == 1
     origin = first.calendar.origin
     return {
         "span": first.span,
@@ -31,10 +32,14 @@ def gantt_data(chart: Chart, start: dt.date | None) -> dict[str, Any]:
         "tones": TONES,
         "legend": [kind for kind in LEGEND_ORDER if kind in kinds],
         "timelines": [
-            {"name": printable(name), "caption": caption(result, cycles), **_shapes(timeline)}
+            {
+                "name": printable(name),
+                "caption": caption(result, cycles, priced=alone),
+                **_shapes(timeline),
+            }
             for (name, result), timeline in zip(chart.timelines, timelines, strict=True)
         ],
-        "stock": _stock(results[0], first) if len(results) == 1 else None,
+        "stock": _stock(results[0], first) if alone else None,
     }
 
 

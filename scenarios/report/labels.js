@@ -2,25 +2,27 @@
 
 const POINT = 4 / 3; // pixels
 const [SIZE, SMALL, GAP] = [11.5, 9.5, 2];
+const MOST_CYCLES_WIDE = 7;
 const ruler = document.createElement("canvas").getContext("2d");
-const textWidths = new Map();
+const pageFont = getComputedStyle(document.body).fontFamily;
+const textSizes = new Map();
 
 function textSize(text, size, bold) {
-  const font = `${bold ? 600 : 400} ${size}px ${pageFont}`;
-  const lines = text.split("\n");
-  if (!textWidths.has(font + text)) {
-    ruler.font = font;
-    textWidths.set(font + text, Math.max(...lines.map((line) => ruler.measureText(line).width)));
+  const key = `${size}${bold}${text}`;
+  if (!textSizes.has(key)) {
+    const lines = text.split("\n");
+    ruler.font = `${bold ? 600 : 400} ${size}px ${pageFont}`;
+    textSizes.set(key, [Math.max(...lines.map((line) => ruler.measureText(line).width)) + 1, lines.length * size * 1.2]);
   }
-  return [textWidths.get(font + text) + 1, lines.length * size * 1.2];
+  return [...textSizes.get(key)];
 }
-const pageFont = getComputedStyle(document.body).fontFamily;
 
 const boxAt = (x, y, width, height) => [x - width / 2, x + width / 2, y - height / 2, y + height / 2];
 const hits = ([left, right, top, bottom], boxes) =>
   boxes.some((box) => box[0] < right && box[1] > left && box[2] < bottom && box[3] > top);
 
 function* within(texts, alike, bold, [left, right, top, bottom]) {
+  if (right - left < SMALL / 2) return;
   for (const upright of [true, false]) {
     for (const [index, text] of texts.entries()) {
       for (const size of upright ? [SIZE, SMALL] : [SMALL]) {
@@ -63,16 +65,20 @@ function* placeLabels(labels, frame, bars, taken) {
     }
     return null;
   };
-  for (const [texts, outside, alike, place, tone, start, end, ...rest] of labels) {
+  for (const label of labels) {
+    if (label[6] < frame.first || label[5] > frame.last) continue;
+    const [texts, outside, alike, place, tone, start, end, ...rest] = label;
     const [left, right] = [Math.max(0, frame.x(start)), Math.min(frame.width, frame.x(end))];
-    if (right < left || frame.scale < rest[4] * POINT) continue;
+    if (frame.scale < rest[4] * POINT) continue;
     const [top, bottom, ...lane] = rest.slice(0, 4).map((y) => y * POINT);
     const [span, bold] = [[left, right, top, bottom], tone === "strong"];
+    const reach = right - left + MOST_CYCLES_WIDE * frame.cycleWidth;
+    const short = () => texts.filter((text) => text === texts.at(-1) || textSize(text, SIZE, false)[0] <= reach);
     const placed =
       place === "inside"
         ? take(within(texts, alike, bold, span), ...lane, true) ??
           take(around(outside, bold, "near", span, frame.width), ...lane, false)
-        : take(around(texts, bold, place, span, frame.width), ...lane, false);
+        : take(around(short(), bold, place, span, frame.width), ...lane, false);
     if (placed) yield { ...placed, tone };
   }
 }

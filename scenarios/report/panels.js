@@ -107,13 +107,13 @@ class TimelinePanel extends Panel {
   draw(frame) {
     super.draw(frame);
     this.drawLanes(frame);
-    const [bars, marks] = [[], []];
+    const [bars, marks, focused] = [[], [], document.activeElement];
     const shrink = Math.min(1, Math.max(0.45, (this.timeline.cycleDays * frame.scale) / POINT / 18));
     for (const item of this.items) {
       const [left, right] = [Math.max(-9, frame.x(item.start)), Math.min(frame.width + 9, frame.x(item.end))];
       const [top, bottom] = [item.top * POINT, item.bottom * POINT];
       // A hidden element would lose the keyboard's focus.
-      const shown = left <= right || item.node === document.activeElement;
+      const shown = left <= right || item.node === focused;
       if (shown !== item.shown) item.node.style.display = (item.shown = shown) ? "" : "none";
       if (!shown) continue;
       if (item.bar) {
@@ -174,8 +174,11 @@ class StockPanel extends Panel {
     super.draw(frame);
     const { levels, curves, safety } = this.data.stock;
     const y = (level) => 14 + ((this.high - level) / (this.high - this.low)) * (this.height - 22);
-    const line = (values, sign = 1) => levels.days.map((day, index) => `${frame.x(day).toFixed(1)} ${y(sign * values[index]).toFixed(1)}`).join("L");
-    const area = (values, sign) => `M${frame.x(levels.days[0])} ${y(0)}L${line(values, sign)}V${y(0)}Z`;
+    // Only the points in view, and one more on either side.
+    const { days } = levels;
+    const shown = [...days.keys()].filter((at) => !(days[at + 1] < frame.first || days[at - 1] > frame.last));
+    const line = (values, sign = 1) => shown.map((at) => `${frame.x(days[at]).toFixed(1)} ${y(sign * values[at]).toFixed(1)}`).join("L");
+    const area = (values, sign) => `M${frame.x(days[shown[0]])} ${y(0)}L${line(values, sign)}V${y(0)}Z`;
     const rule = (level, look) => svg(this.back, "path", { d: `M0 ${y(level)}h${frame.width}`, ...look });
     const ticks = multiples(this.step, this.low, this.high);
     for (const level of ticks) rule(level, { stroke: level ? FAINT : MUTED });

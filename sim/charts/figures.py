@@ -3,7 +3,6 @@
 import datetime as dt
 import math
 from collections.abc import Iterable
-from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -12,6 +11,7 @@ from matplotlib.transforms import offset_copy
 
 from relot.sim.charts.gantt import draw_timeline, legend_handles
 from relot.sim.charts.labels import shortened, text_size
+from relot.sim.charts.shapes import Timeline
 from relot.sim.charts.stock import draw_stock
 from relot.sim.charts.story import Cycles, choose_cycles, range_caption
 from relot.sim.charts.style import INK, MUTED, axes_or_new, new_figure, plain
@@ -93,20 +93,40 @@ def stacked_figure(
     title: str | None = None,
 ) -> Figure:
     """One Gantt chart under another on one time axis, from (label, result) pairs."""
-    labels, runs = _unzipped(results)
-    cycles = choose_cycles(runs, cycles)
-    timelines = lay_out(runs, start, cycles)
-    heights = [timeline.height / 72 for timeline in timelines]
-    figure = new_figure(_width(cycles), sum(heights) + 0.62 * len(runs) + 1.1 + 0.35 * bool(title))
-    axes = figure.subplots(len(runs), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
-    for ax, label, result, timeline in zip(axes, labels, runs, timelines, strict=True):
-        draw_timeline(axes_or_new(ax), timeline)
-        _head(ax, label, caption(result, cycles), size=10.5)
-        if ax is not axes[-1]:
-            ax.set_xlabel("")
+    [figure] = stacked_pages(results, MOST_STACKED, start=start, cycles=cycles)
     if title:
         text = plain(shortened(str(title), figure.get_figwidth() * 72 - 20, 13, bold=True))
-        figure.suptitle(text, x=0.005, ha="left", fontsize=13, fontweight="bold", color=INK)
+        figure.suptitle(text, x=0.01, ha="left", fontsize=13, fontweight="bold", color=INK)
+        figure.set_figheight(figure.get_figheight() + 0.35)
+    return figure
+
+
+def stacked_pages(
+    results: Iterable[tuple[str, Result]],
+    per_page: int,
+    *,
+    start: dt.date | None = None,
+    cycles: Cycles | None = None,
+) -> list[Figure]:
+    """`stacked_figure` cut into pages that keep its time axis."""
+    labels, runs = _unzipped(results)
+    cycles = choose_cycles(runs, cycles)
+    notes = [caption(result, cycles, priced=False) for result in runs]
+    panels = list(zip(labels, notes, lay_out(runs, start, cycles), strict=True))
+    return [_stack(panels[at : at + per_page]) for at in range(0, len(panels), per_page)]
+
+
+def _stack(panels: list[tuple[str, str, Timeline]]) -> Figure:
+    timelines = [timeline for _, _, timeline in panels]
+    heights = [timeline.height / 72 for timeline in timelines]
+    figure = new_figure(_width(timelines[0].cycles), sum(heights) + 0.85 * len(panels) + 1.0)
+    axes = figure.subplots(len(panels), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
+    for ax, (label, note, timeline) in zip(axes, panels, strict=True):
+        draw_timeline(axes_or_new(ax), timeline)
+        _head(ax, label, note, size=10.5)
+        ax.tick_params(labelbottom=True)
+        if ax is not axes[-1]:
+            ax.set_xlabel("")
     _legend_under(axes[-1], legend_handles(set().union(*(t.kinds for t in timelines))))
     return figure
 
@@ -134,7 +154,7 @@ def _policy_caption(result: Result, cycles: Cycles, title: str | None) -> str:
 def _room(ax: Axes) -> float:
     """About how many points wide the axes will be once the figure is laid out."""
     figure, place = ax.figure, ax.get_subplotspec()
-    if place is None or ax.get_figure(root=True).get_layout_engine() is None:  # type: ignore[union-attr]
+    if place is None or figure.figure.get_layout_engine() is None:
         return float(ax.bbox.width * 72 / figure.dpi)
     columns = len(place.colspan) / place.get_gridspec().ncols
     return float(figure.bbox.width / figure.dpi * columns - _LANE_NAMES) * 72
@@ -164,13 +184,12 @@ def _legend_under(ax: Axes, handles: list[Artist]) -> None:
         columns = math.ceil(len(handles) / rows)
         if _legend_width(widths, columns) <= _room(ax):
             break
-    figure: Any = ax.get_figure(root=True)
     ax.legend(
         handles=handles,
         ncols=columns,
         loc="upper left",
         bbox_to_anchor=(0, 0),
-        bbox_transform=offset_copy(ax.transAxes, figure, y=-34, units="points"),
+        bbox_transform=offset_copy(ax.transAxes, ax.figure.figure, y=-34, units="points"),
         frameon=False,
         fontsize=8,
         labelcolor=INK,

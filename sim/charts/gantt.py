@@ -28,7 +28,7 @@ def draw_timeline(ax: Axes, timeline: Timeline) -> None:
                 for _, _, start, end, (top, bottom), _ in bars
             ]
             faces, edges = zip(*(bar_colours(kind, bar.cycle) for bar in bars), strict=True)
-            style = _bar_style(kind) | {"zorder": 2 + order / 100, "gid": kind}
+            style: dict[str, Any] = _bar_style(kind) | {"zorder": 2 + order / 100, "gid": kind}
             ax.add_collection(PolyCollection(corners, facecolors=faces, edgecolors=edges, **style))
     for kind in MARKS:
         if marks := [mark for mark in timeline.marks if mark.kind == kind]:
@@ -48,7 +48,7 @@ def legend_handles(kinds: set[str]) -> list[Artist]:
             name = BARS[kind].name
             handles.append(Patch(facecolor=face, edgecolor=edge, label=name, **_bar_style(kind)))
         else:
-            style = _mark_style(kind) | {"markersize": min(10, MARKS[kind].size)}
+            style: dict[str, Any] = _mark_style(kind) | {"markersize": min(10, MARKS[kind].size)}
             handles.append(Line2D([], [], label=MARKS[kind].name, **style))
     return handles
 

@@ -17,6 +17,7 @@ from relot.sim.charts.shapes import Label, Timeline
 SIZE, SMALL = 8.0, 6.8
 FONT = ["DejaVu Sans", "sans-serif"]
 _LINE, _GAP = 1.2, 1.5
+_MOST_CYCLES_WIDE = 7
 
 
 class Box(NamedTuple):
@@ -54,7 +55,7 @@ class LabelLayer(Artist):
 
     def draw(self, renderer: Any) -> None:
         ax = self._ax
-        width, height = ax.bbox.size * 72 / ax.figure.dpi
+        width, height = (side * 72 / ax.figure.dpi for side in (ax.bbox.width, ax.bbox.height))
         view = (round(width, 3), round(height, 3), *ax.get_xlim(), *ax.get_ylim())
         if view != self._placed_for:
             self._placed_for, room = view, _Room(self._timeline, *view)
@@ -102,6 +103,7 @@ class _Room:
             x, y, half = self._x(mark.day), self._y(mark.y), MARKS[mark.kind].size * scale / 2
             if mark.kind != "due":
                 marks.append(Box(x - half, x + half, y - half, y + half))
+        self._cycle = timeline.cycle_days * self._across
         self._bars = np.array(bars).reshape(-1, 4)
         self._taken = np.array(marks).reshape(-1, 4)
 
@@ -120,6 +122,10 @@ class _Room:
         top, bottom = max(0, self._y(label.lane.top)), min(self._height, self._y(label.lane.bottom))
         lane = Box(0, self._width, top, bottom)
         if label.place != "inside":
+            # Words that stretch over many cycles no longer show which one they are about.
+            reach = right - left + _MOST_CYCLES_WIDE * self._cycle
+            short = [text for text in label.texts[:-1] if text_size(text, SIZE)[0] <= reach]
+            label = label._replace(texts=(*short, label.texts[-1]))
             return self._take(_around(label, span, self._width), lane, on_bars=False)
         outside = label._replace(texts=label.outside, place="near")
         return self._take(_within(label, span), lane, on_bars=True) or self._take(

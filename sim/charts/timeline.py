@@ -20,24 +20,29 @@ def lay_out(results: list[Result], start: dt.date | None, cycles: Cycles) -> lis
     stories = [read_story(result, cycles) for result in results]
     spans = [_span(r.chain, story, cycles) for r, story in zip(results, stories, strict=True)]
     first, last = min(span[0] for span in spans), max(span[1] for span in spans)
-    span = (first - 0.012 * (last - first), last + 0.012 * (last - first))
+    margin = min(0.012 * (last - first), results[0].chain.ideal.cycle * YEAR)
+    span = (first - margin, last + margin)
     return [_timeline(r, s, start, cycles, span) for r, s in zip(results, stories, strict=True)]
 
 
-def caption(result: Result, cycles: Cycles) -> str:
-    """Which cycles are drawn, and how the whole simulation came out."""
+def caption(result: Result, cycles: Cycles, *, priced: bool = True) -> str:
+    """Which cycles are drawn, and how the whole simulation came out.
+
+    Runs that were lengthened to share an axis go unpriced: spare material costs more for each
+    added cycle, so the figure would not be the one that they were ranked by.
+    """
     first, last = cycles[0], min(cycles[1], result.cycles)
     if first > last:
-        return f"over after cycle {result.cycles:,} · {_outcome(result)}"
+        return f"over after cycle {result.cycles:,} · {_outcome(result, priced)}"
     scope = "" if (first, last) == (1, result.cycles) else "in all: "
-    return f"{range_caption((first, last), result.cycles)} · {scope}{_outcome(result)}"
+    return f"{range_caption((first, last), result.cycles)} · {scope}{_outcome(result, priced)}"
 
 
-def _outcome(result: Result) -> str:
+def _outcome(result: Result, priced: bool) -> str:
     service, ordered = result.service, result.cycles * result.chain.ideal.lot_size
     # Counts, as shares would not compare between runs of different lengths.
     late, lost = (service.fill_rate - service.on_time) * ordered, (1 - service.fill_rate) * ordered
-    parts = [f"extra cost {amount(result.costs.extra).replace('-', '−')}"]
+    parts = [f"extra cost {amount(result.costs.extra).replace('-', '−')}"] if priced else []
     parts.append(f"{amount(late)} units late" if late > 1e-9 * ordered else "no unit late")
     parts.append(f"{amount(lost)} lost sales" if lost > 0 else "no sale lost")
     return " · ".join(parts)

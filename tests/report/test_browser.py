@@ -171,6 +171,19 @@ def test_a_phone_needs_no_sideways_scrolling_and_a_tap_explains(visit, short):
     assert page.evaluate("document.documentElement.scrollWidth") == 375
 
 
+def test_two_fingers_zoom(visit, short):
+    page = visit(short, **PHONE)
+    run = bar(page, "run", 2)
+    before, y = width(run), run.bounding_box()["y"]
+    touch = page.context.new_cdp_session(page)
+    for kind, x in (("touchStart", 220), ("touchMove", 260), ("touchMove", 300)):
+        fingers = [{"x": 140, "y": y, "id": 0}, {"x": x, "y": y, "id": 1}]
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+    touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    page.locator(".gantt-zoomed").wait_for()
+    assert width(run) == pytest.approx(2 * before)
+
+
 def test_the_picture_stands_in_for_print_and_without_scripts(visit, short):
     page = visit(short)
     assert not page.locator("img").is_visible()

@@ -5,7 +5,7 @@ import re
 from html.parser import HTMLParser
 
 import pytest
-from drawing import HOSTILE, long_run
+from drawing import HOSTILE, long_run, paper_both
 
 from relot.scenarios.report import render_fragment, render_report
 from relot.scenarios.scenario import load_scenario
@@ -74,6 +74,11 @@ def test_the_interactive_chart_of_a_very_long_run_is_cut_and_says_so():
     texts = Page(render_report(View("T", charts=[chart]))).texts
     [timeline] = json.loads(next(text for text in texts if text.startswith("{")))["timelines"]
     assert timeline["caption"].startswith("cycles 2–501 of 700")
+
+
+def test_many_timelines_print_two_to_a_sheet():
+    chart = Chart("gantt", "T", lambda: new_figure(1, 1), [("paper", paper_both())] * 3)
+    assert Page(render_report(View("T", charts=[chart]))).tags.count("img") == 2
 
 
 def test_the_fragment_styles_only_itself_and_shuts_out_mathjax():

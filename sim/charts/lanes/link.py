@@ -86,7 +86,7 @@ class LinkLane(Lane):
                     (f"{span.kind} {time}", time), span.start, span.end, wide, "near", rank
                 )
         if losses:
-            wordings = (notes + shares, notes + lost, lost, [f"−{amount(gone)}"])
+            wordings = (notes + shares, notes + lost, shares, lost, [f"−{amount(gone)}"])
             since, rank = holdups[-1].start if notes else now, 1 + arrival.quantity / sent
             self.add_label(
                 [", ".join(w) for w in wordings], since, now, wide, "near", rank, "alert"
