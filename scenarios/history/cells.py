@@ -32,6 +32,11 @@ class Column:
     codes: Ints
     lines: Ints
 
+    def equals(self, other: "Column") -> bool:
+        """Whether every row holds the same in both."""
+        mine, theirs = (np.array(c.values, object)[c.codes] for c in (self, other))
+        return bool((mine == theirs).all())
+
     def line_of(self, value: int) -> int:
         """The first line that holds one of the distinct values."""
         return int(self.lines[np.argmax(self.codes == value)])

@@ -1,6 +1,9 @@
 """Chooses the columns, by their names and by what they hold."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +12,7 @@ from relot.scenarios.history.amounts import looks_like_numbers
 from relot.scenarios.history.cells import text_of
 from relot.scenarios.history.dates import looks_like_dates
 from relot.scenarios.history.header import Header, quoted
+from relot.scenarios.history.limits import HEADER_ROWS, SAMPLE_ROWS
 from relot.scenarios.history.options import Options, flag
 from relot.sim.errors import InputError, shown
 
@@ -20,14 +24,19 @@ MEANINGS = {
     "received": "the quantity received",
     "loss": "the share lost",
 }
+_RUN_TOGETHER = ("%d%m%Y", "%m%d%Y", "%y%m%d", "%d%m%y", "%m%d%y")
 _MEASURES = {"delays": ("promised", "arrived", "delay"), "losses": ("shipped", "received", "loss")}
 
 
 @dataclass
 class Choice:
-    """The column of each role, the others that might have served, and what the user should know."""
+    """The column of each role, the others that might have served, and what the user should know.
+
+    ``twins`` are columns of one name. The first is taken, provided that they hold the same.
+    """
 
     columns: dict[str, int] = field(default_factory=dict)
+    twins: dict[str, list[int]] = field(default_factory=dict)
     passed_over: dict[str, list[str]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
@@ -35,19 +44,43 @@ class Choice:
 class _Content:
     """What the first rows of one column hold."""
 
-    def __init__(self, header: Header, index: int) -> None:
+    def __init__(self, header: Header, index: int, formats: Sequence[str]) -> None:
         cells = [row[index] for row in header.sample if index < len(row)]
         self.figures: list[Any] = [c for c in cells if any(map(str.isdigit, text_of(c)[:100]))]
-        self.blank = not any(map(text_of, cells))
-        self.complete = len(header.sample) < 300
+        self.complete = len(header.sample) < SAMPLE_ROWS - HEADER_ROWS
+        self.formats = [form for form in formats if "%" in form]
 
     @cached_property
     def dates(self) -> bool:
-        return bool(self.figures) and looks_like_dates(self.figures).mean() >= 0.5
+        if not self.figures:
+            return False
+        if looks_like_dates(self.figures).mean() >= 0.5:
+            return True
+        texts = [text_of(cell) for cell in self.figures]
+        run_together = all(re.fullmatch(r"\d{6}|\d{8}", text) for text in texts)
+        return any(
+            2 * sum(_parses(text, form) for text in texts) > len(texts)
+            for form in (*self.formats, *(_RUN_TOGETHER if run_together else ()))
+        )
 
     @cached_property
     def numbers(self) -> bool:
         return bool(self.figures) and looks_like_numbers(self.figures).mean() >= 0.5
+
+    @cached_property
+    def unlike_serials(self) -> bool:
+        """Whether some of the numbers would be dates before 1995 or after 2050."""
+        wholes = (re.fullmatch(r"(\d{1,5})(?:[.,]\d*)?", text_of(cell)) for cell in self.figures)
+        odd = sum(2 < int(whole[1]) < 34_700 or int(whole[1]) > 55_000 for whole in wholes if whole)
+        return odd * 10 > len(self.figures)
+
+
+def _parses(text: str, form: str) -> bool:
+    try:
+        datetime.strptime(text, form)
+    except (ValueError, re.error):
+        return False
+    return True
 
 
 def choose_columns(header: Header, options: Options) -> Choice:
@@ -63,6 +96,14 @@ def choose_columns(header: Header, options: Options) -> Choice:
     return chooser.choice
 
 
+def tie(role: str, names: Sequence[str]) -> InputError:
+    """The question to ask when columns fit equally."""
+    return InputError(
+        f"the columns {quoted(names)} fit equally as {MEANINGS[role]}: choose one, as in "
+        f"{flag(role)} {shown(names[0])}"
+    )
+
+
 class _Chooser:
     def __init__(self, header: Header, options: Options) -> None:
         self.header, self.options, self.choice = header, options, Choice()
@@ -74,7 +115,7 @@ class _Chooser:
 
     def content(self, index: int) -> _Content:
         if index not in self._content:
-            self._content[index] = _Content(self.header, index)
+            self._content[index] = _Content(self.header, index, self.options.date_format)
         return self._content[index]
 
     def choose(self, measure: str, first: str, second: str, ready: str) -> None:
@@ -126,31 +167,37 @@ class _Chooser:
         wants_date = role in ("promised", "arrived")
         if not content.figures:
             # A long file may begin with shipments that are still open.
-            promising = says_date if wants_date else vocabulary.names_a_quantity(" ".join(words))
-            return 1 if promising and not content.complete else 0
+            return 1 if fit >= vocabulary.WEAK and not content.complete else 0
         if not wants_date:
             return fit if content.numbers else 0
-        if content.dates:
-            # 45,000 may be a serial date or a quantity.
-            return fit if says_date or not content.numbers else max(fit - 1, 1)
+        if content.dates and (says_date or not content.numbers):
+            return fit
+        if content.dates and not content.unlike_serials:  # 45,000 may be a date or a quantity.
+            return max(fit - 1, 1)
         return 1 if says_date and not content.numbers else 0
 
     def take(self, role: str, scores: dict[int, int]) -> None:
         top = max(scores.values())
         best = [index for index, score in scores.items() if score == top]
-        if len(best) > 1:
-            names = [self.header.names[index] for index in best]
-            raise InputError(
-                f"the columns {quoted(names)} fit equally as {MEANINGS[role]}: choose one, as in "
-                f"{flag(role)} {shown(names[0])}"
-            )
+        names = [self.header.names[index] for index in best]
+        if len({vocabulary.words_in(name) for name in names}) > 1:
+            raise tie(role, names)
         self.choice.columns[role] = best[0]
+        self.choice.twins[role] = best
+        says_date = vocabulary.words_in(names[0]) & vocabulary.DATE_WORDS
+        guessed = role in ("promised", "arrived") and role not in self.named and not says_date
+        if guessed and self.content(best[0]).numbers:
+            self.choice.warnings.append(
+                f"The numbers in column {shown(names[0])} were read as dates. If they are "
+                "quantities, name them with --shipped and --received."
+            )
         self.choice.passed_over[role] = [self.header.names[i] for i in scores if i != best[0]]
 
     def check_same_event(self) -> None:
         """From a planned departure to an arrival is a time in transit, not a delay."""
         names = [self.header.names[self.choice.columns[role]] for role in ("promised", "arrived")]
-        if len(set(map(vocabulary.is_departure, names))) > 1 and len(self.named) < 2:
+        told = {"promised", "arrived"} <= set(self.named)
+        if len(set(map(vocabulary.is_departure, names))) > 1 and not told:
             raise InputError(
                 f"of the columns {quoted(names)}, one seems to be a departure and the other an "
                 "arrival: name the two dates to compare with --promised and --arrived"

@@ -138,6 +138,8 @@ def _read_shape(parts: Parts, shape: Shape, order: str | None) -> None:
             pattern = _DOTTED_CLOCK.sub(lambda found: found[0].replace(".", ":"), pattern)
         if clock := _CLOCK.search(pattern):
             pattern = pattern[: clock.start()] + " " * len(clock[0]) + pattern[clock.end() :]
+    if clock and not pattern.strip():  # A spreadsheet shows serial 0 as a time alone.
+        parts.kind[members[digits(*clock.span("hour")) % 12 == 0]] = PLACEHOLDER
     if (layout := _layout(pattern, order)) is None:
         return
     kind, fields, short_year = layout
@@ -166,7 +168,7 @@ def _layout(pattern: str, order: str | None) -> tuple[int, Sequence[_Field], boo
         named = None
     if any(word is not named and unaccented(word[0]) not in _IGNORED for word in words):
         return None
-    if "?" in pattern or ":" in pattern:
+    if re.search("[?:<>~]", pattern):
         return None
     if named:
         month = _month(named[0])

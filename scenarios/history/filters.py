@@ -16,7 +16,7 @@ from relot.scenarios.history.options import Options
 from relot.scenarios.history.rows import Rows
 from relot.sim.errors import bad_value
 
-_SIGN = re.compile("(?=(!=|>=|<=|==|=|>|<))")
+_SIGN = re.compile("(?=(!=|>=|<=|=|>|<))")
 _COMPARE = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": operator.lt}
 
 
@@ -39,7 +39,7 @@ def parse_condition(text: str, header: Header) -> Condition:
     exact = {folded(name) for name in header.names}
     known = [split for split in splits if folded(split[0]) in exact]
     name, sign, value = (known or splits)[0]
-    return Condition(text, header.index("--where", name), sign.replace("==", "="), value)
+    return Condition(text, header.index("--where", name), sign, value)
 
 
 def matching(rows: Rows, conditions: Sequence[Condition], header: Header, options: Options) -> Mask:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from relot.scenarios.history.cells import Mask
-from relot.scenarios.history.columns import choose_columns
+from relot.scenarios.history.columns import choose_columns, tie
 from relot.scenarios.history.delimited import read_delimited
 from relot.scenarios.history.filters import matching, parse_condition
 from relot.scenarios.history.header import Header, Sheet, find_header, quoted
@@ -93,7 +93,11 @@ def _read(path: Path, options: Options) -> History:
     filters = [parse_condition(text, header) for text in options.where]
     keys = [header.index("--group-by", name) for name in options.group_by]
     wanted = [*choice.columns.values(), *keys, *(condition.column for condition in filters)]
-    rows = collect(header, wanted, dated="promised" in choice.columns)
+    wanted += [index for twins in choice.twins.values() for index in twins]
+    rows = collect(header, list(dict.fromkeys(wanted)), dated="promised" in choice.columns)
+    for role, twins in choice.twins.items():
+        if not all(rows.columns[twins[0]].equals(rows.columns[twin]) for twin in twins[1:]):
+            raise tie(role, [header.names[twin] for twin in twins])
     # Columns are read whole, so that rows filtered out still show how dates are written.
     measures = measure(rows, choice, options, header.sheet.separator)
     _skip_too_late(rows, measures, options)

@@ -225,6 +225,12 @@ class History(Presentable):
                 f"Skipped {counted(open_rows, 'row')} with no usable arrival date. If these are "
                 "overdue shipments, the delays are understated."
             )
+        elif self.skipped * 4 > self.reading.rows_used:
+            cure = " --only delays or --only losses may keep more."
+            yield (
+                f"{percent(self.skipped / (self.skipped + self.reading.rows_used))} of the rows "
+                f"were skipped.{cure if self.has_delays and self.has_losses else ''}"
+            )
         if self.shipments < _FEW:
             yield f"With fewer than {_FEW} shipments, these shares are only a rough guide."
 

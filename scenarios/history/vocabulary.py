@@ -31,7 +31,7 @@ _DEPARTURE = _set(
 )
 _PAPERWORK = _set("invoice payment paid pay recorded created entered updated posted quote pq")
 _SHIPPED = _set(
-    "shipped ship sent dispatched despatched dispatch loaded asn versandt gesendet expediee "
+    "shipped ship sent dispatched despatched dispatch loaded versandt gesendet expediee "
     "expedie enviada enviado"
 )
 _ORDERED = _set("ordered invoiced bestellt bestellmenge commandee pedida")
@@ -103,10 +103,6 @@ def _quantity_fits(words: frozenset[str]) -> dict[str, int]:
 def is_departure(name: str) -> bool:
     """Whether a date is that of leaving, not of arriving."""
     return bool(words_in(name) & _DEPARTURE)
-
-
-def names_a_quantity(name: str) -> bool:
-    return bool(words_in(name) & _QUANTITY)
 
 
 def time_unit_in(name: str) -> str | None:
