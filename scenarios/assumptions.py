@@ -67,7 +67,9 @@ def _rows(scenario: Scenario) -> Iterator[tuple[str, str]]:
         f"{_figure(maker.material_holding_cost)} a unit and year",
     )
     for hit in scenario.disruptions[:_MOST_ROWS]:
-        what = f"is delayed by {days(hit.delay)} and loses {percent(hit.loss)}"
+        ways = [f"is delayed by {days(hit.delay)}"] * (hit.delay > 0)
+        ways += [f"loses {percent(hit.loss)}"] * (hit.loss > 0)
+        what = " and ".join(ways) or "is neither delayed nor damaged"
         yield "Disruption", f"shipment {hit.shipment:,} {what}"
     for closure in scenario.closures[:_MOST_ROWS]:
         yield "Closure", f"from {moment(closure.start, start)} to {moment(closure.end, start)}"

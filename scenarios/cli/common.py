@@ -139,7 +139,8 @@ def emit(
         listing = ", ".join(names) if len(names) <= 12 else f"{len(names)} files"
         written.append(f"Wrote to {out}: {listing}")
     if report is not None:
-        result.write_report(report, command=shlex.join(["relot", *arguments]), overwrite=force)
+        command = shlex.join(["relot", *(word for word in arguments if word != "--force")])
+        result.write_report(report, command=command, overwrite=force)
         written.append(f"Wrote {report}")
     if json:
         print_json(result.to_dict())

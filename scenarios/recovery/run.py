@@ -13,7 +13,7 @@ from relot.scenarios.recovery.sentences import answer
 from relot.scenarios.recovery.whole_units import WholeLot, whole_lots
 from relot.scenarios.scenario import Scenario, ScenarioLike, load_scenario
 from relot.scenarios.view import Chart, Presentable, View
-from relot.scenarios.words import instant, ranges
+from relot.scenarios.words import instant, money, ranges, units
 from relot.sim import Costs, Lot, Result, Service, simulate
 from relot.sim.errors import InputError, LimitError, PlanError, bad_value, checked_count
 from relot.sim.limits import MAX_CYCLES
@@ -141,7 +141,7 @@ class Recovery(Presentable):
         if self.scenario.risks and self.draw is None:
             warnings.append(
                 "The scenario's random risks are left out of this run; --seed 1 adds one draw of "
-                "them, and `relot experiment` many."
+                "them, and relot experiment many."
             )
         if self.scenario.history:
             warnings += self.scenario.history.warnings
@@ -149,6 +149,14 @@ class Recovery(Presentable):
         if missed := [e.cycle for e in result.log.select("missed") if e.cycle in listed]:
             warnings.append(
                 f"The plan skips shipment {ranges(missed)}, so the disruption there has no effect."
+            )
+        maker = result.chain.manufacturer
+        spare = sum(lot.received - maker.material_per_unit * lot.quantity for lot in result.lots)
+        if maker.material_holding_cost and spare > 1e-3 * result.chain.ideal.supplier_lot_size:
+            warnings.append(
+                f"The plan leaves {units(spare)} spare units of material in the store. Holding "
+                f"them after cycle {result.cycles:,} costs another "
+                f"{money(spare * maker.material_holding_cost)} a year."
             )
         answered = any(state.hit_cycle is not None for state, _ in result.replans)
         if self.policy.name == "manual" and not answered:

@@ -10,10 +10,10 @@ import pandas as pd
 import pytest
 from command import relot
 
-from relot.scenarios import example_names, load_scenario, run
+from relot.scenarios import example_names, load_scenario, run, scenario_from_chain
 from relot.scenarios.recovery.whole_units import whole_lots
-from relot.sim import simulate
-from support import RandomPlans, random_chain, random_trouble
+from relot.sim import Disruption, simulate
+from support import TOY, RandomPlans, changed, random_chain, random_trouble
 
 
 def test_json_of_the_third_case():
@@ -188,6 +188,14 @@ def test_the_canal_closure_delays_the_two_ships_at_sea_by_six_days(policy):
     recovery = run("canal-closure", policy)
     late = [(lot.arrival - 14 / 365 * (lot.cycle - 1)) * 365 for lot in recovery.lots[:3]]
     assert late == pytest.approx([0, 6, 6], abs=1e-6)
+
+
+def test_spare_material_in_a_priced_store_is_pointed_out():
+    # Order 1 is given up, and wait still receives all 200 units of its material.
+    chain = changed(TOY, demand={"patience": 3}, manufacturer={"material_holding_cost": 0.5})
+    (warning,) = run(scenario_from_chain(chain, [Disruption(1, 7)]), "wait").view().warnings
+    assert "200 spare units" in warning
+    assert "100.0 a year" in warning
 
 
 def test_run_json_loads_no_heavy_library():
