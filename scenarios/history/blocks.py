@@ -1,6 +1,5 @@
 """Blocks of TOML to paste into a scenario."""
 
-import os
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -11,10 +10,10 @@ from relot.sim.limits import DAYS_PER_YEAR
 def history_block(
     path: Path, options: Options, columns: Mapping[str, str], sheet: str | None
 ) -> str:
-    """A ``[history]`` section that reads the file in the same way, wherever the scenario lies."""
+    """A ``[history]`` section that reads the file in the same way."""
     most = options.max_delay
     keys: dict[str, str | int | tuple[str, ...] | None] = {
-        "file": Path(os.path.abspath(path)).as_posix(),
+        "file": path.as_posix(),
         "sheet": sheet,
         "header_row": options.header_row,
         **{role: columns.get(role) for role in ROLES},
@@ -28,6 +27,8 @@ def history_block(
         "encoding": options.encoding,
     }
     lines = [f"{key} = {_toml(value)}" for key, value in keys.items() if value]
+    if not path.is_absolute():
+        lines[0] += "  # relative to the scenario file"
     return "\n".join(["[history]", *lines, 'mode = "resample"  # or "replay", in date order'])
 
 

@@ -17,6 +17,9 @@ from relot.sim.errors import InputError, LimitError, bad_value, shown
 
 Sheet = Delimited | Worksheet
 _FIGURE = re.compile(r"[-+(]?\d[\d\W]*|.*\d[-/. ]\w+[-/. ]\d\d.*")
+_USABLE, _PAIRED = 10, 12
+# Its rank, which begins with its score; its position; its names.
+_Candidate = tuple[tuple[int, int, int], int, list[str]]
 _PAIRS = (("promised", "arrived"), ("shipped", "received"))
 
 
@@ -53,13 +56,11 @@ class Header:
         return f"line {self.line} has the columns {quoted(self.names, 60)}"
 
     @property
-    def regularity(self) -> tuple[float, int]:
-        """How well a separator cuts the rows to the header's width."""
+    def regularity(self) -> float:
+        """The share of the rows that are as wide as the header. One column is too easily so."""
         rows = [row for row in self.sample if row]
-        alike = sum(len(row) == len(self.names) for row in rows)
-        return round(alike / max(len(rows), 1) * (1 if len(self.names) > 1 else 0.5), 1), len(
-            self.names
-        )
+        alike = sum(len(row) == len(self.names) for row in rows) / max(len(rows), 1)
+        return round(alike if len(self.names) > 1 else alike / 2, 1)
 
 
 def quoted(names: Sequence[str], most: int = 12) -> str:
@@ -81,17 +82,22 @@ def find_header(sheets: Sequence[Sheet], options: Options) -> Header:
             raise bad_value("--header-row", options.header_row, "there is no header on that line")
         raise InputError("it is empty: export the shipments with a header row")
     if isinstance(headers[0].sheet, Delimited):
-        return max(headers, key=lambda header: (header.score, header.regularity))
+        return max(headers, key=_separator_rank)
     best = max(headers, key=_rank)
     rivals = [str(header.sheet.name) for header in headers if _rank(header) == _rank(best)]
-    if len(rivals) > 1 and best.score >= 10:
+    if len(rivals) > 1 and best.score >= _USABLE:
         raise InputError(f"the sheets {quoted(rivals)} fit equally: choose one with --sheet")
     return best
 
 
+def _separator_rank(header: Header) -> tuple[bool, bool, int, float, int]:
+    regularity = header.regularity
+    return header.score >= _USABLE, regularity >= 0.5, header.score, regularity, len(header.names)
+
+
 def _rank(header: Header) -> tuple[bool, bool, int]:
-    usable = header.score >= 10 and any(text_of(cell) for row in header.sample for cell in row)
-    return usable, not header.sheet.hidden, header.score // 10
+    usable = header.score >= _USABLE and any(text_of(cell) for row in header.sample for cell in row)
+    return usable, not header.sheet.hidden, header.score // _USABLE
 
 
 def _named(sheets: Sequence[Sheet], name: str | None) -> Sequence[Sheet]:
@@ -114,32 +120,43 @@ def _best_row(sheet: Sheet, options: Options) -> Header | None:
         raise LimitError(
             f"a row has {width:,} columns, and the limit is {MAX_COLUMNS:,}: export fewer"
         )
-    best: tuple[tuple[int, int, int], int, list[str]] | None = None
-    above: list[str] = []
-    for position, (line, row) in enumerate(rows[: options.header_row or HEADER_ROWS]):
-        cells = [" ".join(text_of(cell).split()) for cell in row]
-        if any(cells) and options.header_row in (None, line):
-            # The second reading is for a header of two rows, such as Planned above Date and Qty.
-            for joined, names in enumerate([cells, *_under(above, cells)]):
-                words = sum(bool(name) and not _is_figure(name) for name in cells)
-                rank = (_score(names, options), -joined, words)
-                if (
-                    best is None
-                    or rank > best[0]
-                    or (rank == best[0] and _is_title(best[2], above))
-                ):
-                    best = rank, position, names
-        above = cells
-    if best is None:
+    if (best := _most_telling(rows[: options.header_row or HEADER_ROWS], options)) is None:
         return None
-    (score, *_), position, names = best
+    score, position, names = best
     sample = [row for _, row in rows[position + 1 :]]
     return Header(sheet, position, rows[position][0], _distinct(names), sample, score)
 
 
-def _is_title(names: list[str], above: list[str]) -> bool:
-    """Whether the best row so far is one cell with no figure under it, like "Delay report"."""
-    return sum(map(bool, names)) == 1 and (above == names or not any(above))
+def _most_telling(
+    rows: Sequence[tuple[int, list[Any]]], options: Options
+) -> tuple[int, int, list[str]] | None:
+    """The score, position and names of the row that is most like a header."""
+    found: list[_Candidate] = []
+    above: list[str] = []
+    for position, (line, row) in enumerate(rows):
+        cells = [" ".join(text_of(cell).split()) for cell in row]
+        if any(cells) and options.header_row in (None, line):
+            filled, figures = sum(map(bool, cells)), sum(map(_is_figure, cells))
+            # The second reading is for a header of two rows, such as Planned above Date and Qty.
+            readings = [
+                ((_score(names, options), -joined, filled - figures), names)
+                for joined, names in enumerate([cells, *_under(above, cells)])
+            ]
+            rank, names = max(readings)
+            if found and not figures and _outranks(readings[0][0][0], filled, found[-1]):
+                found.pop()
+            found.append((rank, position, names))
+        above = cells
+    if not found:
+        return None
+    rank, position, names = max(found, key=lambda candidate: candidate[0])
+    return rank[0], position, names
+
+
+def _outranks(score: int, filled: int, above: _Candidate) -> bool:
+    """What stands right above a usable header is a title, however apt its words."""
+    (its_score, *_), _, its_names = above
+    return score >= max(_USABLE, min(its_score, _PAIRED)) and filled >= sum(map(bool, its_names))
 
 
 def _is_figure(text: str) -> bool:
@@ -173,7 +190,7 @@ def _score(names: list[str], options: Options) -> int:
     for pair, ready in zip(_PAIRS, ("delay", "loss"), strict=True):
         first, second = (places.get(role, set()) for role in pair)
         paired = bool(first and second and len(first | second) > 1)
-        score += 10 * (paired or ready in places) + bool(first) + bool(second)
+        score += _USABLE * (paired or ready in places) + bool(first) + bool(second)
         if paired and pair == _PAIRS[0] and len(first | second) == 2:
             # Planned and Actual are dates or quantities, not both.
             places = {role: at - first - second for role, at in places.items()}

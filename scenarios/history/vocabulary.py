@@ -18,7 +18,9 @@ _PROMISED = _set(
     "contractual contracted zugesagt geplant vereinbart soll solltermin plantermin solldatum "
     "prevue prevu promise promis prometida prevista previsto programada gepland"
 )
-_HOPED = _set("expected eta edd estimated est requested required target need needed deadline")
+_HOPED = _set(
+    "expected eta edd estimated est requested required target need needed deadline liefertermin"
+)
 _ARRIVED = _set(
     "actual actually delivered arrived received recd rcvd ata geliefert erhalten ist isttermin "
     "istdatum tatsachlich reelle reel livree recue recu real entregada recibida recibido"

@@ -21,6 +21,7 @@ CASES = (
     ("day-first dates, semicolons", "%d.%m.%Y", ";", False),
     ("month names", "%d-%b-%y", ",", False),
     ("time stamps, all different", "%Y-%m-%d %H:%M:%S", ",", True),
+    ("quoted text, CRLF", "%Y-%m-%d", ",", False),
     ("two date columns alone", "%Y-%m-%d", ",", False),
 )
 
@@ -47,7 +48,11 @@ def write_records(path, name, form, separator, timed):
         }
     )
     frame = frame[["Promised", "Arrived"]] if "alone" in name else frame
-    frame.to_csv(path, sep=separator, index=False)
+    if "quoted" in name:
+        frame["Item"] = rng.choice(['Pipe, 5"', "Kit, 30 tests", "Côte d'Ivoire"], ROWS)
+    frame.to_csv(
+        path, sep=separator, index=False, lineterminator="\r\n" if "CRLF" in name else "\n"
+    )
     return int((delay > 0).sum())
 
 

@@ -19,7 +19,7 @@ def test_western_text_comes_back_in_every_encoding(encoding):
 @pytest.mark.parametrize(
     ("text", "encoding"),
     [
-        ("Поставщик;Город\nСеверная компания;Москва\nЮжный завод;Новосибирск\n", "cp1251"),
+        ("Поставщик;Город\nСеверная компания;Москва\nЮжный завод;Новосибирск\n", "cp1251"),  # noqa: RUF001
         ("dostawca;miasto\nZakład Główny;Wrocław\nSpółka Północna;Białystok\n", "cp1250"),
         ("仕入先,備考\n東京の工場,出荷が遅れました\n大阪の倉庫,予定どおりです\n", "cp932"),
     ],

@@ -46,6 +46,8 @@ def test_encodings_separators_and_line_ends(read, encoding, separator, end):
     [
         "Promised against actual deliveries, 2024\n\n" + CLEAN,
         "Report,Late deliveries\nScheduled,2024-04-01,Received,2024-04-02\n,,,,\n" + CLEAN,
+        "Deliveries: planned, actual, shipped, received\n" + CLEAN,
+        "Deliveries: planned, actual, shipped, received\n" + CLEAN.replace(",", ";"),
         "sep=;\n" + CLEAN.replace(",", ";"),
         CLEAN.replace(",", " , "),
         CLEAN.replace("\n", ",\n"),
@@ -117,6 +119,11 @@ def test_planned_and_actual_may_be_quantities_or_serial_dates(read):
 def test_dates_run_together_are_not_taken_for_quantities(read):
     with pytest.raises(InputError, match="--date-format"):
         read("Promised,Arrived\n13042024,15042024\n")
+
+
+def test_a_first_row_of_words_is_not_taken_for_the_header(read):
+    history = read("Status,Due,Arrived\nLate,N/A,N/A\nLate,2024-01-01,2024-01-02\n")
+    assert (history.reading.header_line, history.late, history.skipped) == (1, 1, 1)
 
 
 def test_half_a_pair_is_mentioned(read):
