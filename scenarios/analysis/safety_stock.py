@@ -25,6 +25,7 @@ _HITS_A_REPLICATION = 12
 _LEAST_CYCLES = 30
 _LEAST_REPLICATIONS = 10
 _ROUNDS_FOR_A_TARGET = 3
+_RUN_OFF_SIZE = 3
 
 
 class _Budget(NamedTuple):
@@ -38,7 +39,7 @@ class _Budget(NamedTuple):
     fresh_hits: int
 
 
-_FOR_OPTIMIZE = _Budget(24, 24, 180)
+_FOR_OPTIMIZE = _Budget(20, 24, 180)
 _FOR_OTHERS = _Budget(50, 120, 1200)
 
 
@@ -142,14 +143,15 @@ class _Study:
         maker = scenario.chain.manufacturer
         self.current = Stock(maker.material_safety_stock, maker.finished_safety_stock)
         self._progress, self._done = progress, 0
-        self._expected = candidates * len(searched.replications)
+        self._expected = (candidates + 3 * _RUN_OFF_SIZE) * len(searched.replications)
         self._expected += 2 * len(fresh.replications) if fresh else 0
 
     def run(self, target: float | None) -> Buffer:
         search = StockSearch(self.scenario.chain, self._on_equal_draws, target or 0.0)
         severity = stock_draws.worst_hit(self.scenario, self.searched)
         search.run(self.current, severity, self.candidates)
-        result = self._checked(search, target, self.fresh)
+        winner = self._run_off(search) if target is None and self.fresh else search.best.stock
+        result = self._checked(search, winner, target, self.fresh)
         for attempt in range(1, _ROUNDS_FOR_A_TARGET):
             if target is None or self.fresh is None or result.target_met:
                 break
@@ -159,7 +161,9 @@ class _Study:
             if search.run(self.current, severity, self.candidates // 3) is before:
                 break
             seed = (self.fresh.seed + attempt * 2**32) % (MAX_SEED + 1)
-            result = self._checked(search, target, self.fresh._replace(seed=seed))
+            result = self._checked(
+                search, search.best.stock, target, self.fresh._replace(seed=seed)
+            )
         return result
 
     def _price(self, stocks: Sequence[Stock], draws: Draws) -> list[stock_draws.Priced]:
@@ -172,9 +176,26 @@ class _Study:
     def _on_equal_draws(self, stocks: Sequence[Stock]) -> list[Candidate]:
         return [priced.candidate for priced in self._price(stocks, self.searched)]
 
-    def _checked(self, search: StockSearch, target: float | None, fresh: Draws | None) -> Buffer:
+    def _run_off(self, search: StockSearch) -> Stock:
+        """Decide between the finalists on the search's draws and a larger second set."""
+        finalists, (seed, cycles, used) = search.finalists(), self.searched
+        if len(finalists) == 1:
+            return finalists[0].stock
+        rate = stock_draws.hits_per_cycle(self.scenario, seed)
+        seed, count = (seed + 2**63) % (MAX_SEED + 1), _RUN_OFF_SIZE * len(used)
+        draws = stock_draws.typical_draws(self.scenario, seed, cycles, count, rate)
+        priced = self._price([one.stock for one in finalists], draws)
+        totals = {
+            one.stock: one.total_per_year + _RUN_OFF_SIZE * again.candidate.total_per_year
+            for one, again in zip(finalists, priced, strict=True)
+        }
+        return min(totals, key=totals.__getitem__)
+
+    def _checked(
+        self, search: StockSearch, winner: Stock, target: float | None, fresh: Draws | None
+    ) -> Buffer:
         draws = fresh or self.searched
-        priced = self._price(list(dict.fromkeys([search.best.stock, self.current])), draws)
+        priced = self._price(list(dict.fromkeys([winner, self.current])), draws)
         best, current = priced[0], priced[-1]
         return Buffer(
             scenario=self.scenario,

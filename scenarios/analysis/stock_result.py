@@ -208,8 +208,8 @@ class Buffer(Presentable):
         rows = [["best" if n == chosen else "", *_row(curve[n])] for n in sorted({*spread, chosen})]
         note = (
             f"Of {len(self.candidates):,} candidates, all priced on the same "
-            f"{self.search_replications * self.cycles:,} cycles. These rank the candidates; "
-            "quote the figures above."
+            f"{self.search_replications * self.cycles:,} cycles. Close ones may then be "
+            "compared on more. Quote the figures above, not these."
         )
         return Table("The trade-off", ["", *_COLUMNS], rows, note)
 

@@ -13,6 +13,7 @@ _MIXES = ((1.0, 0.0), (0.0, 1.0), (0.5, 0.5))
 _MOVES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, -1), (-1, 1))
 _FINEST_STEP = 0.01
 _SAME = 0.003
+_CLOSE_RUNNER = 0.1
 
 
 class Stock(NamedTuple):
@@ -79,13 +80,27 @@ class StockSearch:
         self._look_beyond(smallest)
         return self.best
 
+    def finalists(self) -> list[Candidate]:
+        """The best, and two close runners: one with more stock and one with a different amount.
+
+        A few draws tend to favour a stock that only just covers them.
+        """
+        best = self.best
+        near = best.total_per_year + _CLOSE_RUNNER * abs(best.total_per_year)
+        close = [one for one in self.tried.values() if one.total_per_year <= near]
+        close.sort(key=lambda one: one.total_per_year)
+        held = best.holding_per_year
+        more = [one for one in close if one.holding_per_year > held]
+        unlike = [one for one in close if abs(one.holding_per_year - held) > 0.2 * held]
+        return list(dict.fromkeys([best, *more[:1], *unlike[:1]]))
+
     def _close_in(self, smallest: float, most: int) -> None:
         step, misses = max(sum(self._lots(self.best)), smallest) / 2, 0
         while len(self.tried) < most:
             centre = self.best
             material, finished = self._lots(centre)
             size = material + finished
-            if step < _FINEST_STEP * max(size, smallest):
+            if step < max(_FINEST_STEP * size, smallest / 16):
                 break
             if size:
                 scales = (1 - step / size, 1 + step / size)

@@ -147,3 +147,10 @@ def test_a_history_drives_it_too(tmp_path, mode):
     found = buffer(late_often(risk=None, history=history), **QUICK)
     assert found.best.material == pytest.approx(1_315, rel=0.03)
     assert (found.saving_per_year.low is None) == (mode == "replay") == ("replayed" in str(found))
+
+
+def test_the_run_off_takes_close_runners_with_more_and_with_unlike_stock():
+    search = StockSearch(TOY, None, 0)
+    for holding, total in [(0, 200), (50, 108), (95, 101), (100, 100), (103, 104), (110, 106)]:
+        search.tried[Stock(holding, 0)] = Candidate(holding, 0, holding, total - holding, 1)
+    assert [one.material for one in search.finalists()] == [100, 103, 50]
