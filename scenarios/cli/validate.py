@@ -31,7 +31,7 @@ def command(
     scenario: Annotated[
         str | None,
         typer.Argument(
-            metavar="[SCENARIO]",
+            metavar="SCENARIO",
             help="A TOML or JSON file, or a bundled example. Not needed with --random.",
         ),
     ] = None,

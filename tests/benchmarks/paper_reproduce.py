@@ -1,5 +1,6 @@
 """The whole of `relot reproduce --out`, in a new process, as a user runs it."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -16,7 +17,9 @@ def main():
         subprocess.run([*command, "--out", "paper"], cwd=folder, check=True, capture_output=True)
         seconds = time.perf_counter() - start
         figures = len(list(Path(folder).glob("paper/figure_*.png")))
-    print(f"     as long as {seconds / timeout_seconds() / 1e6:.0f} million bare SimPy timeouts")
+    busy = os.times().children_user + os.times().children_system
+    timeouts = busy / timeout_seconds() / 1e6
+    print(f"     {busy:.1f} s of processor time, or {timeouts:.0f} million bare SimPy timeouts")
     met = verdict("relot reproduce --out, seconds", seconds, at_most=60)
     return verdict("figures written", figures, at_least=18) and met
 
