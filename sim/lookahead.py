@@ -173,6 +173,9 @@ class _Walk:
             self._hold_up(cycle + 1, free + stage.setup_time)
             if lot > 0:
                 self.finishes[cycle] = free
+                # A run that ends as the next order opens serves it from the safety stock.
+                if stage.finished_safety_stock and chain.cycle_at(free) > cycle:
+                    self.priced = max(self.priced, chain.cycle_at(free))
                 if free > chain.due(cycle) + chain.time_tolerance:
                     self._off(cycle)
 
