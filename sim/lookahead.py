@@ -106,7 +106,9 @@ class _Walk:
         """Bring in what is on the way, and the supplier's lots until it is on the calendar."""
         state, chain = self.state, self.chain
         for shipment in state.incoming:
-            self._ship(shipment.cycle, shipment.sent, self.now, shipment.departure, shipment.arrival)
+            self._ship(
+                shipment.cycle, shipment.sent, self.now, shipment.departure, shipment.arrival
+            )
             self._receive(shipment.cycle, shipment.sent, shipment.quantity, shipment.arrival)
         self._supplier_free, self._supplied_through = self.now, self.first - 1
         while self._supplied_through < max(self.last, chain.last_cycle_before(state.link_clears)):
@@ -299,7 +301,9 @@ def _undisrupted(chain: Chain, now: float, last: int) -> float:
         to_arrival, to_due = chain.cycle_start(cycle) - now, chain.due(cycle) - now
         to_make = min(ideal.lot_size, max(0.0, to_due) * maker.rate)
         costs += [
-            _rest_of_run(chain, chain.supplier, ideal.supplier_lot_size, chain.departure(cycle) - now),
+            _rest_of_run(
+                chain, chain.supplier, ideal.supplier_lot_size, chain.departure(cycle) - now
+            ),
             _rest_of_run(chain, maker, ideal.lot_size, to_due),
             link.holding_cost * ideal.supplier_lot_size * min(link.lead_time, max(0.0, to_arrival)),
             maker.material_holding_cost * maker.material_per_unit * to_make**2 / (2 * maker.rate),

@@ -10,7 +10,7 @@ from collections import defaultdict
 from itertools import zip_longest
 from typing import Literal
 
-from relot.policies.optimize.problem import EPS
+from relot.policies.optimize.problem import EPS, SHORTFALL
 from relot.policies.optimize.schedule import CALENDAR, PREVIOUS, Run, Schedule, Stretch
 from relot.policies.optimize.solver import FIXED, Program, Terms
 
@@ -47,6 +47,10 @@ class Model(Program):
         made = {run.cycle for run in s.runs}
         self.output = self._totals([index in made for index in range(p.size)])
         self.demand = self._totals(self._worth_cancelling())
+        # Output and demand end in balance, so they share their last unknown.
+        keep, drop = sorted((self.output[-2], self.demand[-2]))
+        for totals in (self.output, self.demand):
+            totals[:] = [keep if unknown == drop else unknown for unknown in totals]
         self.end = {j: self.unknown() for j, _ in s.shipments if j >= p.first_supply}
         self.finish = {run.cycle: self.unknown() for run in s.runs}
 
@@ -82,9 +86,6 @@ class Model(Program):
             if demand[k] != demand[k - 1]:
                 self.row(kept, (demand[k], 1), (demand[k - 1], -1))
                 self.row(most - kept, (demand[k], -1), (demand[k - 1], 1))
-        gap = s.demand[-2] + p.finished_safety - s.output[-2]
-        self.row(gap, (demand[-2], 1), (self.output[-2], -1))
-        self.row(-gap, (demand[-2], -1), (self.output[-2], 1))
         spare = s.received[-2] - s.output[-2] - p.material_safety
         self.row(spare, (self.received[-2], 1), (self.output[-2], -1))
         # Past this price nothing is cancelled that can be kept, and the solver loses digits.
@@ -118,7 +119,7 @@ class Model(Program):
             left = max(time, p.opens)
             price = p.supplier_stock_cost * (rate * lot + left - time)
             price += p.transit_cost * (arrival - left)
-            slope = price * gross + p.store_cost * (p.size - arrival)
+            slope = price * gross + p.store_cost * (p.size - p.stored_from(index, arrival))
             self.slopes[own] += slope
             self.slopes[earlier] -= slope
             self.square(p.supplier_stock_cost * rate * gross**2, (own, 1), (earlier, -1))
@@ -126,11 +127,13 @@ class Model(Program):
                 waiting = p.supplier_stock_cost if time < p.opens else p.transit_cost
                 self._drift[end] -= waiting * lot + price * fresher
             else:
-                self._drift[end] -= p.store_cost * s.lots.receipts[index]
+                self._drift[end] -= (
+                    0.0 if p.material_floor else p.store_cost * s.lots.receipts[index]
+                )
                 self._arrival[index] = end
             free, before = time, end
         if before != FIXED:
-            self.row(p.size - p.lead_time - rate - p.supplier_setup_time - free, (before, -1))
+            self.row(p.last_end - free, (before, -1))
 
     def _not_before(self, time: int, slack: float, cause: Terms) -> None:
         self.row(slack, (time, 1), *[(unknown, -weight) for unknown, weight in cause])
@@ -167,7 +170,7 @@ class Model(Program):
                 self.square(rate * p.backorder_cost, (own, 1), (spell, -1))
             free, before = time, finish
         if before != FIXED:
-            self.row(p.size - p.setup_time - free, (before, -1))
+            self.row(p.last_finish - free, (before, -1))
 
     def _draw(self, run: Run, first: int) -> int:
         """Tie a run to the shipments that no earlier run draws on, and say how many are drawn."""
@@ -231,20 +234,24 @@ class Model(Program):
         p, s, output, demand = self.problem, self.schedule, self.output, self.demand
         # Keyed by run, order and level: the cost of each unit below that level, and above it.
         prices: dict[tuple[int, int, float], list[float]] = defaultdict(lambda: [0.0, 0.0])
-        stock = 0.0
+        rate, floor = 0.0, p.finished_floor
         for length, run, due, opened, ended in s.spans:
-            previous, stock = stock, max(s.output[run] - s.demand[opened], p.finished_floor)
+            previous, rate = rate, p.finished_rate(s.output[run] - s.demand[opened])
             if ended:
-                self._drift[self.finish[run]] += p.stock_cost * (previous - stock)
+                self._drift[self.finish[run]] += previous - rate
             if length > EPS:
                 prices[run, due, 0.0][0] += p.backorder_cost * length
-                prices[run, opened, p.finished_floor][1] += p.stock_cost * length
+                prices[run, opened, floor][1] += p.stock_cost * length
+                if floor and s.output[run] >= s.demand[opened] - EPS:
+                    prices[run, opened, floor][0] += (SHORTFALL - 1) * p.stock_cost * length
         for (run, order, level), (below, above) in prices.items():
             gap = s.output[run] - s.demand[order] - level
             self._kink(gap, below, above, (output[run], 1), (demand[order], -1))
         for index in range(p.size if p.material_floor else 0):
             gap = s.received[index] - s.output[index] - p.material_floor
-            self._kink(gap, p.store_cost, 0.0, (self.received[index], 1), (output[index], -1))
+            self._kink(
+                gap, SHORTFALL * p.store_cost, 0.0, (self.received[index], 1), (output[index], -1)
+            )
         order = 0
         for index, time in self._counted.items():
             low, high = s.output[index - 1], s.output[index]

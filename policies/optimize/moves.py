@@ -9,6 +9,7 @@ from relot.policies.optimize.descent import Descent
 from relot.policies.optimize.problem import EPS, Lots
 
 _RECEIPTS, _RUNS = range(2)
+_SCRAP, _SMALL_LOT = 0.03, 0.12
 _NUDGE = 1e-3
 """Enough of a lot to count as drawing on a shipment, or as missing a deadline."""
 
@@ -25,15 +26,18 @@ class Move(NamedTuple):
 
 
 class Neighbours:
-    """The moves from the end of a descent that may save at least ``least_gain``."""
+    """The moves from the end of a descent that may save a noticeable share of ``scale``."""
 
-    def __init__(self, descent: Descent, least_gain: float) -> None:
-        self.schedule, self.prices, self.least_gain = descent.schedule, descent.prices, least_gain
+    def __init__(self, descent: Descent, scale: float) -> None:
+        self.schedule, self.prices = descent.schedule, descent.prices
+        self.least_gain, self._stake = 3e-4 * scale, scale + 2 * self.schedule.problem.cycle_cost
         self.problem, self.lots = descent.schedule.problem, descent.schedule.lots
         self._first = (self.problem.first_supply, self.problem.first_run)
         self._begun = (self.problem.begun_supply, self.problem.begun_run)
 
     def __iter__(self) -> Iterator[Move]:
+        if any(0 < x < _SCRAP for column in self.lots for x in column):
+            yield Move(("tidy",), self._without_scraps)
         yield from self._wait_for_more()
         yield from self._wait_for_less()
         for stages in ((_RUNS,), (_RECEIPTS,), (_RECEIPTS, _RUNS)):
@@ -43,6 +47,8 @@ class Neighbours:
                     yield from self._skip(stages, index)
                 elif not any(used):
                     yield from self._revive(stages, index)
+        yield from self._realign()
+        yield from self._rotate()
         if self.problem.patience is not None:
             yield from self._deadlines(self.problem.run_time + self.problem.patience)
 
@@ -67,7 +73,7 @@ class Neighbours:
 
     def _wait_for_more(self) -> Iterator[Move]:
         """Let a run that is short of material pause for the next shipment."""
-        s, lots, together = self.schedule, self.lots, []
+        s, lots = self.schedule, self.lots
         for run in s.runs:
             index, price = run.cycle, self.prices.get(("material", run.cycle), 0.0)
             last = s.shipments[run.draws - 1][0] if run.draws else -1
@@ -78,21 +84,72 @@ class Neighbours:
             if later is not None and lots.runs[later] > 2 * _NUDGE:
                 nudge = (_RUNS, later, index, _NUDGE)
                 if not lots.runs[index]:  # Its set-up is paid, so it may as well take a whole lot.
-                    yield Move(("use", index), partial(self._pulled_forward, index))
-                    yield Move(("half", index), partial(self._shifted, (*nudge[:3], lots.runs[later] / 2)))
+                    yield Move(
+                        ("use", index), partial(self._shifted, (*nudge[:3], lots.runs[later]))
+                    )
+                    yield Move(("begin", index), partial(self._begun_on, index))
                 elif price > self.least_gain:
-                    together.append((nudge, price))
-                    yield Move(("more", index), partial(self._shifted, nudge), price / 3)
+                    yield Move(("more", index), partial(self._shifted, nudge), price)
             elif last >= self.problem.first_supply and price > self.least_gain:
                 nudge = (_RECEIPTS, last, following, _NUDGE)
-                yield Move(("more", index), partial(self._shifted, nudge), price / 3)
+                yield Move(("more", index), partial(self._shifted, nudge), price)
 
-    def _pulled_forward(self, index: int) -> Lots:
-        """Give each run from this one on the lot of the next."""
+    def _without_scraps(self) -> Lots:
+        return Lots(*([x if x >= _SCRAP else 0.0 for x in column] for column in self.lots))
+
+    def _realign(self) -> Iterator[Move]:
+        """Choose anew from which run on each makes its own order. Earlier runs share the rest."""
+        p, s, runs = self.problem, self.schedule, self.lots.runs
+        late = [run.cycle for run in s.runs if run.finish > run.cycle + p.run_time + 1e-6]
+        settled = late[-1] + 1 if late else p.size
+        for index in range(p.first_run + 1, p.size - 1):
+            if s.demand[index] + p.finished_safety < p.finished + p.made + 2 * _SMALL_LOT:
+                continue
+            ahead = s.output[index] - s.demand[index] - p.finished_safety > 0.1
+            if ahead or 0 in runs[p.first_run : index + 1] or -2 <= index - settled <= 1:
+                for small in (False, True) if abs(index - settled) <= 1 else (False,):
+                    aligned = partial(self._aligned, index, small)
+                    yield Move(("align", index, small), aligned, 0.3 * self._stake)
+
+    def _aligned(self, index: int, small_last: bool) -> Lots:
+        p, lots = self.problem, self._copy()
+        count, units = (
+            index - p.first_run,
+            self.schedule.demand[index] + p.finished_safety - p.finished,
+        )
+        last = _SMALL_LOT if small_last else units / (count + 1)
+        lots.runs[p.first_run :] = [
+            *[(units - last) / count] * count,
+            last,
+            *lots.orders[index + 1 :],
+        ]
+        return lots
+
+    def _rotate(self) -> Iterator[Move]:
+        """Give up the smallest run, so that the first or the largest before it can be split."""
+        runs, first = self.lots.runs, self.problem.first_run
+        small = min(range(first + 1, len(runs)), key=runs.__getitem__, default=first)
+        if small > first and runs[small] < 0.6:
+            for index in sorted({first, max(range(first, small), key=runs.__getitem__)}):
+                rotated = partial(self._rotated, index, small)
+                yield Move(("rotate", index, small), rotated, 0.3 * self._stake)
+
+    def _rotated(self, index: int, small: int) -> Lots:
+        lots = self._shifted((_RUNS, small, small - 1, self.lots.runs[small]))
+        del lots.runs[small]
+        lots.runs[index : index + 1] = [lots.runs[index] / 2] * 2
+        return lots
+
+    def _begun_on(self, index: int) -> Lots:
+        """Make a few units in an empty run, for the first order that has lost some."""
         lots = self._copy()
-        used = [index, *(i for i in range(index + 1, len(lots.runs)) if lots.runs[i])]
-        lots.runs[index] = lots.runs[used[1]]
-        lots.runs[used[1]] = 0.0
+        lots.runs[index] = _NUDGE
+        if self.problem.first_supply < self.problem.size:
+            lots.receipts[self.problem.first_supply] += _NUDGE
+        for order, most in enumerate(self.problem.unfilled):
+            if lots.orders[order] < most - _NUDGE:
+                lots.orders[order] += _NUDGE
+                break
         return lots
 
     def _wait_for_less(self) -> Iterator[Move]:
@@ -103,30 +160,39 @@ class Neighbours:
                 continue
             later, units = self._beside(_RUNS, index, 1), high - low
             if later is not None:
-                yield Move(("less", index), partial(self._shifted, (_RUNS, index, later, units)))
+                yield Move(
+                    ("less", index),
+                    partial(self._shifted, (_RUNS, index, later, units)),
+                    0.2 * self._stake,
+                )
             if (earlier := self._beside(_RECEIPTS, shipment, -1)) is not None:
                 shift = (_RECEIPTS, shipment, earlier, units)
-                yield Move(("sooner", index), partial(self._shifted, shift))
+                yield Move(("sooner", index), partial(self._shifted, shift), 0.35 * self._stake)
 
     def _saving(self, stage: int, index: int) -> float:
         """What skipping a lot saves at best: its set-up, less the cost of larger lots."""
         p, lot = self.problem, self.lots[stage][index]
         if stage == _RECEIPTS:
             time = p.supplier_setup_time * self.prices.get(("supplier time", index), 0.0)
-            return p.supplier_setup_cost + time - p.supplier_stock_cost * p.supply_time * lot**2 / 2
+            storing = 0.0 if index < p.clears + 1 else min(p.store_cost, p.backorder_cost)
+            holding = p.supplier_stock_cost * p.supply_time + storing
+            return p.supplier_setup_cost + time - holding * lot**2 / 2
         time = p.setup_time * self.prices.get(("run time", index), 0.0)
-        waiting = 0.0 if p.finished_safety else min(p.backorder_cost * p.run_time, p.stock_cost)
+        waiting = min(p.backorder_cost * p.run_time, p.stock_cost)
         return p.setup_cost + time - (p.stock_cost * p.run_time + waiting) * lot**2 / 2
 
     def _skip(self, stages: tuple[int, ...], index: int) -> Iterator[Move]:
         """Merge a lot into a neighbour, or cancel its units."""
         saving = sum(self._saving(stage, index) for stage in stages)
         if len(stages) == 2 and self.problem.lost_sale_cost * self.lots.runs[index] < (
-            3 * self.problem.cycle_cost + sum(self.prices.get((key, index), 0.0) for key in ("run time", "supplier time"))
+            3 * self.problem.cycle_cost
+            + sum(self.prices.get((key, index), 0.0) for key in ("run time", "supplier time"))
         ):
             yield Move(("drop", index), partial(self._set, index, 0.0), self.problem.cycle_cost)
         if saving < self.least_gain:
             return
+        # A merged supplier's lot is late until the descent has spread it, which misleads.
+        leeway = saving * (160 if stages == (_RECEIPTS,) else 5)
         for way in (-1, 1):
             shifts = [
                 (stage, index, other, self.lots[stage][index])
@@ -135,9 +201,7 @@ class Neighbours:
             ]
             if shifts:
                 merged = partial(self._shifted, *shifts)
-                yield Move(("merge", stages, index, way), merged, 300 * saving)
-                if stages == (_RECEIPTS,) and way > 0:
-                    yield Move(("defer", index), partial(self._following, merged), 300 * saving)
+                yield Move(("merge", stages, index, way), merged, leeway)
 
     def _set(self, index: int, size: float) -> Lots:
         lots = self._copy()
@@ -154,18 +218,26 @@ class Neighbours:
             ]
             if shifts:
                 split = partial(self._shifted, *shifts)
-                yield Move(("split", stages, index, way), split)
+                yield Move(("split", stages, index, way), split, 0.2 * self._stake)
                 if stages == (_RECEIPTS,):
-                    yield Move(("split and follow", index, way), partial(self._following, split))
+                    yield Move(
+                        ("split and follow", index, way),
+                        partial(self._following, split),
+                        0.05 * self._stake,
+                    )
         if len(stages) == 2:
-            yield Move(("restore", index), partial(self._set, index, 1.0))
+            yield Move(("restore", index), partial(self._set, index, 1.0), 0.15 * self._stake)
         first = max(self._first[stage] for stage in stages)
         for target in (index - 1, index + 1, index - 2, index + 2, self.problem.size - 1):
             if first <= target < self.problem.size:
                 slid = partial(self._slid, stages, index, target)
-                yield Move(("slide", stages, index, target), slid)
+                yield Move(("slide", stages, index, target), slid, 0.5 * self._stake)
                 if stages == (_RECEIPTS,):
-                    yield Move(("slide and follow", index, target), partial(self._following, slid))
+                    yield Move(
+                        ("slide and follow", index, target),
+                        partial(self._following, slid),
+                        0.1 * self._stake,
+                    )
 
     def _slid(self, stages: tuple[int, ...], index: int, target: int) -> Lots:
         lots = self._copy()
@@ -188,14 +260,11 @@ class Neighbours:
     def _deadlines(self, first_deadline: float) -> Iterator[Move]:
         """Shorten a run to meet one more deadline, or let it miss one."""
         p, runs = self.problem, self.lots.runs
-        if sum(self.lots.orders) > sum(p.unfilled) - EPS and not p.finished_safety:
-            slack = min((first_deadline + r.cycle - r.finish for r in self.schedule.runs), default=1)
-            if slack > 1:
-                return
         for run in self.schedule.runs:
-            index, past = run.cycle, (run.finish - first_deadline - EPS) % 1
-            later = self._beside(_RUNS, index, 1)
-            if (units := (past + _NUDGE) / p.run_time) < runs[index]:
+            index, later = run.cycle, self._beside(_RUNS, run.cycle, 1)
+            missed, past = divmod(run.finish - first_deadline - EPS, 1)
+            short = 0 <= missed < p.size and self.lots.orders[int(missed)] < p.unfilled[int(missed)]
+            if short and (units := (past + _NUDGE) / p.run_time) < runs[index]:
                 yield Move(("meet", index), partial(self._shifted, (_RUNS, index, later, units)))
             if later is not None and past > 1 - 1e-6:
                 yield Move(("miss", index), partial(self._shifted, (_RUNS, later, index, _NUDGE)))

@@ -5,6 +5,7 @@ from typing import ClassVar
 
 from relot.policies.catch_up import CatchUp
 from relot.policies.optimize.horizon import horizon
+from relot.policies.optimize.note import explained, window_start
 from relot.policies.optimize.recovery import (
     MAX_SEARCH_CYCLES,
     Candidate,
@@ -12,12 +13,14 @@ from relot.policies.optimize.recovery import (
     recover,
     shortest_size,
 )
+from relot.policies.optimize.solver import one_thread
 from relot.policies.paper import Paper
 from relot.policies.wait import Wait
 from relot.sim import Draft, LimitError, Plan, State
 from relot.sim.analytic.heuristics import Window, checked_window
 from relot.sim.errors import bad_value
 
+_PAPERS_WINDOW = 5
 _LONGEST_IDLE_WINDOW = 30
 """A window longer than the recovery needs is searched up to this many cycles."""
 
@@ -44,18 +47,22 @@ class Optimize:
     def plan(self, state: State) -> Plan:
         """Answer the news."""
         kept = priced(state, Draft(state).plan())
-        if kept and not kept[0].forecast.expired and all(n.kind == "overdue" for n in state.news):
-            return _explained(state, kept[0])  # Nothing is known that the plan did not expect.
+        sound = next((c for c in kept if not c.forecast.expired), None)
+        if sound and all(news.kind == "overdue" for news in state.news):
+            return explained(state, sound)  # Nothing is known that the plan did not expect.
         known = kept + _rivals(state)
-        if kept and not kept[0].forecast.late and _cheapest(self._allowed(state, known)) is kept[0]:
-            if not kept[0].forecast.expired:
-                return _explained(state, kept[0])
+        if sound and not sound.forecast.late and _cheapest(self._allowed(state, known)) is sound:
+            return explained(state, sound)  # The stocks absorb it: there is nothing to recover.
+        with one_thread():
+            return self._searched(state, known)
+
+    def _searched(self, state: State, known: list[Candidate]) -> Plan:
         size = horizon(state)
         if self.window != "auto":
             size = min(self._size(state), max(size, _LONGEST_IDLE_WINDOW))
         found = recover(state, min(size, MAX_SEARCH_CYCLES), known)
         if best := _cheapest(self._allowed(state, known + found)):
-            return _explained(state, best)
+            return explained(state, best)
         if self.window == "auto":
             return Wait().plan(state)  # The engine says which limit the recovery is past.
         return self._stretched(state, known)
@@ -63,18 +70,20 @@ class Optimize:
     def _size(self, state: State) -> int:
         """The number of cycles from the state's first to the end of the window."""
         assert self.window != "auto"
-        return _start(state) + self.window - state.first_cycle
+        return window_start(state) + self.window - state.first_cycle
 
     def _allowed(self, state: State, candidates: list[Candidate]) -> list[Candidate]:
         if self.window == "auto":
             return candidates
         end = state.first_cycle + self._size(state)
-        return [c for c in candidates if c.forecast.back_on_calendar <= end and not c.forecast.expired]
+        return [
+            c for c in candidates if c.forecast.back_on_calendar <= end and not c.forecast.expired
+        ]
 
     def _stretched(self, state: State, known: list[Candidate]) -> Plan:
         """Refuse a window that cannot be kept, or take the shortest that can."""
         size = shortest_size(state, self._size(state), known)
-        window = None if size is None else size + state.first_cycle - _start(state)
+        window = None if size is None else size + state.first_cycle - window_start(state)
         if self.stretch or state.hit_cycle is None:
             plan = Optimize(window or "auto").plan(state)
             return replace(plan, note=f"window {self.window} is too short; {plan.note}")
@@ -90,13 +99,9 @@ class Optimize:
         )
 
 
-def _start(state: State) -> int:
-    return state.hit_cycle or state.disrupted_cycle
-
-
 def _rivals(state: State) -> list[Candidate]:
     plans = []
-    for policy in (Wait(), CatchUp(), Paper()):
+    for policy in (Wait(), CatchUp(), Paper(), Paper(_PAPERS_WINDOW)):
         try:
             plans += priced(state, policy.plan(state))
         except LimitError:
@@ -109,44 +114,3 @@ def _cheapest(candidates: list[Candidate]) -> Candidate | None:
     sound = [c for c in candidates if not c.forecast.expired] or candidates
     least = min((c.forecast.extra for c in sound), default=0.0)
     return next((c for c in sound if c.forecast.extra <= least + 1e-12 * abs(least)), None)
-
-
-def _explained(state: State, candidate: Candidate) -> Plan:
-    """The plan with its forecast and a note in plain words."""
-    plan, forecast = candidate
-    chain, crumb = state.chain, state.chain.unit_tolerance
-    material_crumb = crumb * chain.manufacturer.material_per_unit
-    cancelled = ordered = 0.0
-    resized = skipped = 0
-    for number in range(state.first_cycle, max(plan.last_cycle, state.last_cycle) + 1):
-        cycle, index = state.cycle(number), number - plan.first_cycle
-        supply, lot, dropped = chain.ideal.supplier_lot_size, chain.ideal.lot_size, cycle.cancelled
-        if number <= plan.last_cycle:
-            supply, lot = plan.supplier_quantities[index], plan.quantities[index]
-            dropped = plan.cancelled[index]
-        cancelled += dropped - cycle.cancelled
-        ordered += supply - cycle.supplier.quantity
-        for old, new, tolerance in (
-            (cycle.supplier.quantity, supply, material_crumb),
-            (cycle.manufacturer.quantity, lot, crumb),
-        ):
-            if abs(new - old) > tolerance:
-                resized, skipped = resized + (new > 0), skipped + (new == 0)
-    steps = [f"cancel {_amount(cancelled)} units" if cancelled > crumb else "keep every order"]
-    if abs(ordered) > material_crumb:
-        steps.append(f"order {_amount(abs(ordered))} {'more' if ordered > 0 else 'fewer'} units of material")
-    for verb, count in (("resize", resized), ("skip", skipped)):
-        if count:
-            steps.append(f"{verb} {count:,} lot{'s' * (count > 1)}")
-    if not resized + skipped:
-        steps.append("keep the lots")
-    note = f"{', '.join(steps[:-1])} and {steps[-1]}; back on the calendar in cycle {forecast.back_on_calendar:,}"
-    details = {
-        "predicted_extra": forecast.extra,
-        "window": max(0, forecast.back_on_calendar - _start(state)),
-    }
-    return replace(plan, note=note, details=details)
-
-
-def _amount(units: float) -> str:
-    return f"{units:,.0f}" if units >= 100 else f"{units:.3g}"

@@ -8,6 +8,9 @@ from relot.sim import DAYS_PER_YEAR, Draft, Plan, State, check_plan
 EPS = 1e-9
 """Quantities and times this close are equal. The engine allows a run twice as much."""
 
+SHORTFALL = 2.0
+"""A missing unit of safety stock is charged twice its holding cost: it saves that cost once."""
+
 _CRUMB = EPS / 50
 _LEAST_YIELD = 1e-3
 
@@ -31,7 +34,7 @@ class Problem:
     has its material once the receipts so far reach the runs so far.
     """
 
-    def __init__(self, state: State, size: int, *, stock_credit: bool = False) -> None:
+    def __init__(self, state: State, size: int) -> None:
         self.state, self.size = state, size
         chain = state.chain
         self._lot, self._material = chain.ideal.lot_size, chain.ideal.supplier_lot_size
@@ -39,9 +42,9 @@ class Problem:
         self._read_chain()
         self._read_supplier()
         self._read_manufacturer()
-        # Stock below these levels is priced as if it were there: using it up is no saving.
-        self.finished_floor = 0.0 if stock_credit else self.finished_safety
-        self.material_floor = 0.0 if stock_credit or not self.store_cost else self.material_safety
+        # Stock below these levels is charged for, so that using it up is no saving.
+        self.finished_floor = self.finished_safety
+        self.material_floor = self.material_safety if self.store_cost else 0.0
 
     def _time(self, time: float) -> float:
         return (time - self._origin) / self.state.chain.ideal.cycle
@@ -91,6 +94,7 @@ class Problem:
         self.supplier_free = self.now
         if run.ready is not None:
             self.supplier_free = max(self.now, self._time(run.ready))
+        self.last_end = self.size - self.lead_time - self.supply_time - self.supplier_setup_time
         self.least_receipt = self.supplied * self.unspoiled(self.supplier_free)
 
     def _read_manufacturer(self) -> None:
@@ -102,11 +106,24 @@ class Problem:
         self.maker_free = self.now if run.ready is None else max(self.now, self._time(run.ready))
         self.finished = state.finished / self._lot
         self.on_hand = self.finished + self.made + state.material / self._material
+        # A run that ends just as the next order opens would hand it the safety stock.
+        self.last_finish = self.size - max(self.setup_time, 1e-6 if self.finished_safety else 0.0)
         self.unfilled = [state.cycle(first + k).unfilled / self._lot for k in range(self.size)]
 
     def unspoiled(self, end: float) -> float:
         """The share that arrives of a lot that the supplier ends at this time."""
         return math.exp(-self.decay * max(0.0, self.clears - self.lead_time - end))
+
+    def stored_from(self, index: int, arrival: float) -> float:
+        """When a shipment's holding starts. Lateness that eats the safety stock earns nothing."""
+        return min(index, arrival) if self.material_floor else arrival
+
+    def finished_rate(self, surplus: float) -> float:
+        """What a cycle costs with output this far ahead of the open orders."""
+        stock = surplus if surplus > 0 else 0.0
+        if stock < self.finished_floor:
+            stock += SHORTFALL * (self.finished_floor - stock)
+        return self.stock_cost * stock
 
     def can_supply(self, index: int) -> bool:
         """Whether the supplier's lot is open to change, and enough of it would arrive."""

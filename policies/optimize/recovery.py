@@ -66,7 +66,10 @@ def _first_recovery(
     problem = Problem(state, size)
     scale = min((start.forecast.extra for start in starts), default=0.0)
     search = Search(problem, scale)
-    for lots in ([problem.lots(plan) for plan, _ in starts], _least_work(problem)):
+    usual = [problem.lots(plan) for plan, _ in starts]
+    if problem.lost_sale_cost < problem.cycle_cost:
+        usual += _least_work(problem)
+    for lots in (usual, _least_work(problem)):
         if descent := search.start(lots):
             for candidate in _candidates(descent.schedule):
                 search.calibrate(descent.schedule, candidate.forecast.extra)

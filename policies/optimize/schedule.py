@@ -1,10 +1,11 @@
 """The timeline and cost of candidate lots. It is lean, because the search prices thousands."""
 
 import math
+from bisect import bisect
 from itertools import accumulate
 from typing import NamedTuple
 
-from relot.policies.optimize.problem import EPS, Lots, Problem
+from relot.policies.optimize.problem import EPS, SHORTFALL, Lots, Problem
 
 CALENDAR, PREVIOUS = -1, -2
 """What a stretch of work waited for, where it is not a shipment's index."""
@@ -66,17 +67,22 @@ class Schedule:
 
     @property
     def pattern(self) -> tuple[tuple[int, ...], ...]:
-        """The discrete part: the lots in use, what each run draws on and the deadlines it meets."""
+        """The discrete part: the lots in use, and what each run draws on and fills in time."""
+        demand = self.demand[:-1]
         return (
             tuple(index for index, _ in self.shipments),
             tuple(run.cycle for run in self.runs),
             tuple(run.draws for run in self.runs),
             tuple(self.in_time),
+            tuple(int(2 * lot + 0.3) for lot in self.lots.runs),
+            tuple(bisect(demand, self.output[run.cycle] + 1e-6) for run in self.runs),
         )
 
     def _supply(self) -> None:
         p, receipts = self.problem, self.lots.receipts
-        self.shipments = [(j, at) for j, (at, _) in p.incoming.items() if j < p.size and receipts[j]]
+        self.shipments = [
+            (j, at) for j, (at, _) in p.incoming.items() if j < p.size and receipts[j]
+        ]
         self.supplies, self.ends = [0.0] * p.size, [0.0] * p.size
         free, cost, rate = p.supplier_free, 0.0, p.supply_time
         for index in range(p.first_supply, p.size):
@@ -94,13 +100,12 @@ class Schedule:
             left, arrival = max(free, p.opens), max(free + p.lead_time, p.clears)
             cost += lot * p.supplier_stock_cost * (rate * lot / 2 + left - free)
             cost += lot * p.transit_cost * (arrival - left)
-            cost += receipts[index] * p.store_cost * (p.size - arrival)
+            cost += receipts[index] * p.store_cost * (p.size - p.stored_from(index, arrival))
             self.supplies[index], self.ends[index] = lot, free
             self.shipments.append((index, arrival))
         self.cost += cost
         if p.first_supply < p.size:
-            latest = p.size - p.lead_time - rate - p.supplier_setup_time
-            self.excess = max(self.excess, free - latest)
+            self.excess = max(self.excess, free - p.last_end)
 
     def _before_spoilage(self, index: int, start: float, planned: float) -> float:
         """The lot that leaves the wanted receipt. A larger lot ends later, so spoils less."""
@@ -130,7 +135,9 @@ class Schedule:
                 cause, time = CALENDAR, free
             elif lot:
                 time = free + p.setup_time
-                cause, time = (PREVIOUS, time) if time > index + EPS else (CALENDAR, max(time, index))
+                cause, time = (
+                    (PREVIOUS, time) if time > index + EPS else (CALENDAR, max(time, index))
+                )
                 cost += p.setup_cost
             else:
                 continue
@@ -153,10 +160,11 @@ class Schedule:
             self.runs.append(Run(index, free, draws, stretches))
         if p.material_floor:
             carried = (self.received[i] - self.output[i] for i in range(p.size))
-            cost += p.store_cost * sum(max(0.0, p.material_floor - stock) for stock in carried)
+            missing = sum(max(0.0, p.material_floor - stock) for stock in carried)
+            cost += SHORTFALL * p.store_cost * missing
         self.cost += cost
         if p.first_run < p.size:
-            self.excess = max(self.excess, free + p.setup_time - p.size)
+            self.excess = max(self.excess, free - p.last_finish)
 
     def _serve(self) -> None:
         p, output, demand, runs = self.problem, self.output, self.demand, self.runs
@@ -171,7 +179,7 @@ class Schedule:
             self.spans.append(Span(length, run, due, opened, ended))
             if (backlog := demand[due] - output[run]) > 0:
                 cost += p.backorder_cost * backlog * length
-            cost += p.stock_cost * max(output[run] - demand[opened], p.finished_floor) * length
+            cost += p.finished_rate(output[run] - demand[opened]) * length
             if event == math.inf:
                 break
             if ended := next_end <= next_due + EPS:

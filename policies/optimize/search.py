@@ -11,11 +11,10 @@ from relot.policies.optimize.schedule import Schedule
 _PRECISION = 1e-4
 """A descent stops once it is likely to save less than this share of the extra cost."""
 
-_WORTH_A_MOVE = 1e-3
 _STEPS_A_DESCENT = 25
 _WORK = 5_000
 """The steps of one search, times its cycles. Counting work and not time keeps it repeatable."""
-LOG=[]
+
 
 class Search:
     """A local search over patterns. ``extra`` is a rough size of the extra cost at stake."""
@@ -23,7 +22,7 @@ class Search:
     def __init__(self, problem: Problem, extra: float) -> None:
         self.problem, self._extra = problem, extra
         self._offset: float | None = None
-        self._steps_left = max(_WORK // problem.size, 20)
+        self._steps_left: float = max(_WORK // problem.size, 20)
         self._seen: set[object] = set()
 
     def calibrate(self, schedule: Schedule, extra: float) -> None:
@@ -47,7 +46,9 @@ class Search:
     def start(self, starts: Iterable[Lots]) -> Descent | None:
         """The best descent from these lots, or None if none keeps the rules."""
         best = None
-        for schedule in sorted((Schedule(self.problem, lots) for lots in starts), key=lambda s: s.score):
+        for schedule in sorted(
+            (Schedule(self.problem, lots) for lots in starts), key=lambda s: s.score
+        ):
             if schedule.pattern not in self._seen:
                 to_beat = best.schedule.score if best else math.inf
                 descent = self.descend(schedule, to_beat)
@@ -64,7 +65,7 @@ class Search:
     def _first_better(self, best: Descent, failures: dict[object, int]) -> Descent | None:
         p, score, scale = self.problem, best.schedule.score, self._scale(best.schedule)
         self._seen.add(best.schedule.pattern)
-        moves = Neighbours(best, _WORTH_A_MOVE * scale)
+        moves = Neighbours(best, scale)
         for move in sorted(moves, key=lambda move: failures.get(move.name, 0)):
             if self._steps_left <= 0:
                 break
@@ -72,10 +73,8 @@ class Search:
             schedule = Schedule(p, p.balanced(move.lots()))
             self._steps_left -= 0.1
             if schedule.cost - score > move.leeway or schedule.pattern in self._seen:
-                LOG.append((move.name[0],0,0))
                 continue
             descent = self.descend(schedule, score)
-            LOG.append((move.name[0],descent.steps,(score-descent.schedule.score)/scale,move.name,(schedule.cost-score)/scale,(schedule.cost-score)/move.leeway))
             if descent.schedule.score < score - _PRECISION * scale:
                 return descent
         return None

@@ -1,7 +1,9 @@
 """A convex program in small steps, and its solution by SciPy."""
 
+from contextlib import AbstractContextManager
+from functools import cache
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +11,24 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Terms = tuple[tuple[int, float], ...]
 
+_GOLDEN_RATIO = 1.618033988749895
+
 FIXED = 0
 """The unknown that stands for anything that cannot move."""
+
+
+def one_thread() -> AbstractContextManager[object]:
+    """Linear algebra on one thread is faster at these sizes, and rounds as a worker's does."""
+    limit: AbstractContextManager[object] = _thread_pools().limit(limits=1, user_api="blas")
+    return limit
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401  # The controller sees only libraries that are loaded.
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 class Solution(NamedTuple):
@@ -70,46 +88,29 @@ class Program:
         ``damping`` scales the squares. This is Lawson and Hanson's reduction of a quadratic
         program to non-negative least squares (Solving Least Squares Problems, chapter 23).
         """
-        from scipy.linalg.lapack import dposv, dpotrf, dtrtri
-        from scipy.optimize import nnls
+        from scipy.linalg.lapack import dpotrf, dtrtri
 
         width, slopes = len(self.slopes), np.array(self.slopes[1:])
         rows, slacks = self._rows.matrix(width), np.array(self._rows.numbers)
         movable = rows.any(axis=1)
-        if width == 1 or (slacks[~movable] < -1e-9).any():
+        if not movable.any() or (slacks[~movable] < -1e-9).any():
             return None
         rows, slacks = rows[movable], slacks[movable]
         sums, weights = self._squares.matrix(width), np.array(self._squares.numbers)
         curvature = damping * (sums.T * weights) @ sums
         # Times have no curvature of their own, and the method needs some in every direction.
-        ridge = max(1e-3 * damping * weights.mean() if len(weights) else 0, 1e-6 * abs(slopes).max())
+        ridge = max(
+            1e-3 * damping * weights.mean() if len(weights) else 0, 1e-6 * abs(slopes).max()
+        )
         curvature.flat[::width] += ridge or 1.0
         inverse = dtrtri(dpotrf(curvature)[0])[0]
-        centre = -(slopes @ inverse)
-        turned = rows @ inverse
-        needs = -slacks - turned @ centre
-        norms = np.sqrt(np.einsum("ij,ij->i", turned, turned))
-        scale = max(float((needs / norms).max()), 1e-300)
-        system = np.vstack([turned.T, needs / scale]) / norms
-        target = np.zeros(width)
-        target[-1] = 1.0
-        try:
-            duals = nnls(system, target, maxiter=10 * len(slacks))[0]
-        except RuntimeError:
+        centre, turned = -(slopes @ inverse), rows @ inverse
+        nearest = _least_distance(turned, -slacks - turned @ centre)
+        if nearest is None:
             return None
-        residual = system @ duals - target
-        if residual[-1] > -1e-11:
-            return None
-        step = inverse @ (centre - scale * residual[:-1] / residual[-1])
-        left, tight = slacks + rows @ step, duals > 0
-        if (tight := tight | (left < 1e-9)).any():
-            # The reduction loses digits, and a run that is short by a crumb would starve.
-            active = rows[tight]
-            products = active @ active.T
-            products.flat[:: len(active) + 1] += 1e-9
-            step -= dposv(products, left[tight])[1] @ active
-        prices = np.zeros(len(movable))
-        prices[movable] = -duals * scale / (norms * residual[-1])
+        prices = np.zeros(len(self._rows.numbers))
+        prices[movable] = nearest[1]
+        step = _sharpened(inverse @ (centre + nearest[0]), rows, slacks, nearest[1] > 0)
         bend = float(step @ curvature @ step) / 2
         return Solution([0.0, *step.tolist()], float(slopes @ step), bend, prices)
 
@@ -126,9 +127,10 @@ class Program:
             matrices.append(csr_array((weights, (lines, unknowns)), shape)[:, 1:])
         (rows, sums), slacks = matrices, np.array(self._rows.numbers)
         scale = (abs(slopes).max() or 1.0) / 1e3
+        constraints: Any = vstack([-rows, sums, -sums])  # the stubs lack sparse input
         result = linprog(
             slopes / scale,
-            vstack([-rows, sums, -sums]),
+            constraints,
             np.concatenate([slacks, np.full(2 * sums.shape[0], radius)]),
             bounds=(None, None),
             method="highs-ds",
@@ -139,3 +141,43 @@ class Program:
         bend = float(np.array(self._squares.numbers) @ (sums @ result.x) ** 2) / 2
         prices = -scale * result.ineqlin.marginals[: len(slacks)]
         return Solution([0.0, *result.x.tolist()], float(slopes @ result.x), bend, prices)
+
+
+def _least_distance(rows: Floats, needs: Floats) -> tuple[Floats, Floats] | None:
+    """The shortest x with rows · x ≥ needs, and the rows' multipliers."""
+    from scipy.optimize import nnls
+
+    norms = np.sqrt(np.einsum("ij,ij->i", rows, rows))
+    scale = max(float((needs / norms).max()), 1e-100)
+    system = np.vstack([rows.T, needs / scale]) / norms
+    target = np.zeros(len(system))
+    target[-1] = 1.0
+    # On the calendar many rows meet in one point, which derails nnls. So each gives a little.
+    uneven = 1 + np.arange(len(needs)) * _GOLDEN_RATIO % 1
+    for give in (1e-12, 1e-9):
+        system[-1] -= give * uneven
+        try:
+            duals = nnls(system, target, maxiter=10 * len(needs))[0]
+        except RuntimeError:
+            continue
+        residual = system @ duals - target
+        if residual[-1] > -1e-11:
+            return None
+        if (residual @ system).min() > -1e-11 and abs(residual @ system @ duals) < 1e-10:
+            return -scale * residual[:-1] / residual[-1], -scale * duals / (norms * residual[-1])
+    return None
+
+
+def _sharpened(step: Floats, rows: Floats, slacks: Floats, tight: NDArray[np.bool_]) -> Floats:
+    """Put a step exactly on the rows that it touches: a run short by a crumb would starve."""
+    from scipy.linalg.lapack import dposv
+
+    left = slacks + rows @ step
+    tight = tight | (left < 1e-7)
+    if not tight.any():
+        return step
+    active = rows[tight]
+    products = active @ active.T
+    products.flat[:: len(active) + 1] += 1e-9
+    correction: Floats = dposv(products, left[tight])[1] @ active
+    return step - correction

@@ -103,7 +103,9 @@ def test_in_mid_recovery_two_plans_differ_by_what_the_simulator_finds():
     rng, compared = np.random.default_rng(2), 0
     for seed in range(300):
         chain = changed(
-            random_chain(rng, features=True), demand={"patience": None}, link={"notice": "departure"}
+            random_chain(rng, features=True),
+            demand={"patience": None},
+            link={"notice": "departure"},
         )
         hits, closures = random_trouble(rng, chain, closures=True, last=5)
         first = simulate(chain, hits, RandomPlans(seed), closures=closures)
