@@ -1,7 +1,7 @@
 """What `optimize` saves over the paper's heuristics, and how long a replan takes.
 
-The disruptions are the paper's (section 7.4), on an even grid: delays of up to 0.1 years, losses of
-up to 100%, and both together.
+The disruptions are the paper's (section 7.4), on an even grid: delays of up to 0.08 years, losses
+of up to 100%, and both together.
 """
 
 import sys
@@ -21,9 +21,9 @@ def midpoints(high, count):
 
 
 GRIDS = {
-    "delay": list(product(midpoints(0.1, 100), [0])),
+    "delay": list(product(midpoints(0.08, 100), [0])),
     "loss": list(product([0], midpoints(1, 100))),
-    "both": list(product(midpoints(0.1, 20), midpoints(1, 20))),
+    "both": list(product(midpoints(0.08, 20), midpoints(1, 20))),
 }
 POLICIES = {
     "paper, window 5": Paper(5),
