@@ -1,8 +1,10 @@
 """Changes of pattern: lots to start a new descent from, each with what it may save at best."""
 
 import math
+from bisect import bisect
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 from relot.policies.optimize.descent import Descent
@@ -49,6 +51,7 @@ class Neighbours:
                     yield from self._revive(stages, index)
         yield from self._realign()
         yield from self._rotate()
+        yield from self._rush()
         if self.problem.patience is not None:
             yield from self._deadlines(self.problem.run_time + self.problem.patience)
 
@@ -140,6 +143,29 @@ class Neighbours:
         lots.runs[index : index + 1] = [lots.runs[index] / 2] * 2
         return lots
 
+    def _rush(self) -> Iterator[Move]:
+        """Save part of a cancelled order by a short run, ahead of one that ends too late for it."""
+        p, s = self.problem, self.schedule
+        for run in s.runs[:2]:
+            index, start = run.cycle, run.stretches[-1].start
+            served = bisect(s.demand, s.output[index - 1] + EPS, hi=p.size)
+            short = [k for k in range(served) if self.lots.orders[k] < p.unfilled[k] - _SMALL_LOT]
+            if not short or index + 2 >= p.size or self.lots.runs[index] < 2 * _SMALL_LOT:
+                continue
+            if p.backorder_cost * (start - short[-1]) > p.lost_sale_cost + p.backorder_cost:
+                continue
+            first = max(p.first_supply, math.floor(start))
+            for supply, last in product(range(first, min(first + 2, p.size)), (1, 2)):
+                rushed = partial(self._rushed, index, short[-1], supply, index + last)
+                yield Move(("rush", index, supply, last), rushed, 0.3 * self._stake)
+
+    def _rushed(self, index: int, order: int, supply: int, last: int) -> Lots:
+        lots = self._shifted((_RUNS, index, index + 1, self.lots.runs[index] - _SMALL_LOT))
+        lots.orders[order] += _SMALL_LOT
+        lots.receipts[supply] += _SMALL_LOT
+        lots.runs[last] += _SMALL_LOT
+        return lots
+
     def _begun_on(self, index: int) -> Lots:
         """Make a few units in an empty run, for the first order that has lost some."""
         lots = self._copy()
@@ -225,6 +251,9 @@ class Neighbours:
                         partial(self._following, split),
                         0.05 * self._stake,
                     )
+        if stages == (_RUNS,) and index > self._first[_RUNS] and self.lots.runs[index - 1] > 0.5:
+            tail = partial(self._shifted, (_RUNS, index - 1, index, _SMALL_LOT))
+            yield Move(("tail", index), tail, 0.2 * self._stake)
         if len(stages) == 2:
             yield Move(("restore", index), partial(self._set, index, 1.0), 0.15 * self._stake)
         first = max(self._first[stage] for stage in stages)

@@ -40,9 +40,7 @@ def judge(number):
 def main(cases=200):
     with ProcessPoolExecutor() as pool:
         dearer, error, gap, dear_wait, total_loss = np.array([*pool.map(judge, range(cases))]).T
-    print(
-        f"     {cases}: {dear_wait.sum():.0f} with B·Td > L, {total_loss.sum():.0f} with f = 1"
-    )
+    print(f"     {cases}: {dear_wait.sum():.0f} with B·Td > L, {total_loss.sum():.0f} with f = 1")
     print(f"     over 0.5% cheaper than the independent search in {(gap < -0.005).sum()}")
     met = [
         verdict("cases dearer than a simple policy", (dearer > 1e-9).sum(), at_most=0),

@@ -61,7 +61,7 @@ def test_never_dearer_with_lead_time_stocks_spoilage_and_patience(seed):
     assert_cheapest_and_as_predicted(chain, random_disruption(rng, chain, int(rng.integers(1, 4))))
 
 
-@pytest.mark.parametrize("number", [0, 1, 2])
+@pytest.mark.parametrize("number", [0, 1, 2, 168])  # 168 needs a short first run and a split second
 def test_within_half_a_percent_of_an_independent_search(number):
     chain, hit = random_case(number)
     plan, found = global_search(chain, hit, judged_cycles(chain, hit), rounds=1200)
