@@ -38,7 +38,8 @@ def _to_catch_up(p: Problem) -> float:
     for arrival, units in p.incoming.values():
         starts.append((arrival, have))
         have += units
-    starts.append((p.clears, have))
+    # However fast the supplier is, no lot arrives before its cycle starts.
+    starts.append((max(p.clears, p.first_supply), have))
     maker = max(
         time + p.run_time * (wanted - done) - p.setup_time * max(p.first_run, math.floor(done))
         for time, done in starts

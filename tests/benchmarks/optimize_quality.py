@@ -1,6 +1,6 @@
 """`optimize` against the simple policies and a slow independent search, on random chains.
 
-    python tests/benchmarks/optimize_quality.py [CASES]
+    python tests/benchmarks/optimize_quality.py [CASES [FIRST]]
 
 The 200 cases take about ten minutes on two cores.
 """
@@ -25,7 +25,8 @@ def judge(number):
 
     result = simulate(chain, [hit], Optimize())
     own, predicted = result.costs.extra, result.replans[0].plan.details["predicted_extra"]
-    plan, _ = global_search(chain, hit, judged_cycles(chain, hit))
+    cycles, endless = judged_cycles(chain, hit)
+    plan, _ = global_search(chain, hit, cycles)
     found, simple = extra(lambda state: plan), min(map(extra, (Paper(), Wait(), CatchUp())))
     size = abs(own) + chain.ideal.cycle_cost
     return (
@@ -34,13 +35,17 @@ def judge(number):
         (own - found) / max(abs(found), 1e-6 * size),
         chain.demand.backorder_cost * hit.delay > chain.demand.lost_sale_cost,
         hit.loss == 1,
+        endless,
     )
 
 
-def main(cases=200):
+def main(cases=200, first=0):
     with ProcessPoolExecutor() as pool:
-        dearer, error, gap, dear_wait, total_loss = np.array([*pool.map(judge, range(cases))]).T
+        rows = np.array([*pool.map(judge, range(first, first + cases))])
+    dearer, error, gap, dear_wait, total_loss, endless = rows.T
     print(f"     {cases}: {dear_wait.sum():.0f} with B·Td > L, {total_loss.sum():.0f} with f = 1")
+    print(f"     the ideal plan itself can be beaten in {endless.sum():.0f}")
+    print(f"     over 0.5% dearer in cases {(first + np.flatnonzero(gap > 0.005)).tolist()}")
     print(f"     over 0.5% cheaper than the independent search in {(gap < -0.005).sum()}")
     met = [
         verdict("cases dearer than a simple policy", (dearer > 1e-9).sum(), at_most=0),

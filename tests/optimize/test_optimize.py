@@ -64,9 +64,18 @@ def test_never_dearer_with_lead_time_stocks_spoilage_and_patience(seed):
 @pytest.mark.parametrize("number", [0, 1, 2, 168])  # 168 needs a short first run and a split second
 def test_within_half_a_percent_of_an_independent_search(number):
     chain, hit = random_case(number)
-    plan, found = global_search(chain, hit, judged_cycles(chain, hit), rounds=1200)
+    plan, found = global_search(chain, hit, judged_cycles(chain, hit)[0], rounds=1200)
     assert simulate(chain, [hit], lambda state: plan).costs.extra == pytest.approx(found, rel=1e-7)
     assert simulate(chain, [hit], Optimize()).costs.extra <= found + 0.005 * abs(found)
+
+
+@pytest.mark.parametrize(("rate", "loss"), [(260_000, 1), (480_000, 1), (480_000, 0.6)])
+def test_no_window_beats_the_open_search_when_the_supplier_is_fast(rate, loss):
+    """Replacements come no sooner than the next cycle, so the manufacturer sets the length."""
+    chain, hit = changed(PAPER, supplier={"rate": rate}), [Disruption(1, loss=loss)]
+    extra = simulate(chain, hit, Optimize()).costs.extra
+    for window in (7, 12):
+        assert extra <= 1.001 * simulate(chain, hit, Optimize(window)).costs.extra
 
 
 def test_a_window_of_one_cycle_by_hand():
