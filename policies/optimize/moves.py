@@ -52,6 +52,8 @@ class Neighbours:
         yield from self._realign()
         yield from self._rotate()
         yield from self._rush()
+        if 0 in (supplies := self.lots.receipts[self.problem.first_supply :]) and any(supplies):
+            yield Move(("level",), self._levelled, 0.2 * self._stake)
         if self.problem.patience is not None:
             yield from self._deadlines(self.problem.run_time + self.problem.patience)
 
@@ -141,6 +143,14 @@ class Neighbours:
         lots = self._shifted((_RUNS, small, small - 1, self.lots.runs[small]))
         del lots.runs[small]
         lots.runs[index : index + 1] = [lots.runs[index] / 2] * 2
+        return lots
+
+    def _levelled(self) -> Lots:
+        """As many supplier's lots as now, but of one size and with the skipped ones last."""
+        lots, first = self._copy(), self.problem.first_supply
+        used = [lot for lot in lots.receipts[first:] if lot]
+        skipped = [0.0] * (self.problem.size - first - len(used))
+        lots.receipts[first:] = [sum(used) / len(used)] * len(used) + skipped
         return lots
 
     def _rush(self) -> Iterator[Move]:
