@@ -7,7 +7,15 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from relot.scenarios.files.output import check_free, csv_bytes, sealed, write_atomic, write_files
+from relot.scenarios.files.output import (
+    check_free,
+    csv_bytes,
+    is_same_file,
+    sealed,
+    write_atomic,
+    write_files,
+)
+from relot.sim.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,7 +67,8 @@ class View:
     """A result in plain words, tables and charts.
 
     ``data`` holds unrounded tables by the stem of their CSV file, ``files`` anything else to save
-    by file name, and ``snippets`` titled blocks of text to show verbatim.
+    by file name, and ``snippets`` titled blocks of text to show verbatim. ``source`` is a file that
+    was read, which saving never replaces.
     """
 
     title: str
@@ -71,6 +80,7 @@ class View:
     scenario: "Scenario | None" = None
     snippets: Sequence[tuple[str, str]] = ()
     files: Mapping[str, Callable[[], bytes]] = field(default_factory=dict)
+    source: Path | None = None
 
     def __post_init__(self) -> None:
         if self.scenario is not None:
@@ -100,6 +110,9 @@ class Presentable(ABC):
             figure = chart.draw()
             files[f"{chart.name}.png"] = figure_bytes(figure, "png")
             files[f"{chart.name}.svg"] = figure_bytes(figure, "svg")
+        for name in files:
+            if view.source and is_same_file(Path(folder, name), view.source):
+                raise InputError(f"{view.source}: this file was read; choose another folder")
         return write_files(Path(folder), files, overwrite)
 
     def write_report(

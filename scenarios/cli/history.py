@@ -56,6 +56,10 @@ def command(
     delay_unit: Annotated[
         str | None, _form("UNIT", "Of ready delays: minutes, hours, days, weeks or years.")
     ] = None,
+    loss_unit: Annotated[str | None, _form("UNIT", "Of ready losses: share or percent.")] = None,
+    blanks: Annotated[
+        str | None, _form("WHAT", "An empty ready delay or loss is: zero, or a row to skip.")
+    ] = None,
     decimal: Annotated[str | None, _form("MARK", "The decimal mark: point or comma.")] = None,
     encoding: Annotated[str | None, _form("NAME", "Of a text file, such as cp1250.")] = None,
     json: JsonFlag = False,
@@ -76,6 +80,8 @@ def command(
         shipped=shipped,
         received=received,
         loss=loss,
+        loss_unit=loss_unit,
+        blanks=blanks,
         only=only,
         where=where,
         group_by=group_by,

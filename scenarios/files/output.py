@@ -72,6 +72,11 @@ def check_free(path: Path, *, overwrite: bool = False, ours: Iterable[str] = ())
         )
 
 
+def is_same_file(one: Path, other: Path) -> bool:
+    """Whether both paths exist and lead to one file."""
+    return os.path.exists(one) and os.path.exists(other) and one.samefile(other)
+
+
 def sealed(page: bytes) -> bytes:
     """An HTML page with its checksum appended, by which a later run knows it to be unedited."""
     return page + f"<!-- relot {_checksum(page)} -->\n".encode()

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, time, timedelta
 from typing import Any
 
 import numpy as np
@@ -46,6 +46,8 @@ class _Readings:
             self._read(shape, units)
         if set(map(type, values)) - {str}:
             for index, value in enumerate(values):
+                if isinstance(value, time):  # A duration under a day looks like a time of day.
+                    value = datetime.combine(datetime.min, value) - datetime.min
                 if isinstance(value, timedelta):
                     value = value / timedelta(days=1)
                     self.unit[index] = units.setdefault("days", len(units))

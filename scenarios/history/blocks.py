@@ -18,6 +18,8 @@ def history_block(
         "header_row": options.header_row,
         **{role: columns.get(role) for role in ROLES},
         "delay_unit": options.delay_unit,
+        "loss_unit": options.loss_unit,
+        "blanks": options.blanks,
         "only": options.only,
         "where": options.where,
         "group_by": options.group_by,

@@ -10,6 +10,7 @@ from typing import Any
 from relot.scenarios.history import vocabulary
 from relot.scenarios.history.amounts import looks_like_numbers
 from relot.scenarios.history.cells import text_of
+from relot.scenarios.history.date_shapes import lacks_year
 from relot.scenarios.history.dates import looks_like_dates
 from relot.scenarios.history.header import Header, quoted
 from relot.scenarios.history.limits import HEADER_ROWS, SAMPLE_ROWS
@@ -68,6 +69,10 @@ class _Content:
         return bool(self.figures) and looks_like_numbers(self.figures).mean() >= 0.5
 
     @cached_property
+    def yearless(self) -> bool:
+        return bool(self.figures) and all(lacks_year(text_of(cell)) for cell in self.figures)
+
+    @cached_property
     def unlike_serials(self) -> bool:
         """Whether some of the numbers would be dates before 1995 or after 2050."""
         wholes = (re.fullmatch(r"(\d{1,5})(?:[.,]\d*)?", text_of(cell)) for cell in self.figures)
@@ -89,6 +94,8 @@ def choose_columns(header: Header, options: Options) -> Choice:
     for measure, roles in _MEASURES.items():
         if options.only in (None, measure):
             chooser.choose(measure, *roles)
+    if options.only != "losses" and not {"promised", "delay"} & set(chooser.choice.columns):
+        chooser.note_missing_years()
     if not chooser.choice.columns:
         raise chooser.nothing_found()
     if not {"promised", "arrived"} & set(chooser.choice.columns):
@@ -168,6 +175,8 @@ class _Chooser:
         if not content.figures:
             # A long file may begin with shipments that are still open.
             return 1 if fit >= vocabulary.WEAK and not content.complete else 0
+        if self.lacks_year(index):
+            return 0
         if not wants_date:
             return fit if content.numbers else 0
         if content.dates and (says_date or not content.numbers):
@@ -175,6 +184,23 @@ class _Chooser:
         if content.dates and not content.unlike_serials:  # 45,000 may be a date or a quantity.
             return max(fit - 1, 1)
         return 1 if says_date and not content.numbers else 0
+
+    def lacks_year(self, index: int) -> bool:
+        """Under a name such as Arrived, 10.01 and 10 Jan are dates, however like numbers."""
+        name = self.header.names[index]
+        dated = bool({"promised", "arrived"} & set(vocabulary.fits(name)))
+        own = index in self.named.values() or vocabulary.names_a_quantity(name)
+        return dated and not own and self.content(index).yearless
+
+    def note_missing_years(self) -> None:
+        names = [name for index, name in enumerate(self.header.names) if self.lacks_year(index)]
+        if names:
+            cause = (
+                f"the dates in {quoted(names)} have no year: add it in the file, or name the "
+                "columns with --shipped and --received if they hold quantities"
+            )
+            self.halves.insert(0, cause)
+            self.choice.warnings.append(f"No delays were read: {cause}.")
 
     def take(self, role: str, scores: dict[int, int]) -> None:
         top = max(scores.values())

@@ -190,6 +190,17 @@ def _layout(pattern: str, order: str | None) -> tuple[int, Sequence[_Field], boo
 
 
 @lru_cache(maxsize=1024)
+def lacks_year(text: str) -> bool:
+    """Whether a text could be a day and a month, such as 10.01, 1/10 or 10 Jan."""
+    parts = re.fullmatch(
+        r"(\d\d?|[a-z]{3,10})[./ -]+(\d\d?|[a-z]{3,10})\.?", unaccented(text).lower()
+    )
+    if not parts or re.fullmatch(r"\d+\.\d", text):
+        return False
+    low, high = sorted(int(part) if part.isdigit() else _month(part) for part in parts.groups())
+    return 1 <= low <= 12 and high <= 31 and any(map(str.isdigit, text))
+
+
 def _month(word: str) -> int:
     """The month that a name or its abbreviation means, or 0."""
     word = unaccented(word)

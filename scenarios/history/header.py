@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from typing import Any
 
@@ -33,6 +33,7 @@ class Header:
     names: list[str]
     sample: list[list[Any]]
     score: int
+    other_sheets: Sequence[str] = ()  # those that also hold records
 
     def find(self, name: str) -> int | None:
         """The column of a name, exact or else in any letter case and spacing."""
@@ -87,7 +88,8 @@ def find_header(sheets: Sequence[Sheet], options: Options) -> Header:
     rivals = [str(header.sheet.name) for header in headers if _rank(header) == _rank(best)]
     if len(rivals) > 1 and best.score >= _USABLE:
         raise InputError(f"the sheets {quoted(rivals)} fit equally: choose one with --sheet")
-    return best
+    others = [h for h in headers if h is not best and _rank(h)[0] and not h.sheet.hidden]
+    return replace(best, other_sheets=[str(header.sheet.name) for header in others])
 
 
 def _separator_rank(header: Header) -> tuple[bool, bool, int, float, int]:

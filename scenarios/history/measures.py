@@ -4,10 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from relot.scenarios.history import ready
 from relot.scenarios.history.amounts import Amounts, read_amounts
-from relot.scenarios.history.cells import Column, Floats, Mask, text_of
+from relot.scenarios.history.cells import Column, Floats, Mask, folded, text_of
 from relot.scenarios.history.columns import Choice
 from relot.scenarios.history.dates import Times, read_dates
+from relot.scenarios.history.header import Header
 from relot.scenarios.history.options import DAYS_IN, TIME_UNITS, Options
 from relot.scenarios.history.rows import REPEATED, TOTAL, Rows, wordy_reason
 from relot.scenarios.history.vocabulary import time_unit_in, words_in
@@ -36,9 +38,9 @@ class Measures:
     warnings: list[str] = field(default_factory=list)
 
 
-def measure(rows: Rows, choice: Choice, options: Options, separator: str | None) -> Measures:
+def measure(rows: Rows, choice: Choice, options: Options, header: Header) -> Measures:
     """Read the chosen columns."""
-    reader = _Measurer(rows, choice, options, separator)
+    reader = _Measurer(rows, choice, options, header)
     for role, read in (
         ("promised", reader.delays_from_dates),
         ("delay", reader.ready_delays),
@@ -52,8 +54,8 @@ def measure(rows: Rows, choice: Choice, options: Options, separator: str | None)
 
 
 class _Measurer:
-    def __init__(self, rows: Rows, choice: Choice, options: Options, separator: str | None) -> None:
-        self.rows, self.options, self.separator = rows, options, separator
+    def __init__(self, rows: Rows, choice: Choice, options: Options, header: Header) -> None:
+        self.rows, self.options, self.header = rows, options, header
         self.column = {role: rows.columns[index] for role, index in choice.columns.items()}
         self.found = Measures()
 
@@ -67,10 +69,24 @@ class _Measurer:
             value: wordy_reason(column, value) if text_of(column.values[value]) else ""
             for value in distinct
         }
+        self.refuse_another_table(column, unread, distinct)
         for key in (TOTAL, REPEATED, ""):
             if having := [value for value, reason in reasons.items() if reason == key]:
                 self.rows.skip(np.isin(column.codes, having), key or f"no {_NOUNS[role]}")
         self.rows.skip(unread, f"the {_NOUNS[role]} is not {kind}", column)
+
+    def refuse_another_table(self, column: Column, unread: Mask, distinct: list[int]) -> None:
+        """Below a header whose columns stand in another order, every row would be misread."""
+        names = set(map(folded, self.header.names))
+        others = names - {folded(column.name)}
+        moved = [value for value in distinct if folded(column.values[value]) in others]
+        for row in np.flatnonzero(unread & np.isin(column.codes, moved))[:100].tolist():
+            cells = [folded(each.values[each.codes[row]]) for each in self.column.values()]
+            if len(set(cells)) == len(cells) and names.issuperset(cells):
+                raise InputError(
+                    f"line {self.rows.lines[row]:,} starts a table whose columns are in another "
+                    "order: give them one order, or save each table in a file of its own"
+                )
 
     def delays_from_dates(self) -> None:
         roles = ("promised", "arrived")
@@ -113,8 +129,12 @@ class _Measurer:
     def amounts(self, *roles: str) -> list[Amounts]:
         columns = [self.column[role] for role in roles]
         summed = bool(self.options.group_by)
-        found = read_amounts(columns, self.options.decimal, self.separator, summed=summed)
+        found = read_amounts(
+            columns, self.options.decimal, self.header.sheet.separator, summed=summed
+        )
         for role, amounts in zip(roles, found, strict=True):
+            if role in ("delay", "loss"):
+                ready.fill_zeros(self.column[role], amounts.value, self.in_use, self.options.blanks)
             self.skip_unread(role, amounts.value, "a number")
             self.note(role, amounts.note)
         return found
@@ -163,19 +183,8 @@ class _Measurer:
         column, (losses,) = self.column["loss"], self.amounts("loss")
         names = np.array(losses.unit_names)[losses.unit]
         self.rows.skip((names != "") & (names != "%"), "the loss is not a share", column)
-        bare = losses.value[(names == "") & self.in_use]
-        in_percent = bool(words_in(column.name) & {"percent", "pct"})
-        if not in_percent and (bare > 1).any():
-            raise InputError(
-                f"column {column.name!r} has losses above 1 and no % sign: put % in its name if "
-                "they are percentages, or use --shipped and --received, or --only delays"
-            )
-        if in_percent and bare.any() and (bare <= 1).all() and self.separator is None:
-            raise InputError(
-                f"column {column.name!r} holds {bare.max():g} at most, which in a workbook may be "
-                f"{bare.max():g}% or {100 * bare.max():g}%: save the sheet as CSV, or take % out "
-                "of the name if the cells are shares"
-            )
+        bare = np.where((names == "") & self.in_use, losses.value, np.nan)
+        in_percent = ready.in_percent(column, bare, self.header, self.options)
         shares = np.where((names == "%") | in_percent, losses.value / 100, losses.value)
         self.rows.skip(shares > 1, "the loss is above 100%", column)
         self.found.values["loss"] = np.maximum(shares, 0)

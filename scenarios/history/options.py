@@ -16,6 +16,11 @@ _UNIT_WORDS = {
     "weeks": "w wk wks week weeks woche wochen semaines semanas",
     "years": "yr yrs year years",
 }
+_EITHER = {
+    "only": ("delays", "losses"),
+    "loss_unit": ("share", "percent"),
+    "blanks": ("zero", "skip"),
+}
 TIME_UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
 
 
@@ -30,6 +35,8 @@ class Options:
     received: str | None = None
     loss: str | None = None
     delay_unit: str | None = None
+    loss_unit: str | None = None
+    blanks: str | None = None
     only: str | None = None
     where: tuple[str, ...] = ()
     group_by: tuple[str, ...] = ()
@@ -62,8 +69,9 @@ class Options:
                 cure = suggestion(self.delay_unit, DAYS_IN)
                 raise bad_value("--delay-unit", self.delay_unit, cure)
             object.__setattr__(self, "delay_unit", unit)
-        if self.only not in (None, "delays", "losses"):
-            raise bad_value("--only", self.only, "use 'delays' or 'losses'")
+        for field, (one, other) in _EITHER.items():
+            if (word := getattr(self, field)) not in (None, one, other):
+                raise bad_value(flag(field), word, f"use {one!r} or {other!r}")
         mark = {"point": ".", "comma": ","}.get(self.decimal or "", self.decimal)
         if mark not in (None, ".", ","):
             raise bad_value("--decimal", self.decimal, "use 'point' or 'comma'")

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from relot.scenarios.history import doubts
 from relot.scenarios.history.cells import Mask
 from relot.scenarios.history.columns import choose_columns, tie
 from relot.scenarios.history.delimited import read_delimited
@@ -19,6 +20,7 @@ from relot.scenarios.history.reading import Reading, Skipped, lines_text
 from relot.scenarios.history.result import History
 from relot.scenarios.history.rows import OVERFULL, Rows, collect
 from relot.scenarios.history.shipments import implausible, shipment_table
+from relot.scenarios.history.vocabulary import is_ordered
 from relot.scenarios.history.workbook import is_workbook, read_workbook
 from relot.sim.errors import InputError, LimitError, bad_value, shown
 from relot.sim.limits import DAYS_PER_YEAR
@@ -34,6 +36,8 @@ def read_history(
     shipped: str | None = None,
     received: str | None = None,
     loss: str | None = None,
+    loss_unit: str | None = None,
+    blanks: str | None = None,
     only: str | None = None,
     where: Where | None = None,
     group_by: str | Sequence[str] | None = None,
@@ -65,6 +69,8 @@ def read_history(
         shipped=shipped,
         received=received,
         loss=loss,
+        loss_unit=loss_unit,
+        blanks=blanks,
         only=only,
         where=conditions(where),
         group_by=texts("group_by", group_by),
@@ -99,7 +105,7 @@ def _read(path: Path, options: Options) -> History:
         if not all(rows.columns[twins[0]].equals(rows.columns[twin]) for twin in twins[1:]):
             raise tie(role, [header.names[twin] for twin in twins])
     # Columns are read whole, so that rows filtered out still show how dates are written.
-    measures = measure(rows, choice, options, header.sheet.separator)
+    measures = measure(rows, choice, options, header)
     _skip_too_late(rows, measures, options)
     # The cells of an overfull row are out of place, so no filter can judge it.
     overfull = [code for code, (reason, _) in enumerate(rows.reasons) if reason == OVERFULL]
@@ -107,7 +113,9 @@ def _read(path: Path, options: Options) -> History:
     used, skipped = selected & (rows.reason == 0), _skipped(rows, selected)
     if not used.any():
         raise _nothing_usable(header, skipped, options)
-    table = shipment_table(measures.values, rows.lines, used, [rows.columns[key] for key in keys])
+    ordered = "shipped" in choice.columns and is_ordered(header.names[choice.columns["shipped"]])
+    key_columns = [rows.columns[key] for key in keys]
+    table = shipment_table(measures.values, rows.lines, used, key_columns, ordered=ordered)
     doubtful = _doubtful(rows, measures, used)
     reading = Reading(
         source=header.sheet.describe(),
@@ -124,7 +132,12 @@ def _read(path: Path, options: Options) -> History:
         skipped=skipped,
         implausible=doubtful,
     )
-    warnings = [*choice.warnings, *measures.warnings, *_quantity_doubts(rows, measures, used)]
+    warnings = [
+        *doubts.about_the_table(header, choice),
+        *choice.warnings,
+        *measures.warnings,
+        *doubts.about_the_values(rows.lines, measures.values, used, parts=ordered and not keys),
+    ]
     return History(path, table, reading, options, tuple(dict.fromkeys(warnings)))
 
 
@@ -195,16 +208,3 @@ def _doubtful(rows: Rows, measures: Measures, used: Mask) -> tuple[tuple[int, fl
     lateness = measures.values["lateness"][used]
     odd = implausible(lateness)
     return tuple(zip(rows.lines[used][odd].tolist(), lateness[odd].tolist(), strict=True))
-
-
-def _quantity_doubts(rows: Rows, measures: Measures, used: Mask) -> list[str]:
-    if "shipped" not in measures.values:
-        return []
-    shipped, received = measures.values["shipped"], measures.values["received"]
-    odd = used & (received > 0) & ((received >= 10 * shipped) | (shipped >= 100 * received))
-    if not odd.any():
-        return []
-    return [
-        f"The two quantities differ tenfold or more on {lines_text(rows.lines[odd].tolist())}: "
-        "check their units. They are counted as they stand."
-    ]

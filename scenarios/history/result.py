@@ -145,7 +145,7 @@ class History(Presentable):
 
     def view(self) -> View:
         snippets = [("To use these records, paste this into a scenario", self.history_block)]
-        data = {"shipments": lambda: self.table}
+        data = {"shipments_used": lambda: self.table}
         if self.risk_block:
             snippets.append(("Or this, which sums them up and needs no file", self.risk_block))
         if self.skipped:
@@ -159,6 +159,7 @@ class History(Presentable):
             data=data,
             warnings=list(self.warnings),
             snippets=snippets,
+            source=self.path,
         )
 
     def __repr__(self) -> str:

@@ -18,10 +18,14 @@ from relot.scenarios.history.scan import Scan, scan
 
 TOTAL, OVERFULL, REPEATED = "a total row", "more cells than the header has", "the header again"
 _TOTAL_WORDS = "total|sum|summe|gesamt|gesamtsumme|gesamtergebnis|totaal|totale|average|mean|合計"
-_TOTAL = re.compile(rf"\W*(?:grand|sub|overall)?\W*(?:{_TOTAL_WORDS})s?\W*|.+ total")
+_TOTAL = re.compile(rf"\W*(?:grand|sub|overall)?\W*(?:{_TOTAL_WORDS})s?\W*|.+ (?:total|ergebnis)")
+_STATISTIC = re.compile(
+    r"\W*(?:max|min|maximum|minimum|median|avg|count|mittelwert|durchschnitt|anzahl|moyenne)\W*"
+)
 _TOTAL_OF = re.compile(rf"\W*(?:grand|sub)?\W*(?:{_TOTAL_WORDS})s?\b.*")
-_HINTS = ("tota", r"sum(?:me|s)?\b", "gesamt", "average", r"means?\b", "合計")
+_HINTS = ("tota", r"sum(?:me|s)?\b", "gesamt", "average", r"means?\b", "ergebnis", "合計")
 _BLANK, _TOTAL_ROW, _OVERFULL_ROW = 1, 2, 3
+_FOOT_ROWS = 10
 
 # The lines, the kind of each row, and the values and codes of each column.
 _Cells = tuple[Ints, Ints, Mapping[int, tuple[list[Any], Ints]]]
@@ -75,6 +79,8 @@ def _from_scan(found: Scan, header: Header, indexes: Sequence[int], dated: bool)
     doubtful = np.all([cells[index][1] == 0 for index in indexes[: 1 + dated]], axis=0)
     if not dated:
         doubtful |= found.mentioning(_HINTS)
+        foot = np.arange(max(0, len(kind) - _FOOT_ROWS), len(kind))
+        kind[len(kind) - _foot_length(list(found.rows(foot))) :] = _TOTAL_ROW
     places = np.flatnonzero(doubtful & ~found.bare)
     for at, row in zip(places.tolist(), found.rows(places), strict=True):
         kind[at] = _kind(row) or kind[at]
@@ -88,6 +94,7 @@ def _from_rows(header: Header, indexes: Sequence[int], dated: bool) -> _Cells:
     }
     codes: dict[int, list[Ints]] = {index: [] for index in tables}
     lines, kinds = [], []
+    foot: list[list[Any]] = []
     width, reach = _width(header), max(tables) + 1
     for numbers, batch in header.sheet.batches(header.position + 1):
         widths = np.fromiter(map(len, batch), np.int64, len(batch))
@@ -103,8 +110,21 @@ def _from_rows(header: Header, indexes: Sequence[int], dated: bool) -> _Cells:
             kind[at] = _kind(batch[at]) or kind[at]
         lines.append(numbers)
         kinds.append(kind)
+        foot = [*foot, *batch[-_FOOT_ROWS:]][-_FOOT_ROWS:]
     columns = {index: (list(table), _joined(codes[index])) for index, table in tables.items()}
-    return _joined(lines), _joined(kinds), columns
+    kind = _joined(kinds)
+    last = kind[len(kind) - (0 if dated else _foot_length(foot)) :]
+    last[last != _BLANK] = _TOTAL_ROW
+    return _joined(lines), kind, columns
+
+
+def _foot_length(rows: Sequence[list[Any]]) -> int:
+    """How many rows at the end sum the others up. Higher up, Max may be somebody's name."""
+    for length, row in enumerate(reversed(rows)):
+        label = next(filter(None, map(folded, row)), "")
+        if not (_kind(row) or _STATISTIC.fullmatch(label)):
+            return length
+    return len(rows)
 
 
 def wordy_reason(column: Column, value: int) -> str | None:

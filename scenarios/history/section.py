@@ -97,6 +97,8 @@ class _HistorySection(Section):
     shipped: str | None = None
     received: str | None = None
     loss: str | None = None
+    loss_unit: str | None = None
+    blanks: str | None = None
     only: str | None = None
     where: Any = None
     group_by: Any = None
@@ -174,7 +176,6 @@ def _load(path: Path, identity: tuple[int, ...], options: Options) -> HistorySou
 
 def _as_keys(message: str) -> str:
     """The reader speaks of flags, but in a scenario they are keys."""
-    message = re.sub(
-        r"--(date-format|decimal) (dmy|mdy|ymd|point|comma)\b", r'--\1 = "\2"', message
-    )
+    words = "dmy|mdy|ymd|point|comma|share|percent|zero|skip"
+    message = re.sub(rf"(--[a-z-]+) ({words})\b", r'\1 = "\2"', message)
     return _FLAG.sub(lambda match: f"history.{_KEYS[match[1]]}", message)

@@ -10,6 +10,7 @@ from relot.scenarios.history.cells import Column, Floats, Ints, Mask, folded, te
 
 # A slip in the year moves a date by 365 days, less however early the shipment was.
 _NEARLY_A_YEAR = 330
+_OVERDELIVERY = 1.1
 _SHOWN = (
     *("line", "shipment", "items", "date", "promised", "arrived", "delay_days"),
     *("shipped", "received", "loss"),
@@ -17,15 +18,18 @@ _SHOWN = (
 
 
 def shipment_table(
-    values: dict[str, Floats], lines: Ints, used: Mask, keys: Sequence[Column]
+    values: dict[str, Floats], lines: Ints, used: Mask, keys: Sequence[Column], *, ordered: bool
 ) -> pd.DataFrame:
-    """One row for each shipment, in date order. Early is on time, and surplus is no loss."""
+    """One row for each shipment, in date order. Early is on time, and surplus is no loss.
+
+    If the quantities are those ``ordered``, each part delivery may repeat the whole order's.
+    """
     kept = slice(None) if used.all() else used
     columns: dict[str, Any] = {"line": lines[kept]} | {n: v[kept] for n, v in values.items()}
     if "shipped" in columns:
         columns["missing"] = np.maximum(columns["shipped"] - columns["received"], 0)
     if keys:
-        merged = _merged(pd.DataFrame(columns), keys, used)
+        merged = _merged(pd.DataFrame(columns), keys, used, ordered)
         columns = {name: merged[name].to_numpy() for name in merged.columns}
     if "shipped" in columns:
         columns["loss"] = columns["missing"] / columns["shipped"]
@@ -48,7 +52,7 @@ def _date_order(days: Floats) -> Ints:
     return np.argsort(days, kind="stable")
 
 
-def _merged(frame: pd.DataFrame, keys: Sequence[Column], used: Mask) -> pd.DataFrame:
+def _merged(frame: pd.DataFrame, keys: Sequence[Column], used: Mask, ordered: bool) -> pd.DataFrame:
     """A shipment is as late as its latest item, and a surplus of one replaces no other."""
     identities, nameless = [], np.ones(len(frame), bool)
     for key in keys:
@@ -61,6 +65,12 @@ def _merged(frame: pd.DataFrame, keys: Sequence[Column], used: Mask) -> pd.DataF
     rules |= {"lateness": "max", "loss": "mean"}
     groups = frame.groupby(identities, sort=False)
     merged = groups.agg({name: rules.get(name, "sum") for name in frame.columns})
+    if ordered:
+        order = groups["shipped"].max()
+        parts = (groups["shipped"].min() == order) & (groups["received"].min() > 0)
+        parts &= merged["received"] <= _OVERDELIVERY * order
+        merged.loc[parts, "shipped"] = order
+        merged.loc[parts, "missing"] = (order - merged["received"]).clip(lower=0)
     merged["items"] = groups.size().to_numpy()
     first = np.searchsorted(keys[0].lines, merged["line"])
     labels = ([text_of(key.values[code]) for code in key.codes[first].tolist()] for key in keys)

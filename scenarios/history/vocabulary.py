@@ -47,6 +47,7 @@ _DELAY = _set(
     "retard retraso atraso"
 )
 _LOSS = _set("loss losses lost shortfall shrinkage verlust perte")
+_DAMAGED = _set("damaged rejected defective broken scrapped spoiled beschadigt ausschuss")
 _SHARE = _set("percent pct share rate fraction ratio")
 DATE_WORDS = _set("date dates dt datum fecha on at time timestamp termin")
 
@@ -77,6 +78,11 @@ def _date_fits(words: frozenset[str]) -> dict[str, int]:
         return {}
     if words & _PAPERWORK:
         return {}
+    # "Order received" and "PO confirmed on" are mostly the dates of the paperwork.
+    if words & {"order", "po"} and not words & (_DELIVERY | _ARRIVAL | {"actual", "for"}):
+        for word, role in (("received", "arrived"), ("confirmed", "promised")):
+            if word in words:
+                return {role: 1}
     # A date of departure serves only where the file has no date of arrival.
     handicap = 3 if words & _DEPARTURE else 0
     if words & (_PROMISED | _HOPED) and "actual" not in words:
@@ -100,6 +106,27 @@ def _quantity_fits(words: frozenset[str]) -> dict[str, int]:
     if words & {"actual", "accepted"}:
         return {"received": WEAK + bonus}
     return {"shipped": FAINT} if bonus and words <= _QUANTITY | {"line", "item", "total"} else {}
+
+
+def is_ordered(name: str) -> bool:
+    """Whether a quantity is that of the order, not of one consignment."""
+    return not words_in(name) & _SHIPPED
+
+
+def counts_damage(name: str) -> bool:
+    """Whether a column counts units that arrived and cannot be used."""
+    words = words_in(name)
+    return bool(words & _DAMAGED) and not words & (_NOT_A_QUANTITY - _DAMAGED | DATE_WORDS)
+
+
+def says_share(name: str) -> bool:
+    """Whether a name says outright that it is a share."""
+    return bool(words_in(name) & _SHARE)
+
+
+def names_a_quantity(name: str) -> bool:
+    """Whether a name says outright that it is a quantity."""
+    return bool(words_in(name) & _QUANTITY)
 
 
 def is_departure(name: str) -> bool:

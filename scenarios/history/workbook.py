@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+from warnings import catch_warnings
 
 import numpy as np
 
@@ -26,8 +27,8 @@ class Worksheet:
 
     separator = None
 
-    def __init__(self, book: Any, name: str, hidden: bool) -> None:
-        self.book, self.name, self.hidden = book, name, hidden
+    def __init__(self, book: Any, name: str, hidden: bool, data: bytes) -> None:
+        self.book, self.name, self.hidden, self._data = book, name, hidden, data
         self._loaded: Any = None
 
     def describe(self) -> str:
@@ -48,6 +49,18 @@ class Worksheet:
         for start in range(skip, len(rows), _BATCH):
             batch = rows[start : start + _BATCH]
             yield np.arange(start + 1, start + 1 + len(batch)), batch
+
+    def shows_percent(self, line: int, column: int) -> bool | None:
+        """Whether a cell is formatted as a percentage, or None if the file is no sound xlsx."""
+        from openpyxl import load_workbook
+
+        try:
+            with catch_warnings(action="ignore"):
+                book = load_workbook(io.BytesIO(self._data), read_only=True)
+                form = str(book[self.name].cell(line, column + 1).number_format)
+        except Exception:  # openpyxl has no one error for what it cannot read.
+            return None
+        return "%" in re.sub(r'"[^"]*"|\\.', "", form)
 
     def release(self) -> None:
         """Free the cells of a sheet that was looked at and not chosen."""
@@ -79,7 +92,7 @@ def read_workbook(data: bytes) -> list[Worksheet]:
             _check_archive(zipfile.ZipFile(io.BytesIO(data)))
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         return [
-            Worksheet(book, sheet.name, sheet.visible != SheetVisibleEnum.Visible)
+            Worksheet(book, sheet.name, sheet.visible != SheetVisibleEnum.Visible, data)
             for sheet in book.sheets_metadata
             if sheet.typ == SheetTypeEnum.WorkSheet
         ]

@@ -97,5 +97,5 @@ def test_a_ready_loss_is_enough(losses, text):
 
 
 def test_a_bare_loss_above_one_is_not_taken_for_a_percentage(read):
-    with pytest.raises(InputError, match="above 1 and no % sign"):
+    with pytest.raises(InputError, match="up to 25, have no % sign"):
         read("Loss\n25\n")

@@ -160,7 +160,7 @@ def test_hostile_names_stay_plain_text(write, tmp_path):
     assert all(name in drawn for name in HOSTILE)
     assert "<script>alert" not in page.read_text("utf-8")
     assert "&lt;script&gt;alert(1)" in page.read_text("utf-8")
-    with (out / "shipments.csv").open(newline="") as file:
+    with (out / "shipments_used.csv").open(newline="") as file:
         assert next(csv.DictReader(file))["shipment"] == "'=3+3"
 
 
@@ -173,3 +173,12 @@ def test_the_bars_count_every_late_shipment(write):
     assert not history.plot_losses().patches
     bands = history.view().tables[0].rows
     assert [row[:3] for row in bands] == [("up to 1", "2", "50%"), ("over 1 to 3", "1", "25%")]
+
+
+def test_a_disruption_of_today_is_run_without_the_records(write, scenario):
+    write(RECORDS)
+    file = scenario('[history]\nfile = "records.csv"')
+    today = relot("run", file, "--delay", "0.05", "--json").json
+    assert today["costs"]["extra"] == pytest.approx(18_782.5, abs=0.05)
+    assert "shipment records are left out" in today["warnings"][0]
+    assert relot("run", file, "--delay", "0.05", "--seed", "1", "--json").json["draw"]
