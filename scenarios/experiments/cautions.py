@@ -93,8 +93,8 @@ def _at_point(
     elif ran and seen < FEW_DISRUPTIONS:
         yield (
             "rare",
-            f"The replications met only {seen:.0f} disruptions in all, too few to trust the "
-            "intervals; raise --cycles or --replications.",
+            f"The replications met too few disruptions to trust the intervals ({seen:.0f} in "
+            "all); raise --cycles or --replications.",
         )
     if late := {hit.shipment for hit in scenario.disruptions if hit.shipment > cycles}:
         yield "late", f"The disruption of shipment {ranges(late)} is left out; raise --cycles."

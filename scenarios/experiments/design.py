@@ -88,16 +88,26 @@ def make_design(
     options = {key: key.removeprefix("policy.") for key in sweep.values if key[:7] == "policy."}
     takers = {key: _takers(policies, name, sweep.values[key][0]) for key, name in options.items()}
     cases = []
-    for point in sweep.points:
-        changes = {key: value for key, value in point.items() if key not in options}
-        try:
-            changed = scenario.replace(changes) if changes else scenario
+    try:
+        changes = [{k: v for k, v in point.items() if k not in options} for point in sweep.points]
+        scenarios = _on_equal_draws([scenario.replace(c) if c else scenario for c in changes])
+        for point, changed in zip(sweep.points, scenarios, strict=True):
             for index, spec in enumerate(policies):
                 given = {options[k]: v for k, v in point.items() if index in takers.get(k, ())}
                 cases.append(Case(changed, spec.with_options(given)))
-        except RelotError as error:
-            raise type(error)(f"cannot sweep: {error}") from error
+    except RelotError as error:
+        raise type(error)(f"cannot sweep: {error}") from error
     return Design(scenario, _labels(policies), sweep, tuple(cases), seed, cycles)
+
+
+def _on_equal_draws(scenarios: list[Scenario]) -> list[Scenario]:
+    """Name each risk whose kinds of distribution vary, as these would otherwise redraw it."""
+    names = {
+        f"risk.{number}.name": f"swept risk {number}"
+        for number, risks in enumerate(zip(*(each.risks for each in scenarios), strict=False), 1)
+        if len({risk.stream for risk in risks}) > 1 and not any(risk.name for risk in risks)
+    }
+    return [each.replace(names) for each in scenarios] if names else scenarios
 
 
 def _takers(policies: Sequence[PolicySpec], option: str, value: object) -> set[int]:

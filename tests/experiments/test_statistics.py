@@ -139,7 +139,7 @@ def test_replications_that_met_nothing_are_not_taken_for_precise(risky):
     rare = risky({"probability": 1e-9, "delay": "5 days"})
     result = experiment(rare, "wait", replications=5, cycles=5, precision=0.1, max_replications=50)
     assert (result.replications, result.precision.met) == (50, False)
-    assert "met only 0 disruptions" in result.warnings[0]
+    assert "(0 in all)" in result.warnings[0]
 
 
 def test_losses_that_outrun_the_idle_time_are_warned_of(risky):

@@ -147,3 +147,16 @@ def test_charts_of_one_point(grid, risky):
         calm.plot_tornado()
     with pytest.raises(InputError, match="did you mean 'on_time'"):
         calm.plot_intervals(measure="ontime")
+
+
+def test_a_sweep_over_kinds_of_distribution_hits_the_same_shipments(risky):
+    delay = {"distribution": "gamma", "mean": "5 days", "sd": "3 days"}
+    scenario = risky({"probability": "30%", "delay": delay})
+    vary = {"risk.1.delay.distribution": "gamma,lognormal"}
+    result = experiment(scenario, "wait", vary=vary, **SMALL)
+    gamma, lognormal = (
+        [event.cycle for event in replay.result.log.select("disruption")]
+        for kind in ("gamma", "lognormal")
+        for replay in [result.replay(2, "wait", point={"risk.1.delay.distribution": kind})]
+    )
+    assert gamma == lognormal != []
