@@ -11,7 +11,7 @@ class CatchUp:
     """Cancel nothing; the supplier replaces lost material as fast as its idle time allows.
 
     Each run makes what is owed, as far as the material has come by its own shipment. Safety
-    stock is used first and rebuilt last.
+    stock is drawn on at once, and rebuilt as the replacements arrive.
     """
 
     name: ClassVar[str] = "catch-up"
@@ -19,11 +19,13 @@ class CatchUp:
     def plan(self, state: State) -> Plan:
         """Answer the news."""
         draft = Draft(state)
-        draft.drop_surplus()
+        unwanted = draft.drop_surplus()
         if (missing := draft.material_gap()) < 0:
             draft.change_supply(state.first_cycle, missing)
         draft.replace_material()
         draft.follow_material()
         if missing > state.chain.unit_tolerance:
             return draft.plan(f"replace {missing:,.0f} units of material and keep every order")
+        if unwanted > state.chain.unit_tolerance:
+            return draft.plan(f"make {unwanted:,.0f} fewer units, which customers gave up on")
         return draft.plan("keep every order and run late")

@@ -193,7 +193,9 @@ def _built(document: Document, source: str, folder: Path) -> Scenario:
         start=file.start,
         chain=chain,
         disruptions=tuple(Disruption(**dict(table)) for table in file.disruption),
-        closures=tuple(_closure(table, file.start, n) for n, table in enumerate(file.closure, 1)),
+        closures=tuple(
+            _closure(table, chain, file.start, n) for n, table in enumerate(file.closure, 1)
+        ),
         risks=risks,
         history=history,
         policy=policy_spec(policy, options, allow_code=False),
@@ -203,7 +205,7 @@ def _built(document: Document, source: str, folder: Path) -> Scenario:
     )
 
 
-def _closure(table: ClosureTable, start: date | None, number: int) -> Closure:
+def _closure(table: ClosureTable, chain: Chain, start: date | None, number: int) -> Closure:
     def shown(when: float | datetime) -> str:
         if isinstance(when, datetime):
             return str(when).removesuffix(" 00:00:00")
@@ -214,10 +216,14 @@ def _closure(table: ClosureTable, start: date | None, number: int) -> Closure:
             return when
         if start is None:
             cure = "a date needs the date of time 0; add start = ... at the top of the file"
-        elif when.date() < start:
-            cure = f"this is before start = {start}; give a later date or an earlier start"
         else:
-            return (when - datetime.combine(start, time())) / timedelta(days=DAYS_PER_YEAR)
+            since = (when - datetime.combine(start, time())) / timedelta(days=DAYS_PER_YEAR)
+            if since >= chain.departure(1) - chain.time_tolerance:
+                return since
+            cure = (
+                f"this is before shipment 1 leaves, a lead time before start = {start}; give a "
+                "later date or an earlier start"
+            )
         raise bad_value(f"closure.{number}.{key}", shown(when), cure)
 
     begins, ends = years("from", table.start), years("to", table.end)

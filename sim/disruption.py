@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from numbers import Real
 
 from relot.sim.errors import bad_value, checked_count, checked_number
 from relot.sim.limits import MAX_CYCLES
@@ -29,14 +30,20 @@ class Disruption:
 
 @dataclass(frozen=True)
 class Closure:
-    """The link stands still from ``start`` to ``end``, in years."""
+    """The link stands still from ``start`` to ``end``, in years.
+
+    It may start before time 0, once shipment 1 has left.
+    """
 
     start: float
     end: float
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "start", checked_number("closure.from", self.start))
-        object.__setattr__(self, "end", checked_number("closure.to", self.end))
+        for name, key in (("start", "from"), ("end", "to")):
+            time = getattr(self, name)
+            sign = -1 if isinstance(time, Real) and time < 0 else 1
+            size = checked_number(f"closure.{key}", -time if sign < 0 else time)
+            object.__setattr__(self, name, sign * size)
         if self.end < self.start:
             raise bad_value("closure.to", self.end, f"give a time after from = {self.start:g}")
 

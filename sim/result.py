@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 class Lot(NamedTuple):
     """What happened in one cycle. Times are in years, and None where a lot was skipped.
 
-    ``received`` and ``arrival`` are the shipment's, ``start`` and ``finish`` the manufacturer's
-    run's, and ``wait`` is how late the last unit of the order was delivered.
+    ``departure``, ``received`` and ``arrival`` are the shipment's, ``start`` and ``finish`` the
+    manufacturer's run's, and ``wait`` is how late the last unit of the order was delivered.
     """
 
     cycle: int
@@ -32,6 +32,8 @@ class Lot(NamedTuple):
     received: float
     arrival: float | None
     wait: float
+    supplier_start: float | None
+    departure: float | None
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,12 @@ class Result:
     def lots(self) -> tuple[Lot, ...]:
         """One entry a cycle, from cycle 1."""
         ledger, cycles = self._ledger, range(1, self.cycles + 1)
+        starts: dict[int, float] = {}
+        departures: dict[int, float] = {}
+        for event in self.log.select("run", "finish", "held", actor="supplier"):
+            if ledger.supplied[event.cycle - 1]:
+                starts.setdefault(event.cycle, event.start)
+                departures[event.cycle] = max(event.end, departures.get(event.cycle, event.end))
         return tuple(
             map(
                 Lot,
@@ -85,6 +93,8 @@ class Result:
                 ledger.received,
                 ledger.arrival,
                 ledger.wait,
+                map(starts.get, cycles),
+                map(departures.get, cycles),
             )
         )
 
@@ -106,7 +116,7 @@ class Result:
         """`lots` as a table."""
         import pandas as pd
 
-        times = dict.fromkeys(("start", "finish", "arrival"), float)
+        times = dict.fromkeys(("start", "finish", "arrival", "supplier_start", "departure"), float)
         return pd.DataFrame(self.lots, columns=list(Lot._fields)).astype(times)
 
     def events_table(self) -> "pd.DataFrame":

@@ -105,7 +105,8 @@ def random_trouble(rng, chain, closures=False, last=8):
     """One to four disruptions, which may overlap, and up to two closures."""
     shipments = sorted(rng.integers(1, last + 1, rng.integers(1, 5)))
     hits = [random_disruption(rng, chain, int(shipment)) for shipment in shipments]
-    starts = rng.uniform(0, last, rng.integers(0, 3) if closures else 0) * chain.ideal.cycle
+    count = rng.integers(0, 3) if closures else 0
+    starts = rng.uniform(chain.departure(1), last * chain.ideal.cycle, count)
     return hits, [Closure(start, start + rng.uniform(0, 2) * chain.ideal.cycle) for start in starts]
 
 

@@ -14,6 +14,7 @@ from relot.scenarios.analysis.choices import (
     same_cost,
 )
 from relot.scenarios.analysis.grid import PolicyMap
+from relot.scenarios.recovery.sentences import saving_caveats
 from relot.scenarios.scenario import Scenario, ScenarioLike, load_scenario
 from relot.scenarios.view import Chart, Presentable, Table, View
 from relot.scenarios.words import days, listed, money, percent
@@ -128,6 +129,9 @@ class Comparison(Presentable):
     def view(self) -> View:
         """The cheapest policy, then costs, service and timelines."""
         warnings = [f"{name} is left out: {why}" for name, why in self.left_out.items()]
+        warnings += saving_caveats(
+            self.scenario.chain, (o.result.costs.extra for o in self.outcomes)
+        )
         if not (self.scenario.disruptions or self.scenario.closures):
             warnings.append(
                 "The scenario lists no disruption or closure. Add --delay or --loss, or compare "

@@ -119,7 +119,7 @@ class Buffer(Presentable):
             else f"From the {self.cycles:,} cycles of the history."
         )
         setting = (
-            f"[manufacturer]\nmaterial_safety_stock = {self.best.material:.10g}\n"
+            f"material_safety_stock = {self.best.material:.10g}\n"
             f"finished_safety_stock = {self.best.finished:.10g}"
         )
         return View(
@@ -136,7 +136,7 @@ class Buffer(Presentable):
             {"candidates": self.table},
             self._warnings(),
             self.scenario,
-            snippets=[("In the scenario file", setting)] if self._changes else [],
+            snippets=[("Set these under [manufacturer]", setting)] if self._changes else [],
         )
 
     @property

@@ -14,6 +14,7 @@ from relot.scenarios.analysis.choices import (
     round_steps,
 )
 from relot.scenarios.analysis.threshold import last_harmless
+from relot.scenarios.recovery.sentences import saving_caveats
 from relot.scenarios.scenario import Scenario, ScenarioLike, load_scenario
 from relot.scenarios.view import Chart, Presentable, Table, View
 from relot.scenarios.words import days, money, percent, units
@@ -114,7 +115,8 @@ class Stress(Presentable):
                 Chart("loss-cost", "The cost of a loss", lambda: figure_of(self.plot_loss())),
             ],
             {"stress": self.table},
-            scenario=self.scenario,
+            saving_caveats(self.scenario.chain, (p.extra for p in (*self.delays, *self.losses))),
+            self.scenario,
         )
 
     def _answer(self) -> list[str]:

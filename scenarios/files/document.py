@@ -63,7 +63,9 @@ def _syntax_message(error: str, text: str, language: str) -> str:
     lines = text.rstrip("\n").split("\n")
     number = min(int(place[1]), len(lines)) if place else len(lines)
     line = lines[number - 1].strip()[:80]
-    if re.search("twice|overwrite", error):
+    if "twice" in error and not re.search("|".join(_LISTS), line):
+        cure = "give each table once: move these keys under the first one"
+    elif re.search("twice|overwrite", error):
         cure = "give each key once, and write [[disruption]] for a table that repeats"
     elif language == "TOML" and re.search(r"=\s*\d+,\d", line):
         cure = "write a number without commas, such as 100000 or 0.5"

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from relot.policies.spec import PolicyChoice, PolicySpec
 from relot.scenarios.files.output import write_files
 from relot.scenarios.recovery import tables
-from relot.scenarios.recovery.sentences import answer
+from relot.scenarios.recovery.sentences import answer, saving_caveats
 from relot.scenarios.recovery.whole_units import WholeLot, whole_lots
 from relot.scenarios.scenario import Scenario, ScenarioLike, load_scenario
 from relot.scenarios.view import Chart, Presentable, View
@@ -69,7 +69,8 @@ class Recovery(Presentable):
 
     def lots_table(self) -> "pd.DataFrame":
         """The lots, with times in years and, if the scenario has a start, also as dates."""
-        return self._dated(self.result.lots_table(), "arrival", "start", "finish", "due")
+        times = ("supplier_start", "departure", "arrival", "start", "finish", "due")
+        return self._dated(self.result.lots_table(), *times)
 
     def events_table(self) -> "pd.DataFrame":
         """The event log, with times in years and, if the scenario has a start, also as dates."""
@@ -138,13 +139,15 @@ class Recovery(Presentable):
 
     def _warnings(self) -> list[str]:
         warnings, result = list(self.scenario.warnings), self.result
-        if self.scenario.risks and self.draw is None:
+        if (self.scenario.risks or self.scenario.history) and self.draw is None:
+            what = "shipment records" if self.scenario.history else "random risks"
             warnings.append(
-                "The scenario's random risks are left out of this run; --seed 1 adds one draw of "
+                f"The scenario's {what} are left out of this run; --seed 1 adds one draw of "
                 "them, and relot experiment many."
             )
-        if self.scenario.history:
+        elif self.scenario.history:
             warnings += self.scenario.history.warnings
+        warnings += saving_caveats(result.chain, [result.costs.extra])
         listed = {disruption.shipment for disruption in self.scenario.disruptions}
         if missed := [e.cycle for e in result.log.select("missed") if e.cycle in listed]:
             warnings.append(
@@ -213,8 +216,8 @@ def run(
 ) -> Recovery:
     """Simulate a scenario until the chain has recovered, and for at least ``cycles`` cycles.
 
-    ``seed`` and ``replication`` replay one replication of an experiment. Without them, risks are
-    drawn only if the scenario has a history or lists no disruption or closure of its own.
+    ``seed`` and ``replication`` replay one replication of an experiment. Without them, risks and
+    history are drawn only if the scenario lists no disruption or closure of its own.
     """
     scenario = load_scenario(scenario)
     spec, draw = scenario.choose_policy(policy), _draw(scenario, cycles, seed, replication)
@@ -245,7 +248,7 @@ def _draw(
         checked_count("cycles", cycles, most=MAX_CYCLES)
     history, asked = scenario.history, seed is not None or replication is not None
     listed = scenario.disruptions or scenario.closures
-    if not (history or (scenario.risks and (asked or not listed))):
+    if not (history or scenario.risks) or (listed and not asked):
         return None
     from relot.scenarios.experiments.draws import DEFAULT_CYCLES, DEFAULT_SEED
 

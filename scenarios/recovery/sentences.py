@@ -1,12 +1,12 @@
 """The answer in plain words."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from itertools import groupby
 
 from relot.scenarios.recovery.whole_units import WholeLot
 from relot.scenarios.words import days, listed, moment, money, percent, ranges, units
-from relot.sim import Result
+from relot.sim import Chain, Result
 from relot.sim.limits import TOLERANCE
 
 _MOST_PARTS = 6
@@ -56,6 +56,23 @@ def answer(result: Result, whole: Sequence[WholeLot], start: date | None) -> lis
         _orders(result, sum(row[3] for row in shown)),
         f"The chain is back on its calendar from cycle {result.back_on_calendar:,}, on {back}.",
     ]
+
+
+def saving_caveats(chain: Chain, extras: Iterable[float]) -> list[str]:
+    """Why a disruption can seem to save money, if one of these extra costs is negative."""
+    if min(extras, default=0.0) >= 0:
+        return []
+    maker = chain.manufacturer
+    stocked = maker.finished_safety_stock or (
+        maker.material_safety_stock and maker.material_holding_cost
+    )
+    cause = (
+        "safety stock costs no holding while it is used up, but neither does it protect the chain"
+        if stocked
+        else "the ideal plan is not the cheapest way to run this chain, so changing it saves "
+        "something in every cycle of a recovery, with or without a disruption"
+    )
+    return [f"A negative extra cost is no gain from the disruption: {cause}."]
 
 
 def _counted(noun: str, numbers: Sequence[int]) -> str:
@@ -142,12 +159,13 @@ def _orders(result: Result, dropped: float) -> str:
     cut = [lot.cycle for lot in result.lots if lot.cancelled > 0]
     if not late and not cut:
         return "Every order is delivered in full and on time."
-    first = "No delivery is late."
+    first = "What is delivered is on time."
     if late:
         verb = "are late, by up to" if len(late) > 1 else "is late, by"
         first = f"{_counted('Order', late)} {verb} {days(result.service.longest_wait)}."
     if not cut:
         return f"{first} Nothing is cancelled."
     expired = sum(event.quantity for event in result.log.select("expire"))
-    why = f", {units(expired)} of them by customers who stop waiting" if expired else ""
+    patience = days(result.chain.demand.patience or 0)
+    why = f", {units(expired)} of them by customers who give up after {patience}" if expired else ""
     return f"{first} {units(dropped)} units are cancelled from {_counted('order', cut)}{why}."

@@ -18,7 +18,8 @@ def plan_table(result: Result, whole: Sequence[WholeLot], start: date | None) ->
     """The lots and their dates. A long run shows only the cycles that are off the calendar."""
     chain, ideal, shown = result.chain, result.chain.ideal, shown_lots(result, whole)
     lots = list(result.lots)
-    ends = [None if start is None else instant(t, start) for t in (0.0, chain.due(result.cycles))]
+    span = (chain.departure(1), chain.cycle_start(result.cycles + 1))
+    ends = [None if start is None else instant(time, start) for time in span]
     one_year = ends[0] is not None and ends[1] is not None and ends[0].year == ends[1].year
     note = "Send and Received count material. Brackets hold the change against the ideal plan."
     if start is None:
@@ -52,6 +53,7 @@ def plan_table(result: Result, whole: Sequence[WholeLot], start: date | None) ->
             (
                 f"{lot.cycle:,}",
                 lot_size(sent, lot.supplier_quantity, ideal.supplier_lot_size),
+                when(lot.departure),
                 units(received),
                 lot_size(made, lot.quantity, ideal.lot_size),
                 when(lot.start),
@@ -61,7 +63,8 @@ def plan_table(result: Result, whole: Sequence[WholeLot], start: date | None) ->
                 units(cancelled) if lot.cancelled else "-",
             )
         )
-    columns = ("Cycle", "Send", "Received", "Make", "Start", "Finish", "Due", "Late", "Cancel")
+    material = ("Cycle", "Send", "Leaves", "Received")
+    columns = (*material, "Make", "Start", "Finish", "Due", "Late", "Cancel")
     return Table("Plan", columns, rows, note)
 
 

@@ -39,11 +39,38 @@ def whole_lots(result: Result) -> list[WholeLot]:
     made = _following([lot.quantity for lot in lots], moved, _nearest)
     moved = [per_unit * (whole - lot.quantity) for lot, whole in zip(lots, made, strict=True)]
     received = _following([lot.received for lot in lots], moved, _enough)
+    _keep_to_what_arrives(result, made, cancelled, received, ordered)
     sent = [
         whole if lot.received == lot.supplier_quantity else max(whole, round(lot.supplier_quantity))
         for lot, whole in zip(lots, received, strict=True)
     ]
     return list(map(WholeLot, sent, received, made, ordered, cancelled))
+
+
+def _keep_to_what_arrives(
+    result: Result, made: list[int], cancelled: list[int], received: list[int], ordered: list[int]
+) -> None:
+    """What is left of a damaged shipment is a fact, so its run gives way to rounding instead."""
+    lots, per_unit = result.lots, result.chain.manufacturer.material_per_unit
+    spare = 0.0  # material that rounding has left over
+    for index, lot in enumerate(lots):
+        if lot.received == lot.supplier_quantity:
+            continue
+        excess = received[index] - _enough(lot.received)
+        fewer = max(0, math.ceil((excess - spare) / per_unit))
+        later = (i for i in range(index + 1, len(lots)) if lots[i].received and lots[i].quantity)
+        if abs(excess) <= 1 or fewer > made[index]:
+            continue
+        if not fewer or (lot.cancelled and cancelled[index] + fewer <= ordered[index]):
+            cancelled[index] += fewer
+            spare += fewer * per_unit - excess
+        elif (taker := next(later, None)) is not None:
+            made[taker] += fewer
+            received[taker] += excess
+        else:
+            continue
+        made[index] -= fewer
+        received[index] -= excess
 
 
 def _nearest(value: float) -> int:

@@ -30,7 +30,7 @@ def workbook_bytes(result: Result, whole: Sequence[WholeLot], view: View) -> byt
     book.properties.creator = "relot"
     start = view.scenario.start if view.scenario else None
     _plan(
-        _sheet(book, "Plan", [8] + [12] * 3 + [17] * 3 + [12, 17] + [12] * 4), result, whole, start
+        _sheet(book, "Plan", [8] + [12] * 3 + [17] * 5 + [12, 17] + [12] * 4), result, whole, start
     )
 
     sheet = _sheet(book, "Summary", [110, 16])
@@ -69,6 +69,7 @@ def _plan(
 
     unit = "" if start else " (day)"
     header = ["Cycle", "Material sent", "Material lost", "Material received"]
+    header += [f"Supplier starts{unit}", f"Departure{unit}"]
     header += [f"Arrival{unit}", f"Run starts{unit}", f"Run ends{unit}", "Make", f"Due{unit}"]
     _row(sheet, [*header, "Ordered", "Cancelled", "Delivered", "Days late"], True, _HEADER, True)
     totals: list[int] = [0] * len(WholeLot._fields)
@@ -77,14 +78,15 @@ def _plan(
     def cells(first: Value, lot: WholeLot, times: Sequence[Value], late: Value) -> list[Value]:
         material = [lot.sent, lot.sent - lot.received, lot.received]
         order = [lot.ordered, lot.cancelled, lot.ordered - lot.cancelled]
-        return [first, *material, *times[:3], lot.made, times[3], *order, late]
+        return [first, *material, *times[:-1], lot.made, times[-1], *order, late]
 
     for lot, rounded in zip(result.lots, whole, strict=True):
-        times = [when(time) for time in (lot.arrival, lot.start, lot.finish, lot.due)]
+        shipment = (lot.supplier_start, lot.departure, lot.arrival)
+        times = [when(time) for time in (*shipment, lot.start, lot.finish, lot.due)]
         row = cells(lot.cycle, rounded, times, lot.wait * DAYS_PER_YEAR)
         _row(sheet, row, fill=_CHANGED if lot.cycle in off_calendar else None)
         totals = [total + value for total, value in zip(totals, rounded, strict=True)]
-    _row(sheet, cells("Total", WholeLot(*totals), [None] * 4, None), bold=True)
+    _row(sheet, cells("Total", WholeLot(*totals), [None] * 6, None), bold=True)
 
 
 def _sheet(book: Workbook, title: str, widths: Sequence[int]) -> WriteOnlyWorksheet:

@@ -11,7 +11,7 @@ from relot.sim.chain import Chain
 from relot.sim.disruption import Closure, Disruption, merged_closures
 from relot.sim.engine.clock import NEWS, STRIKE, Bell, Steps
 from relot.sim.engine.shipment import Shipment
-from relot.sim.errors import InputError, LimitError
+from relot.sim.errors import InputError, LimitError, bad_value
 from relot.sim.limits import DAYS_PER_YEAR, MAX_CYCLES, MAX_RECOVERY_CYCLES
 
 if TYPE_CHECKING:
@@ -32,6 +32,9 @@ class Agenda:
         self.heard = 0  # replans so far that answered a disruption or a closure
         for closure in self.closures:
             self._check_length("a closure", closure.end - closure.start)
+            if closure.start < chain.departure(1) - chain.time_tolerance:
+                cure = f"give a time from {chain.departure(1):zg} on, when shipment 1 leaves"
+                raise bad_value("closure.from", closure.start, cure)
             if closure.end > MAX_CYCLES * chain.ideal.cycle:
                 raise LimitError(
                     f"closure.to = {closure.end:g} years is past the limit of {MAX_CYCLES:,} "
@@ -121,7 +124,7 @@ class DisruptionProcess:
             closure = agenda.closures[agenda.closures_begun]
             yield self.clock.at(closure.start, NEWS)
             agenda.closures_begun += 1
-            cycle = chain.cycle_at(closure.start)
+            cycle = max(1, chain.cycle_at(closure.start))
             world.log((closure.start, closure.end, "link", "closure", cycle, 0.0, ""))
             world.trouble_in(
                 max(cycle, chain.last_cycle_before(closure.end + chain.link.lead_time))

@@ -57,7 +57,7 @@ class PlannerProcess:
             plan = self._decide(state)
         except RelotError as error:
             raise type(error)(f"{self._who(state)}: {error}") from error
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             message = f"{self._who(state)} raised {type(error).__name__}: {error}"
             raise PolicyError(message) from error
         try:

@@ -12,7 +12,7 @@ from command import relot
 
 from relot.scenarios import example_names, load_scenario, run, scenario_from_chain
 from relot.scenarios.recovery.whole_units import whole_lots
-from relot.sim import Disruption, simulate
+from relot.sim import Closure, Disruption, InputError, simulate
 from support import TOY, RandomPlans, changed, random_chain, random_trouble
 
 
@@ -207,3 +207,52 @@ def test_run_json_loads_no_heavy_library():
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert "simpy" in done.stderr.split()
     assert not {"pandas", "scipy", "matplotlib"} & set(done.stderr.split())
+
+
+@pytest.mark.parametrize("policy", ["wait", "catch-up"])
+def test_whole_units_use_no_more_of_a_damaged_shipment_than_arrives(policy):
+    # Of 25,000, 86.67% arrive: 21,667.5, which makes 86 whole units and not 87.
+    scenario = scenario_from_chain(TOY, [Disruption(1, loss=0.1333)]).replace(
+        {"manufacturer.material_per_unit": 250, "supplier.rate": 6250}
+    )
+    whole = whole_lots(run(scenario, policy).result)
+    assert (whole[0].received, whole[0].made) == (21_668, 86)
+    assert sum(lot.made + lot.cancelled for lot in whole) == 100 * len(whole)
+
+
+def test_the_plan_gives_the_suppliers_times():
+    # Lot 2 takes 4 years and should leave at 7, but the link is closed from 6 to 8.
+    chain = changed(TOY, link={"lead_time": 3})
+    lots = run(scenario_from_chain(chain, closures=[Closure(6, 8)]), "wait").lots
+    assert (lots[0].supplier_start, lots[0].departure) == pytest.approx((-7, -3))
+    assert (lots[1].supplier_start, lots[1].departure) == pytest.approx((3, 8))
+
+
+def test_a_closure_can_stop_the_first_shipment_on_its_way():
+    # Shipment 1 is at sea from 15 February to 15 March.
+    scenario = load_scenario("canal-closure")
+    closed = scenario.replace({"closure.1.from": "2021-03-01", "closure.1.to": "2021-03-04"})
+    assert run(closed).lots[0].arrival * 365 == pytest.approx(3)
+    with pytest.raises(InputError, match="before shipment 1 leaves"):
+        scenario.replace({"closure.1.from": "2021-02-14"})
+
+
+def test_a_negative_extra_cost_is_explained():
+    stock = ("--set", "manufacturer.finished_safety_stock=10000")
+    small_lots = ("--set", "manufacturer.lot_size=2500", "--set", "demand.backorder_cost=2")
+    for settings, cause in ((stock, "safety stock"), (small_lots, "not the cheapest way")):
+        answer = relot("run", "paper-delay", "--delay=1h", "--policy=optimize", *settings, "--json")
+        assert answer.json["costs"]["extra"] < 0
+        assert any(cause in warning for warning in answer.json["warnings"])
+
+
+def test_a_setting_that_may_be_in_the_thousands_is_refused():
+    outcome = relot("run", "paper-both", "--set", "manufacturer.material_safety_stock=4.600")
+    assert outcome.status == 2
+    assert "write 4600 or 4.6" in outcome.err
+
+
+def test_a_policy_that_exits_is_an_error(tmp_path):
+    (rule := tmp_path / "quits.py").write_text("import sys\ndef quits(state): sys.exit(0)\n")
+    assert relot("run", "paper-both", "--policy", rule).status == 2
+    assert relot("policies", "--check", rule).status == 1

@@ -64,11 +64,12 @@ def leaves(result, cycle):
 
 
 def before(result, time):
-    """What the stages and customers had begun before a time."""
+    """What the stages and customers had begun before a time, in the 12 cycles of every run."""
     return sorted(
         (event.actor, event.kind, event.cycle, event.start)
         for event in result.log
-        if event.start < time and event.kind in ("setup", "run", "finish", "delivery", "cancel")
+        if event.start < time and event.cycle <= 12
+        if event.kind in ("setup", "run", "finish", "delivery", "cancel")
     )
 
 
