@@ -1,5 +1,6 @@
 """The tables of a run, rounded for reading."""
 
+import re
 from collections.abc import Sequence
 from datetime import date
 
@@ -19,13 +20,13 @@ def plan_table(result: Result, whole: Sequence[WholeLot], start: date | None) ->
     chain, ideal, shown = result.chain, result.chain.ideal, shown_lots(result, whole)
     lots = list(result.lots)
     span = (chain.departure(1), chain.cycle_start(result.cycles + 1))
-    ends = [None if start is None else instant(time, start) for time in span]
-    one_year = ends[0] is not None and ends[1] is not None and ends[0].year == ends[1].year
+    # Within a year, a day and a month are enough.
+    one_year = span[1] - span[0] < 1 and start is not None and instant(span[1], start) is not None
     note = "Send and Received count material. Brackets hold the change against the ideal plan."
     if start is None:
         note += " Times are in days."
     elif one_year:
-        note += f" Dates are in {start.year}."
+        note += f" Dates lie between {moment(span[0], start)} and {moment(span[1], start)}."
     if len(lots) > MOST_ROWS:
         lots = [lots[cycle - 1] for cycle in result.cycles_off_calendar[:MOST_ROWS]] or lots[:1]
         note += (
@@ -38,7 +39,7 @@ def plan_table(result: Result, whole: Sequence[WholeLot], start: date | None) ->
             return "-"
         if start is None:
             return f"{time * DAYS_PER_YEAR:z,.{1 if ideal.cycle * DAYS_PER_YEAR > 2 else 3}f}"
-        return moment(time, start).removesuffix(f" {start.year}" if one_year else "")
+        return re.sub(r" \d{4}\b", "", moment(time, start)) if one_year else moment(time, start)
 
     def lot_size(size: float, exact: float, usual: float) -> str:
         if abs(exact - usual) <= TOLERANCE * usual:
