@@ -23,7 +23,7 @@ def horizon(state: State) -> int:
         # Each late cycle costs a unit at least the time that making it adds to the others' wait.
         worth = p.lost_sale_cost / (p.backorder_cost * min(p.run_time, p.supply_time))
         rebuild = (p.finished_safety + p.material_safety) / idle
-        length = min(length, p.clears + 1 + worth + rebuild)
+        length = min(length, p.clears + 2 + worth + rebuild)
     # Runs and orders must also use up what is already made or sent.
     sent = p.on_hand + p.supplied + sum(units for _, units in p.incoming.values())
     surplus = max(p.finished + p.made, sent - p.material_safety) - p.finished_safety

@@ -107,6 +107,10 @@ class Neighbours:
         p, s, runs = self.problem, self.schedule, self.lots.runs
         late = [run.cycle for run in s.runs if run.finish > run.cycle + p.run_time + 1e-6]
         settled = late[-1] + 1 if late else p.size
+        for index in late[-2:]:
+            if index + 1 < p.size and min(runs[index], runs[index + 1]) > _SMALL_LOT:
+                trimmed = partial(self._shifted, (_RUNS, index, index + 1, _SMALL_LOT))
+                yield Move(("trim", index), trimmed, 0.1 * self._stake)
         for index in range(p.first_run + 1, p.size - 1):
             if s.demand[index] + p.finished_safety < p.finished + p.made + 2 * _SMALL_LOT:
                 continue

@@ -54,10 +54,11 @@ def judged_cycles(chain, hit):
 
     That is two more than the longest recovery, so a search that looks too few cycles ahead is
     found out. But where the ideal plan is not the cheapest way to run the chain, each further
-    cycle saves something whatever the disruption. There both searches get the same cycles.
+    cycle saves something whatever the disruption, as it does where waiting is free. There both
+    searches get the same cycles.
     """
     cycles = 2 + max(simulate(chain, [hit], policy).cycles for policy in (CatchUp(), Optimize()))
     blip = Disruption(1, delay=1e-7 * chain.ideal.cycle)
-    if simulate(chain, [blip], Optimize(cycles)).costs.extra >= 0:
+    if chain.demand.backorder_cost and simulate(chain, [blip], Optimize(cycles)).costs.extra >= 0:
         return cycles, False
     return horizon(simulate(chain, [hit], CatchUp()).replans[0].state), True
