@@ -19,6 +19,17 @@ class Clock(simpy.Environment):
     def __init__(self, start: float, tolerance: float) -> None:
         super().__init__(start)
         self.tolerance = tolerance
+        self._processes: list[simpy.Process] = []
+
+    def start(self, steps: Steps) -> simpy.Process:
+        """Start a SimPy process."""
+        self._processes.append(self.process(steps))
+        return self._processes[-1]
+
+    def dismantle(self) -> None:
+        """Drop the processes and their events, which refer to each other and to the clock."""
+        for part in (*self._processes, self):
+            vars(part).clear()
 
     def at(self, time: float, phase: int) -> simpy.Event:
         """An event at ``time``, or at the pending instant that is within tolerance of it."""

@@ -19,9 +19,9 @@ class CustomerProcess:
         self.last_due = world.first_cycle - 1
         self.cancelled: dict[int, float] = {}
         self._unfilled: dict[int, float] = {}  # only for orders that are partly settled
-        self.clock.process(self.order())
+        self.clock.start(self.order())
         if world.chain.demand.patience is not None:
-            self.clock.process(self.give_up(world.chain.demand.patience))
+            self.clock.start(self.give_up(world.chain.demand.patience))
 
     def order(self) -> Steps:
         """Let each order fall due in its turn."""

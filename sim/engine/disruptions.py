@@ -79,9 +79,9 @@ class DisruptionProcess:
         self.notice = world.chain.link.notice
         self._unannounced: list[Closure] = []
         self._bell = Bell(self.clock, STRIKE)
-        self.clock.process(self.strike())
+        self.clock.start(self.strike())
         if agenda.closures_begun < len(agenda.closures):
-            self.clock.process(self.close())
+            self.clock.start(self.close())
 
     def strikes(self, shipment: Shipment) -> bool:
         """Whether this process takes the shipment over, to dispatch it once it is hit."""
@@ -142,7 +142,7 @@ class DisruptionProcess:
     def watch(self, shipment: Shipment) -> None:
         """See to the news of a shipment that will not arrive as planned."""
         if self.notice != "departure" or shipment.departure > shipment.ready:
-            self.clock.process(self._report(shipment))
+            self.clock.start(self._report(shipment))
         else:
             self._reveal(shipment)
 

@@ -22,7 +22,7 @@ class LinkProcess:
         self.known_closures: list[Closure] = []
         self.last_delivered = (0, 0.0)  # cycle and quantity
         self._bell = Bell(self.clock, ARRIVAL)
-        self.clock.process(self.carry())
+        self.clock.start(self.carry())
 
     def send(self, cycle: int, quantity: float) -> None:
         """Take a finished lot from the supplier."""

@@ -31,7 +31,7 @@ class PlannerProcess:
         self.replans: list[Replan] = []
         self._planned_through = 0
         self._bell = Bell(self.clock, REPLAN)
-        self.clock.process(self.listen())
+        self.clock.start(self.listen())
 
     def tell(self, kind: NewsKind, cycle: int, lost: float = 0.0) -> None:
         """Pass on news."""

@@ -33,7 +33,7 @@ class BatchStage(ABC):
         self.made = 0.0  # by the start of the present stretch of work
         self.working_since: float | None = None
         self.input_bell = Bell(self.clock, START)
-        self.process = self.clock.process(self.work())
+        self.process = self.clock.start(self.work())
 
     @abstractmethod
     def setup_start(self, cycle: int, quantity: float) -> float:

@@ -69,7 +69,7 @@ class World:
         self.planner = PlannerProcess(world, _decider(policy), policy_name(policy))
 
     def run(self) -> Episode:
-        """Simulate until the chain is at rest."""
+        """Simulate until the chain is at rest. A world runs once."""
         step = self.clock.step
         while self._running:
             step()
@@ -81,7 +81,11 @@ class World:
         # The next cycle's shipment can arrive in the very instant in which this episode ends.
         early = self.link.last_delivered[1] if self.link.last_delivered[0] > last else 0.0
         material = max(0.0, self.manufacturer.material - early)
-        return Episode(self.first_cycle, last, records, self.planner.replans, material)
+        episode = Episode(self.first_cycle, last, records, self.planner.replans, material)
+        # Left to the garbage collector, the worlds of a long run would pile up.
+        self.clock.dismantle()
+        vars(self).clear()
+        return episode
 
     def disturb(self, time: float) -> None:
         """Count every cycle that starts before ``time`` as affected."""

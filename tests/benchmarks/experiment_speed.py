@@ -47,8 +47,10 @@ def main():
         met.append(verdict(f"timeouts a cycle at {probability:.0%} risk", timeouts, at_most=target))
 
     # The short job has ten times the replications, so that both are timed equally well.
-    short, long = best_of(job(0.02, 20, 20_000)) / 10, best_of(job(0.02, 2, 200_000))
-    met.append(verdict("time for ten times the cycles", long / short, at_most=11))
+    # They take turns, so that a slow spell of the machine falls on both.
+    jobs = job(0.02, 20, 20_000), job(0.02, 2, 200_000)
+    short, long = map(min, zip(*([best_of(j, 1) for j in jobs] for _ in range(7)), strict=True))
+    met.append(verdict("time for ten times the cycles", 10 * long / short, at_most=11))
     short, long = (peak_bytes(job(0.02, 1, cycles)) for cycles in (20_000, 200_000))
     print(f"     peak memory: {short / 1e3:,.0f} kB and {long / 1e3:,.0f} kB")
     met.append(verdict("memory for ten times the cycles", long / short, at_most=1.5))

@@ -1,5 +1,6 @@
 """What must hold on any chain, with any disruptions and any feasible plans."""
 
+import gc
 from dataclasses import asdict, replace
 
 import numpy as np
@@ -153,3 +154,13 @@ def test_rounding_does_no_harm_at_any_scale(scale, policy):
     usual = simulate(PAPER, [Disruption(1, 0.04, 0.3)], policy).costs.extra
     far = summarize(chain, [Disruption(900_000, 0.04, 0.3)], policy)
     assert far.costs.extra == pytest.approx(usual * scale, rel=1e-7)
+
+
+def test_a_finished_recovery_leaves_nothing_for_the_garbage_collector():
+    gc.collect()
+    gc.disable()
+    try:
+        summarize(PAPER, [Disruption(shipment, 0.04, 0.3) for shipment in (1, 50, 99)], CatchUp())
+        assert gc.collect() == 0
+    finally:
+        gc.enable()
