@@ -8,8 +8,9 @@ Two workers can only be shown on a machine with two idle cores.
 import sys
 import time
 import tracemalloc
+from statistics import median
 
-from measure import best_of, timeout_seconds, verdict
+from measure import best_of, ratios, timeout_seconds, verdict
 
 from relot.scenarios.experiments.experiment import experiment
 from relot.scenarios.scenario import load_scenario
@@ -47,21 +48,19 @@ def main():
         met.append(verdict(f"timeouts a cycle at {probability:.0%} risk", timeouts, at_most=target))
 
     # The short job has ten times the replications, so that both are timed equally well.
-    # They take turns, so that a slow spell of the machine falls on both.
-    jobs = job(0.02, 20, 20_000), job(0.02, 2, 200_000)
-    short, long = map(min, zip(*([best_of(j, 1) for j in jobs] for _ in range(7)), strict=True))
-    met.append(verdict("time for ten times the cycles", 10 * long / short, at_most=11))
+    growth = [10 * r for r in ratios(job(0.02, 2, 200_000), job(0.02, 20, 20_000), 9)]
+    print(f"     nine pairs, from {growth[0]:.1f} to {growth[-1]:.1f}")
+    met.append(verdict("median time for ten times the cycles", median(growth), at_most=11))
     short, long = (peak_bytes(job(0.02, 1, cycles)) for cycles in (20_000, 200_000))
     print(f"     peak memory: {short / 1e3:,.0f} kB and {long / 1e3:,.0f} kB")
     met.append(verdict("memory for ten times the cycles", long / short, at_most=1.5))
 
     # About 20 seconds for one worker. The time of two includes starting them.
     replications = round(20 / (5_000 * seconds_per_cycle(0.2)))
-    one, two = (
-        best_of(job(0.2, replications, 5_000, workers), 1, time.perf_counter) for workers in (1, 2)
-    )
-    print(f"     {replications} replications of 5,000 cycles: {one:.1f} s and {two:.1f} s")
-    met.append(verdict("speed of two workers", one / two, at_least=1.7))
+    one, two = (job(0.2, replications, 5_000, workers) for workers in (1, 2))
+    speeds = ratios(one, two, 5, time.perf_counter)
+    print(f"     five pairs, from {speeds[0]:.2f} to {speeds[-1]:.2f}")
+    met.append(verdict("median speed of two workers", median(speeds), at_least=1.7))
     return all(met)
 
 

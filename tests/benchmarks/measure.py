@@ -21,6 +21,11 @@ def best_of(work, repeats=3, clock=time.process_time):
     return min(times)
 
 
+def ratios(one, other, repeats, clock=time.process_time):
+    """The times of one() over those of other(), sorted. They take turns, so noise hits both."""
+    return sorted(best_of(one, 1, clock) / best_of(other, 1, clock) for _ in range(repeats))
+
+
 def timeout_seconds(count=200_000):
     """The time of one bare SimPy timeout."""
 
