@@ -8,6 +8,7 @@ Two workers can only be shown on a machine with two idle cores.
 import sys
 import time
 import tracemalloc
+from concurrent.futures import ProcessPoolExecutor
 from statistics import median
 
 from measure import best_of, ratios, timeout_seconds, verdict
@@ -40,6 +41,12 @@ def peak_bytes(work):
     return peak
 
 
+def ticking(processes):
+    """A fixed number of bare timeouts, shared between processes."""
+    with ProcessPoolExecutor(processes) as pool:
+        list(pool.map(timeout_seconds, [100_000] * 24))
+
+
 def main():
     job(0.02, 2, 100)()
     timeout, met = timeout_seconds(), []
@@ -55,11 +62,13 @@ def main():
     print(f"     peak memory: {short / 1e3:,.0f} kB and {long / 1e3:,.0f} kB")
     met.append(verdict("memory for ten times the cycles", long / short, at_most=1.5))
 
-    # About 20 seconds for one worker. The time of two includes starting them.
-    replications = round(20 / (5_000 * seconds_per_cycle(0.2)))
+    # About 30 seconds for one worker. The time of two includes starting them.
+    replications = round(30 / (5_000 * seconds_per_cycle(0.2)))
     one, two = (job(0.2, replications, 5_000, workers) for workers in (1, 2))
     speeds = ratios(one, two, 5, time.perf_counter)
     print(f"     five pairs, from {speeds[0]:.2f} to {speeds[-1]:.2f}")
+    bare = median(ratios(lambda: ticking(1), lambda: ticking(2), 5, time.perf_counter))
+    print(f"     this machine runs bare timeouts {bare:.2f} times as fast in two processes")
     met.append(verdict("median speed of two workers", median(speeds), at_least=1.7))
     return all(met)
 
