@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from numbers import Real
 
-from relot.sim.errors import bad_value, checked_count, checked_number
+from relot.sim.errors import LARGEST_NUMBER, bad_value, checked_count, checked_number
 from relot.sim.limits import MAX_CYCLES
 
 
@@ -40,10 +39,8 @@ class Closure:
 
     def __post_init__(self) -> None:
         for name, key in (("start", "from"), ("end", "to")):
-            time = getattr(self, name)
-            sign = -1 if isinstance(time, Real) and time < 0 else 1
-            size = checked_number(f"closure.{key}", -time if sign < 0 else time)
-            object.__setattr__(self, name, sign * size)
+            time = checked_number(f"closure.{key}", getattr(self, name), least=-LARGEST_NUMBER)
+            object.__setattr__(self, name, time)
         if self.end < self.start:
             raise bad_value("closure.to", self.end, f"give a time after from = {self.start:g}")
 

@@ -51,17 +51,23 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 
 def checked_number(
-    field: str, value: object, *, positive: bool = False, most: float = LARGEST_NUMBER
+    field: str,
+    value: object,
+    *,
+    positive: bool = False,
+    least: float = 0,
+    most: float = LARGEST_NUMBER,
 ) -> float:
-    """Return ``value`` as a float, if it is finite and lies between 0 and ``most``."""
-    if type(value) is float and 0 < value <= most:
+    """Return ``value`` as a float, if it is finite and lies between ``least`` and ``most``."""
+    if type(value) is float and least < value <= most:
         return value
     if isinstance(value, bool) or not isinstance(value, Real):
         raise bad_value(field, value, "give a number")
     if not isinstance(value, Integral) and not math.isfinite(value):
         raise bad_value(field, value, "give a finite number")
-    if value < 0 or (positive and value == 0):
-        raise bad_value(field, value, f"give a number {'above 0' if positive else 'of 0 or more'}")
+    if value < least or (positive and value == 0):
+        bound = "above 0" if positive else f"of {least:g} or more"
+        raise bad_value(field, value, f"give a number {bound}")
     if not value <= most:
         raise bad_value(field, value, f"give a number of at most {most:g}")
     return float(value)

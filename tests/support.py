@@ -201,3 +201,9 @@ def spans(result, *kinds, actor=None):
         (round(e.start, 9), round(e.end, 9), e.kind, e.cycle, round(e.quantity, 9))
         for e in result.log.select(*kinds, actor=actor)
     ]
+
+
+def leaves(result, cycle):
+    """Just before a shipment leaves. A lot that is cut while it is made leaves early."""
+    ends = [e.end for e in result.log.select("finish", actor="supplier") if e.cycle == cycle]
+    return min([result.chain.departure(cycle), *ends]) - 10 * result.chain.time_tolerance

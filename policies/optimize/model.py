@@ -234,7 +234,7 @@ class Model(Program):
         p, s, output, demand = self.problem, self.schedule, self.output, self.demand
         # Keyed by run, order and level: the cost of each unit below that level, and above it.
         prices: dict[tuple[int, int, float], list[float]] = defaultdict(lambda: [0.0, 0.0])
-        rate, floor = 0.0, p.finished_floor
+        rate, floor = 0.0, p.finished_safety
         for length, run, due, opened, ended in s.spans:
             previous, rate = rate, p.finished_rate(s.output[run] - s.demand[opened])
             if ended:

@@ -36,6 +36,8 @@ class Neighbours:
         self.problem, self.lots = descent.schedule.problem, descent.schedule.lots
         self._first = (self.problem.first_supply, self.problem.first_run)
         self._begun = (self.problem.begun_supply, self.problem.begun_run)
+        run_time = self.problem.run_time
+        self._late = [r.cycle for r in self.schedule.runs if r.finish > r.cycle + run_time + 1e-6]
 
     def __iter__(self) -> Iterator[Move]:
         if any(0 < x < _SCRAP for column in self.lots for x in column):
@@ -49,6 +51,7 @@ class Neighbours:
                     yield from self._skip(stages, index)
                 elif not any(used):
                     yield from self._revive(stages, index)
+        yield from self._trim()
         yield from self._realign()
         yield from self._rotate()
         yield from self._rush()
@@ -102,15 +105,18 @@ class Neighbours:
     def _without_scraps(self) -> Lots:
         return Lots(*([x if x >= _SCRAP else 0.0 for x in column] for column in self.lots))
 
+    def _trim(self) -> Iterator[Move]:
+        """Pass a little of one of the last late runs on to the next."""
+        runs = self.lots.runs
+        for index in self._late[-2:]:
+            if index + 1 < self.problem.size and min(runs[index], runs[index + 1]) > _SMALL_LOT:
+                trimmed = partial(self._shifted, (_RUNS, index, index + 1, _SMALL_LOT))
+                yield Move(("trim", index), trimmed, 0.1 * self._stake)
+
     def _realign(self) -> Iterator[Move]:
         """Choose anew from which run on each makes its own order. Earlier runs share the rest."""
         p, s, runs = self.problem, self.schedule, self.lots.runs
-        late = [run.cycle for run in s.runs if run.finish > run.cycle + p.run_time + 1e-6]
-        settled = late[-1] + 1 if late else p.size
-        for index in late[-2:]:
-            if index + 1 < p.size and min(runs[index], runs[index + 1]) > _SMALL_LOT:
-                trimmed = partial(self._shifted, (_RUNS, index, index + 1, _SMALL_LOT))
-                yield Move(("trim", index), trimmed, 0.1 * self._stake)
+        settled = self._late[-1] + 1 if self._late else p.size
         for index in range(p.first_run + 1, p.size - 1):
             if s.demand[index] + p.finished_safety < p.finished + p.made + 2 * _SMALL_LOT:
                 continue

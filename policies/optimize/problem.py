@@ -42,8 +42,7 @@ class Problem:
         self._read_chain()
         self._read_supplier()
         self._read_manufacturer()
-        # Stock below these levels is charged for, so that using it up is no saving.
-        self.finished_floor = self.finished_safety
+        # Material below this level is charged for, so that using it up is no saving.
         self.material_floor = self.material_safety if self.store_cost else 0.0
 
     def _time(self, time: float) -> float:
@@ -121,8 +120,8 @@ class Problem:
     def finished_rate(self, surplus: float) -> float:
         """What a cycle costs with output this far ahead of the open orders."""
         stock = surplus if surplus > 0 else 0.0
-        if stock < self.finished_floor:
-            stock += SHORTFALL * (self.finished_floor - stock)
+        if stock < self.finished_safety:
+            stock += SHORTFALL * (self.finished_safety - stock)
         return self.stock_cost * stock
 
     def can_supply(self, index: int) -> bool:

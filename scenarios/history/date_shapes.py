@@ -189,7 +189,6 @@ def _layout(pattern: str, order: str | None) -> tuple[int, Sequence[_Field], boo
     return None
 
 
-@lru_cache(maxsize=1024)
 def lacks_year(text: str) -> bool:
     """Whether a text could be a day and a month, such as 10.01, 1/10 or 10 Jan."""
     parts = re.fullmatch(
@@ -201,6 +200,7 @@ def lacks_year(text: str) -> bool:
     return 1 <= low <= 12 and high <= 31 and any(map(str.isdigit, text))
 
 
+@lru_cache(maxsize=1024)
 def _month(word: str) -> int:
     """The month that a name or its abbreviation means, or 0."""
     word = unaccented(word)

@@ -79,12 +79,12 @@ def _from_scan(found: Scan, header: Header, indexes: Sequence[int], dated: bool)
     doubtful = np.all([cells[index][1] == 0 for index in indexes[: 1 + dated]], axis=0)
     if not dated:
         doubtful |= found.mentioning(_HINTS)
-        foot = np.arange(max(0, len(kind) - _FOOT_ROWS), len(kind))
-        kind[len(kind) - _foot_length(list(found.rows(foot))) :] = _TOTAL_ROW
     places = np.flatnonzero(doubtful & ~found.bare)
     for at, row in zip(places.tolist(), found.rows(places), strict=True):
         kind[at] = _kind(row) or kind[at]
     kind[found.bare] = _BLANK
+    if not dated:
+        _mark_foot(kind, list(found.rows(np.arange(len(kind))[-_FOOT_ROWS:])))
     return found.lines, kind, cells
 
 
@@ -113,18 +113,19 @@ def _from_rows(header: Header, indexes: Sequence[int], dated: bool) -> _Cells:
         foot = [*foot, *batch[-_FOOT_ROWS:]][-_FOOT_ROWS:]
     columns = {index: (list(table), _joined(codes[index])) for index, table in tables.items()}
     kind = _joined(kinds)
-    last = kind[len(kind) - (0 if dated else _foot_length(foot)) :]
-    last[last != _BLANK] = _TOTAL_ROW
+    if not dated:
+        _mark_foot(kind, foot)
     return _joined(lines), kind, columns
 
 
-def _foot_length(rows: Sequence[list[Any]]) -> int:
-    """How many rows at the end sum the others up. Higher up, Max may be somebody's name."""
-    for length, row in enumerate(reversed(rows)):
+def _mark_foot(kind: Ints, foot: Sequence[list[Any]]) -> None:
+    """Mark the last rows if they sum the others up. Higher up, Max may be somebody's name."""
+    for from_end, row in enumerate(reversed(foot), 1):
         label = next(filter(None, map(folded, row)), "")
         if not (_kind(row) or _STATISTIC.fullmatch(label)):
-            return length
-    return len(rows)
+            return
+        if kind[-from_end] != _BLANK:
+            kind[-from_end] = _TOTAL_ROW
 
 
 def wordy_reason(column: Column, value: int) -> str | None:

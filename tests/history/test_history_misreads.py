@@ -2,9 +2,9 @@
 
 from datetime import date, time, timedelta
 
-import openpyxl
 import pytest
 from command import relot
+from workbooks import xlsx
 
 from relot.scenarios.history import read_history
 from relot.sim import InputError
@@ -22,23 +22,6 @@ PO,Promised,Arrived,Qty ordered,Qty received
 
 def warned(history, words):
     return any(words in warning for warning in history.warnings)
-
-
-@pytest.fixture
-def book(tmp_path):
-    def book(sheets, number_format=None):
-        file = openpyxl.Workbook()
-        file.remove(file.active)
-        for name, rows in sheets.items():
-            sheet = file.create_sheet(name)
-            for row in rows:
-                sheet.append(row)
-            for cell in sheet["B"] if number_format else ():
-                cell.number_format = number_format
-        file.save(tmp_path / "book.xlsx")
-        return tmp_path / "book.xlsx"
-
-    return book
 
 
 @pytest.mark.parametrize(
@@ -116,22 +99,28 @@ def test_a_second_table_in_another_order_is_refused(read):
         read("Promised,Arrived\n2025-01-20,2025-01-23\n\nArrived,Promised\n2025-02-23,2025-02-20\n")
 
 
-def test_another_sheet_with_records_is_named(book):
+def test_another_sheet_with_records_is_named(tmp_path):
     dates = (date(2024, 1, 20), date(2024, 1, 23))
     fuller = [("Promised", "Arrived", "Shipped", "Received"), (*dates, 5, 5)]
-    history = read_history(book({"2024": [("Promised", "Arrived"), dates], "2025": fuller}))
+    history = read_history(
+        xlsx(tmp_path, {"2024": [("Promised", "Arrived"), dates], "2025": fuller})
+    )
     assert warned(history, "Only sheet '2025' was read, and there are records in '2024'")
 
 
 @pytest.mark.parametrize(("form", "loss"), [("0%", 0.5), ("0.0", 0.005), ('0.0"%"', 0.005)])
-def test_the_format_of_a_cell_says_whether_it_is_a_percentage(book, form, loss):
-    history = read_history(book({"A": [("PO", "Loss %"), (1, 0), (2, 0.5)]}, form))
+def test_the_format_of_a_cell_says_whether_it_is_a_percentage(tmp_path, form, loss):
+    def formatted(book):
+        for cell in book["A"]["B"]:
+            cell.number_format = form
+
+    history = read_history(xlsx(tmp_path, {"A": [("PO", "Loss %"), (1, 0), (2, 0.5)]}, formatted))
     assert history.mean_loss == pytest.approx(loss)
 
 
-def test_durations_in_a_workbook(book):
+def test_durations_in_a_workbook(tmp_path):
     rows = [("PO", "Delay"), (1, time(6)), (2, timedelta(hours=36))]
-    assert read_history(book({"A": rows})).table["delay_days"].tolist() == [0.25, 1.5]
+    assert read_history(xlsx(tmp_path, {"A": rows})).table["delay_days"].tolist() == [0.25, 1.5]
 
 
 def test_the_file_that_was_read_is_never_replaced(write, tmp_path):

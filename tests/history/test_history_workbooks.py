@@ -2,8 +2,8 @@ import zipfile
 from datetime import date, datetime
 from pathlib import Path
 
-import openpyxl
 import pytest
+from workbooks import xlsx
 
 from relot.scenarios.history import read_history, workbook
 from relot.sim.errors import InputError, LimitError
@@ -17,18 +17,6 @@ ROWS = [
     ("D", date(2024, 3, 15), date(2024, 3, 13), 800, 760),
 ]
 BOOK = {"Notes": [("Made up for the tests",)], "Receipts": [("Receipts 2024",), (), *ROWS]}
-
-
-def xlsx(folder, sheets, change=lambda book: None):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    change(book)
-    book.save(folder / "book.xlsx")
-    return folder / "book.xlsx"
 
 
 def ods_cell(value):

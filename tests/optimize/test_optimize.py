@@ -15,6 +15,7 @@ from support import (
     TOY,
     assert_sound,
     changed,
+    leaves,
     random_chain,
     random_disruption,
     random_trouble,
@@ -148,9 +149,7 @@ def test_all_features_mixed_in_mid_recovery(seed):
 
     later = [*hits, random_disruption(rng, chain, 6)]
     other = simulate(chain, later, Optimize(), closures=closures, cycles=8)
-    ends = [e.end for e in one.log.select("finish", actor="supplier") if e.cycle == 6]
-    known = min([chain.departure(6), *ends]) - 10 * chain.time_tolerance
-    known += (chain.link.notice != "departure") * chain.link.lead_time
+    known = leaves(one, 6) + (chain.link.notice != "departure") * chain.link.lead_time
     assert [r for r in one.replans if r.state.time < known] == [
         r for r in other.replans if r.state.time < known
     ]

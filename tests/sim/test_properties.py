@@ -17,6 +17,7 @@ from support import (
     RandomPlans,
     assert_sound,
     changed,
+    leaves,
     random_chain,
     random_disruption,
     random_trouble,
@@ -57,12 +58,6 @@ def test_skipping_gives_the_same_totals(make, features):
         assert fast.cycles == full.cycles
         assert asdict(fast.costs) == pytest.approx(asdict(full.costs), abs=1e-9 * full.costs.total)
         assert asdict(fast.service) == pytest.approx(asdict(full.service), abs=1e-9)
-
-
-def leaves(result, cycle):
-    """Just before a shipment leaves. A lot that is cut while it is made leaves early."""
-    ends = [e.end for e in result.log.select("finish", actor="supplier") if e.cycle == cycle]
-    return min([result.chain.departure(cycle), *ends]) - 10 * result.chain.time_tolerance
 
 
 def before(result, time):
