@@ -2,7 +2,6 @@
 
 import json as json_module
 import math
-import re
 import shlex
 import sys
 from collections.abc import Callable, Iterator
@@ -102,8 +101,10 @@ def _typed(text: str) -> object:
     """A value as a scenario file would hold it. Quotes may be left off."""
     import tomllib
 
-    if re.fullmatch(r"\s*[1-9]\d{0,2}\.\d{3}\s*", text):
-        return text.strip()  # 4.600 may be in the thousands, so it is checked as text is.
+    from relot.scenarios.files.units import may_be_thousands
+
+    if may_be_thousands(text.strip()):
+        return text.strip()  # As text, it is refused with both readings.
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except ValueError:

@@ -10,6 +10,7 @@ from relot.scenarios.experiments.design import Design
 from relot.scenarios.experiments.replication import Case
 from relot.scenarios.experiments.runner import Sample
 from relot.scenarios.experiments.sweep import Point
+from relot.scenarios.files.units import may_be_thousands
 from relot.scenarios.scenario import load_scenario
 from relot.sim.errors import RelotError
 
@@ -72,4 +73,5 @@ def _toml(value: Any) -> str:
         return "{" + ", ".join(f"{_toml(k)} = {_toml(v)}" for k, v in value.items()) + "}"
     if isinstance(value, list):
         return f"[{', '.join(map(_toml, value))}]"
-    return json.dumps(value, default=str, ensure_ascii=False)
+    text = json.dumps(value, default=str, ensure_ascii=False)
+    return f"{text}0" if may_be_thousands(text) else text

@@ -117,6 +117,11 @@ def parse_moment(field: str, value: object) -> datetime:
     return readings.pop()
 
 
+def may_be_thousands(digits: str) -> bool:
+    """Whether a number such as 1,500 or 4.600 has two readings."""
+    return re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits) is not None
+
+
 def _tidy(field: str, text: str) -> str:
     if len(text) > 100:
         raise bad_value(field, text, "give a value of at most 100 characters")
@@ -151,7 +156,7 @@ def _share(field: str, value: object, text: str | None) -> float:
 def _number(field: str, value: object, text: str, *, small: bool = False) -> float:
     """Read digits with any usual separators. A ``small`` number cannot be in the thousands."""
     digits, mark, exponent = text.lstrip("+-").partition("e")
-    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits) and not (small or mark):
+    if may_be_thousands(digits) and not (small or mark):
         whole, decimal = re.sub("[.,]", "", digits), digits.replace(",", ".")
         # Nobody writes three zeros after a decimal comma.
         if not digits.endswith(",000"):

@@ -98,6 +98,15 @@ def test_failures_are_reported_with_a_command_that_replays_them():
         assert failure["error"] in replay.err
 
 
+def test_a_replay_command_takes_a_number_with_three_decimals():
+    changes = ("--set", "risk.1.probability=1", "--vary", "demand.lost_sale_cost=1.125")
+    policies = ("--policy", "rules.py:broken", "--policy", "wait")
+    document = relot("experiment", "chain.json", *policies, *changes, *SMALL, "--json").json
+    first = document["failures"][0]
+    assert "demand.lost_sale_cost=1.1250" in first["replay"]
+    assert first["error"] in relot(*shlex.split(first["replay"])[1:]).err
+
+
 def test_a_policy_that_always_fails_leaves_the_others_standing():
     policies = ("--policy", "rules.py:broken", "--policy", "wait", "--set", "risk.1.probability=1")
     outcome = relot("experiment", "chain.json", *policies, *SMALL, "--out", "out")
