@@ -1,0 +1,1 @@
+../../../scenarios/_package/__main__.py
