@@ -2,6 +2,8 @@
 
 import math
 import re
+import shlex
+import sys
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from itertools import groupby
@@ -79,3 +81,19 @@ def listed(parts: Iterable[str]) -> str:
     """Words joined as in a sentence: "a, b and c"."""
     *others, last = list(parts) or [""]
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def shell_command(words: Iterable[str]) -> str:
+    """A command line that can be pasted into this platform's shell."""
+    return " ".join(map(_for_windows if sys.platform == "win32" else shlex.quote, words))
+
+
+def _for_windows(word: str) -> str:
+    """Quote a word for both cmd, which knows only double quotes, and PowerShell."""
+    if re.fullmatch(r"[\w%=:./\\-]+", word):
+        return word
+    if re.search("[$`“”„]", word):
+        # PowerShell would silently change these between double quotes, so it gets its own form.
+        return "'" + re.sub("['\u2018-\u201b]", r"\g<0>\g<0>", word) + "'"
+    # A program takes backslashes in pairs before a quote, and two quotes for one.
+    return '"' + re.sub(r'(\\+)(?="|\Z)', r"\1\1", word).replace('"', '""') + '"'

@@ -2,7 +2,6 @@
 
 import json as json_module
 import math
-import shlex
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
@@ -12,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TextIO
 import typer
 
 from relot.scenarios.files.output import check_folder, check_free
-from relot.scenarios.words import printable
+from relot.scenarios.words import printable, shell_command
 from relot.sim.errors import bad_value
 
 if TYPE_CHECKING:
@@ -80,7 +79,7 @@ def changed_scenario(
     settings: list[str] | None = None,
 ) -> "Scenario":
     """Load a scenario and apply --set, --delay and --loss."""
-    from relot.scenarios.files.units import parse_duration, parse_share
+    from relot.scenarios.files.units import parse_duration, parse_share, parse_value
     from relot.scenarios.scenario import load_scenario
 
     changes: dict[str, object] = {}
@@ -88,7 +87,7 @@ def changed_scenario(
         key, equals, value = setting.partition("=")
         if not equals:
             raise bad_value("--set", setting, "give KEY=VALUE, such as demand.backorder_cost=40")
-        changes[key.strip()] = _typed(value)
+        changes[key.strip()] = parse_value(key.strip(), value)
     for name, text, parse in (("delay", delay, parse_duration), ("loss", loss, parse_share)):
         if text is not None:
             parse(f"--{name}", text)  # so that an error names the flag
@@ -97,24 +96,14 @@ def changed_scenario(
     return scenario.replace(changes) if changes else scenario
 
 
-def _typed(text: str) -> object:
-    """A value as a scenario file would hold it. Quotes may be left off."""
-    import tomllib
-
-    from relot.scenarios.files.units import may_be_thousands
-
-    if may_be_thousands(text.strip()):
-        return text.strip()  # As text, it is refused with both readings.
-    try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except ValueError:
-        return text.strip()
-
-
 def chosen_policy(scenario: "Scenario", policy: str | None, window: str | None) -> "PolicySpec":
     """Apply --policy and --window."""
+    from relot.scenarios.files.units import parse_value
+
     spec = scenario.choose_policy(policy)
-    return spec if window is None else spec.with_options({"window": _typed(window)})
+    if window is None:
+        return spec
+    return spec.with_options({"window": parse_value("--window", window)})
 
 
 def check_outputs(out: Path | None, report: Path | None = None, force: bool = False) -> None:
@@ -143,7 +132,7 @@ def emit(
         listing = ", ".join(names) if len(names) <= 12 else f"{len(names)} files"
         written.append(f"Wrote to {out}: {listing}")
     if report is not None:
-        command = shlex.join(["relot", *(word for word in arguments if word != "--force")])
+        command = shell_command(["relot", *(word for word in arguments if word != "--force")])
         result.write_report(report, command=command, overwrite=force)
         written.append(f"Wrote {report}")
     if json:

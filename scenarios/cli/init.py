@@ -1,12 +1,12 @@
 """relot init"""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from relot.scenarios.cli import common
+from relot.scenarios.words import shell_command
 
 
 def command(
@@ -24,4 +24,6 @@ def command(
     if json:
         common.print_json({"file": str(written)})
     else:
-        common.say(f"Wrote {written}. Edit it, then: relot run {shlex.quote(str(written))}")
+        common.say(
+            f"Wrote {written}. Edit it, then: {shell_command(['relot', 'run', str(written)])}"
+        )

@@ -8,14 +8,22 @@ from pathlib import Path
 from typing import Any
 
 from relot.scenarios.files.text import decode_with_encoding
-from relot.sim.errors import InputError, LimitError, bad_value
+from relot.sim.errors import InputError, LimitError, bad_value, shown
 
 Document = dict[str, Any]
 
 MAX_BYTES = 5_000_000
+MAX_DEPTH = 20
+MAX_KEYS = 100_000
 _LISTS = ("disruption", "closure", "risk")
 # What word processors and web pages put in place of quotes and spaces.
 _PLAIN = str.maketrans("“”„\u2018’\xa0\u202f\u3000", '"""\'\'   ', "\u200b\ufeff\x1a")
+_TEXT_OR_COMMENT = re.compile(
+    r'"{3}(?:[^"\\]|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]|\\.)*+"?'
+    r"|'{3}(?:[^']|'(?!''))*+'{0,5}|'[^'\n]*+'?|#[^\n]*+",
+    re.DOTALL,
+)
+_KEY = re.compile(r"([\w-]++(?:[ \t]*+\.[ \t]*+[\w-]++)*+)[ \t]*+([=\]]?)")
 
 
 def read_document(path: Path) -> tuple[Document, str]:
@@ -36,7 +44,7 @@ def read_document(path: Path) -> tuple[Document, str]:
     for attempt in (text, text.translate(_PLAIN)):
         try:
             document = (
-                json.loads(attempt, object_pairs_hook=_once) if is_json else tomllib.loads(attempt)
+                json.loads(attempt, object_pairs_hook=_once) if is_json else load_toml(attempt)
             )
         except InputError:
             raise
@@ -47,6 +55,28 @@ def read_document(path: Path) -> tuple[Document, str]:
         else:
             return normalised(document), encoding
     raise InputError(_syntax_message(str(first_error), text, "JSON" if is_json else "TOML"))
+
+
+def load_toml(text: str) -> Document:
+    """Read TOML, after refusing keys on which the parser would spend gigabytes."""
+    names, dots = set(), 0
+    for match in _KEY.finditer(_TEXT_OR_COMMENT.sub("_", text)):
+        key, depth = match[1], match[1].count(".")
+        if depth >= MAX_DEPTH:
+            raise _too_deep(key)
+        if match[2]:
+            names.add(key)
+            dots += depth
+        if len(names) + dots > MAX_KEYS:
+            raise LimitError(f"is past the limit of {MAX_KEYS:,} keys; give a scenario file")
+    return tomllib.loads(text)
+
+
+def _too_deep(key: str) -> InputError:
+    return InputError(
+        f"{shown(key)} is nested too deeply, past the limit of {MAX_DEPTH} levels; "
+        "start from `relot init`"
+    )
 
 
 def _once(pairs: Iterable[tuple[str, Any]]) -> Document:
@@ -96,8 +126,8 @@ def normalised(document: object) -> Document:
 
 
 def _copied(value: Any, path: tuple[str, ...]) -> Any:
-    if len(path) > 20:
-        raise InputError(f"{path[0]} is nested too deeply; start from `relot init`")
+    if len(path) > MAX_DEPTH:
+        raise _too_deep(path[0])
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, list | tuple):
@@ -115,6 +145,8 @@ def edited(document: Document, changes: Mapping[str, object]) -> Document:
     document = normalised(document)
     for key, value in changes.items():
         parts, node = key.split("."), document
+        if len(parts) > MAX_DEPTH:
+            raise _too_deep(key)
         first = parts[0] = key_name(parts[0])
         if first in _LISTS and len(parts) > 1:
             entries = document.setdefault(first, [])

@@ -3,7 +3,9 @@
 import re
 import unicodedata
 from datetime import date, datetime, time
+from typing import Any
 
+from relot.scenarios.files.document import load_toml
 from relot.sim.errors import LARGEST_NUMBER, bad_value, checked_number, suggestion
 from relot.sim.limits import DAYS_PER_YEAR
 
@@ -25,6 +27,20 @@ _AMOUNT = re.compile(rf"[$€£¥]? ?({_DIGITS}) ?(?:[$€£¥]|units?|pcs|piece
 _SPAN = re.compile(rf"({_DIGITS})[ -]?([a-z]+)\.?(?:,? and |,? |)")
 _SHARE = re.compile(rf"({_DIGITS}) ?(%|per ?cent)?")
 _PER = re.compile(r"(.+?)(?:(?: ?/ ?| per | a )unit)?(?: ?/ ?| per | an? | and )([a-z]+)")
+
+
+def parse_value(field: str, text: str) -> Any:
+    """A value typed after --set or --vary, as a scenario file would hold it.
+
+    Quotes may be left off. A number with two readings, such as 4.600, is refused.
+    """
+    text = text.strip()
+    if may_be_thousands(text.lstrip("+-")):
+        _number(field, text, text.lstrip("+-"))
+    try:
+        return load_toml(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return float(text) if re.fullmatch(r"\.\d+|\d+\.", text) else text
 
 
 def parse_number(field: str, value: object) -> float:

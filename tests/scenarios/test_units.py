@@ -9,6 +9,7 @@ from relot.scenarios.files.units import (
     parse_number,
     parse_rate,
     parse_share,
+    parse_value,
 )
 from relot.sim import InputError
 
@@ -87,3 +88,29 @@ def test_refusals_name_field_value_and_cure(parse, value, cure):
 )
 def test_dates(value):
     assert parse_moment("start", value) == datetime(2026, 3, 23)
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        (" 40 ", 40),
+        (".5", 0.5),
+        ("4.", 4.0),
+        ("0.125", 0.125),
+        ("4.6000", 4.6),
+        ("1,000", "1,000"),
+        ('"4.600"', "4.600"),
+        ("3 weeks", "3 weeks"),
+        ("2026-03-02", date(2026, 3, 2)),
+        ("{a=[1,2]}", {"a": [1, 2]}),
+        ("../" * 30, "../" * 30),
+    ],
+)
+def test_a_typed_value_is_what_a_file_would_hold(text, value):
+    assert parse_value("key", text) == value
+
+
+@pytest.mark.parametrize("text", ["4.600", "4,600", "+4.600"])
+def test_a_typed_number_with_two_readings_is_refused(text):
+    with pytest.raises(InputError, match=r"demand\.rate = .* write 4600 or 4\.6$"):
+        parse_value("demand.rate", text)
