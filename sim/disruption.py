@@ -9,22 +9,30 @@ from relot.sim.limits import MAX_CYCLES
 
 @dataclass(frozen=True)
 class Disruption:
-    """One shipment takes ``delay`` years longer and loses the fraction ``loss``."""
+    """One shipment takes ``delay`` years longer and loses the fraction ``loss``.
+
+    ``known`` is when the planner hears of it: no sooner than the shipment leaves, and no later
+    than it arrives. Without it, the link's ``notice`` decides.
+    """
 
     shipment: int = 1
     delay: float = 0.0
     loss: float = 0.0
+    known: float | None = None
 
     def __post_init__(self) -> None:
         shipment = checked_count("disruption.shipment", self.shipment, most=MAX_CYCLES)
         object.__setattr__(self, "shipment", shipment)
         object.__setattr__(self, "delay", checked_number("disruption.delay", self.delay))
         object.__setattr__(self, "loss", checked_number("disruption.loss", self.loss, most=1))
+        if self.known is not None:
+            known = checked_number("disruption.known", self.known, least=-LARGEST_NUMBER)
+            object.__setattr__(self, "known", known)
 
     def joined(self, other: "Disruption") -> "Disruption":
         """Two disruptions of one shipment: delays add and surviving fractions multiply."""
         surviving = (1 - self.loss) * (1 - other.loss)
-        return Disruption(self.shipment, self.delay + other.delay, 1 - surviving)
+        return Disruption(self.shipment, self.delay + other.delay, 1 - surviving, self.known)
 
 
 @dataclass(frozen=True)

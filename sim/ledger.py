@@ -23,7 +23,10 @@ STAGE_COSTS = {
 
 @dataclass(frozen=True)
 class Costs:
-    """What the priced cycles cost. ``extra`` is ``total`` less their cost undisrupted."""
+    """What the priced cycles cost. ``extra`` is ``total`` less their cost undisrupted.
+
+    ``harm`` counts only the lines of the ledger that rise, so a saving in one hides no other.
+    """
 
     setup: float
     holding: float
@@ -31,6 +34,7 @@ class Costs:
     lost_sales: float
     total: float
     extra: float
+    harm: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -199,15 +203,19 @@ class Totals:
         self.cycles = self.cycles_off_calendar = 0
         self.last_off_calendar = 0
         self._kinds = dict.fromkeys(("setup", "holding", "backorder", "lost_sales"), 0.0)
+        self._rises = dict.fromkeys(STAGE_COSTS.values(), 0.0)
         self._extra = self._delivered = self._late = self._waited = self._longest = 0.0
 
     def add(self, ledger: Ledger) -> None:
         """Count simulated cycles."""
         total = 0.0
-        for name, (_, kind) in STAGE_COSTS.items():
+        for name, line in STAGE_COSTS.items():
             cost = fsum(ledger.lines[name])
-            self._kinds[kind] += cost
+            self._kinds[line[1]] += cost
+            self._rises[line] += cost
             total += cost
+        for line, cost in _ideal_lines(self.chain).items():
+            self._rises[line] -= ledger.cycles * cost
         self._extra += extra_cost(total, ledger.cycles * self.chain.ideal.cycle_cost)
         if off := sum(ledger.off_calendar):
             self.cycles_off_calendar += off
@@ -231,13 +239,16 @@ class Totals:
         self._kinds["setup"] += cycles * setup
         self._kinds["holding"] += cycles * (chain.ideal.cycle_cost - setup + extra)
         self._extra += cycles * extra
+        self._rises["manufacturer", "holding"] += cycles * extra
         self._delivered += cycles * chain.ideal.lot_size
         self.cycles += cycles
 
     @property
     def costs(self) -> Costs:
         """The costs so far."""
-        return Costs(**self._kinds, total=fsum(self._kinds.values()), extra=self._extra)
+        total = fsum(self._kinds.values())
+        harm = harm_of(self._rises.values(), self.cycles * self.chain.ideal.cycle_cost)
+        return Costs(**self._kinds, total=total, extra=self._extra, harm=harm)
 
     @property
     def service(self) -> Service:
@@ -250,6 +261,23 @@ class Totals:
             longest_wait=self._longest,
             recovery_time=self.cycles_off_calendar * self.chain.ideal.cycle,
         )
+
+
+def _ideal_lines(chain: Chain) -> dict[tuple[str, str], float]:
+    """What one undisrupted cycle costs, line by line."""
+    ideal, link = chain.ideal, chain.link
+    lines = {
+        ("supplier", "setup"): chain.supplier.setup_cost,
+        ("supplier", "holding"): chain.supplier.run_holding(ideal.supplier_lot_size),
+        ("link", "holding"): link.holding_cost * ideal.supplier_lot_size * link.lead_time,
+        ("manufacturer", "setup"): chain.manufacturer.setup_cost,
+    }
+    return {**lines, ("manufacturer", "holding"): ideal.cycle_cost - fsum(lines.values())}
+
+
+def harm_of(rises: Iterable[float], undisrupted: float) -> float:
+    """The sum of the lines that rise by more than rounding."""
+    return fsum(rise for rise in rises if rise > TOLERANCE / 10 * undisrupted)
 
 
 def extra_cost(total: float, undisrupted: float) -> float:

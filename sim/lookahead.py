@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from relot.sim.chain import Chain, Stage
 from relot.sim.errors import LimitError
-from relot.sim.ledger import Costs, extra_cost
+from relot.sim.ledger import Costs, extra_cost, harm_of
 from relot.sim.limits import MAX_RECOVERY_CYCLES
 from relot.sim.plan import Plan
 from relot.sim.rules import check_plan, material_gap
@@ -59,6 +59,7 @@ class _Walk:
     def __init__(self, state: State, plan: Plan, last_asked: int) -> None:
         self.state, self.plan, self.chain = state, plan, state.chain
         self.first, self.now = state.first_cycle, state.time
+        self.supplier_setup = self.supplier_holding = self.transit = 0.0
         self.setup = self.holding = self.waited = self.lost = self.late = self.expired = 0.0
         self.shipments: list[tuple[float, float]] = []  # arrival and material, in order
         self.arrivals: dict[int, float] = {}
@@ -123,14 +124,14 @@ class _Walk:
         if run.status == "done" or (run.status == "planned" and lot == 0):
             return
         if run.status == "planned":
-            self.setup += stage.setup_cost
+            self.supplier_setup += stage.setup_cost
             end = max(chain.departure(cycle), self._supplier_free + stage.busy_time(lot))
         else:
             end = self._resumes(run) + (lot - run.made) / stage.rate
         self._supplier_free = end
         self._hold_up(cycle + 1, end + chain.link.lead_time + stage.busy_time(ideal))
         if lot > 0:
-            self.holding += stage.run_holding(lot) - stage.run_holding(run.made)
+            self.supplier_holding += stage.run_holding(lot) - stage.run_holding(run.made)
             usual = end + chain.link.lead_time
             arrival = max(usual, state.link_clears)
             self._ship(cycle, lot, end, state.link_opens, arrival)
@@ -141,8 +142,8 @@ class _Walk:
 
     def _ship(self, cycle: int, sent: float, ready: float, leaves: float, arrival: float) -> None:
         chain, left = self.chain, max(ready, leaves)
-        self.holding += chain.supplier.holding_cost * sent * (left - ready)
-        self.holding += chain.link.holding_cost * sent * (arrival - left)
+        self.supplier_holding += chain.supplier.holding_cost * sent * (left - ready)
+        self.transit += chain.link.holding_cost * sent * (arrival - left)
         self.arrivals[cycle] = arrival
 
     def _receive(self, cycle: int, sent: float, material: float, arrival: float) -> None:
@@ -270,17 +271,21 @@ class _Walk:
 
     def forecast(self) -> Forecast:
         demand, cycles = self.chain.demand, range(self.first, self.last + 1)
+        holding = self.holding + self._store_holding()
+        lines = (self.supplier_setup, self.supplier_holding, self.transit, self.setup, holding)
         kinds = (
-            self.setup,
-            self.holding + self._store_holding(),
+            self.supplier_setup + self.setup,
+            self.supplier_holding + self.transit + holding,
             demand.backorder_cost * self.waited,
             demand.lost_sale_cost * (self.lost + self.expired),
         )
         total = math.fsum(kinds)
-        extra = extra_cost(total, _undisrupted(self.chain, self.now, self.last))
+        usual = _undisrupted(self.chain, self.now, self.last)
+        extra = extra_cost(total, math.fsum(usual))
+        rises = [*kinds[2:], *(a - b for a, b in zip(lines, usual, strict=True))]
         return Forecast(
             self.first,
-            Costs(*kinds, total, extra),
+            Costs(*kinds, total, extra, harm_of(rises, math.fsum(usual))),
             tuple(map(self.arrivals.get, cycles)),
             tuple(map(self.finishes.get, cycles)),
             self.late,
@@ -289,31 +294,29 @@ class _Walk:
         )
 
 
-def _undisrupted(chain: Chain, now: float, last: int) -> float:
-    """What the ideal plan costs from ``now`` to the end of cycle ``last``."""
+def _undisrupted(chain: Chain, now: float, last: int) -> list[float]:
+    """What the ideal plan costs from ``now`` to the end of cycle ``last``, line by line."""
     maker, ideal, link = chain.manufacturer, chain.ideal, chain.link
     buffers = (
         maker.holding_cost * maker.finished_safety_stock
         + maker.material_holding_cost * maker.material_safety_stock
     )
-    costs = [buffers * (chain.cycle_start(last + 1) - max(now, 0.0))]
+    costs = [(0.0, 0.0, 0.0, 0.0, buffers * (chain.cycle_start(last + 1) - max(now, 0.0)))]
     for cycle in range(max(1, chain.cycle_at(now)), last + 1):
         to_arrival, to_due = chain.cycle_start(cycle) - now, chain.due(cycle) - now
         to_make = min(ideal.lot_size, max(0.0, to_due) * maker.rate)
-        costs += [
-            _rest_of_run(
-                chain, chain.supplier, ideal.supplier_lot_size, chain.departure(cycle) - now
-            ),
-            _rest_of_run(chain, maker, ideal.lot_size, to_due),
-            link.holding_cost * ideal.supplier_lot_size * min(link.lead_time, max(0.0, to_arrival)),
-            maker.material_holding_cost * maker.material_per_unit * to_make**2 / (2 * maker.rate),
-        ]
-    return math.fsum(costs)
+        material = ideal.supplier_lot_size
+        supply = _rest_of_run(chain, chain.supplier, material, chain.departure(cycle) - now)
+        setup, holding = _rest_of_run(chain, maker, ideal.lot_size, to_due)
+        transit = link.holding_cost * material * min(link.lead_time, max(0.0, to_arrival))
+        store = maker.material_holding_cost * maker.material_per_unit * to_make**2
+        costs.append((*supply, transit, setup, holding + store / (2 * maker.rate)))
+    return [math.fsum(line) for line in zip(*costs, strict=True)]
 
 
-def _rest_of_run(chain: Chain, stage: Stage, lot: float, to_end: float) -> float:
+def _rest_of_run(chain: Chain, stage: Stage, lot: float, to_end: float) -> tuple[float, float]:
     made = min(lot, max(0.0, lot - to_end * stage.rate))
     # A set-up that begins now comes after the news, unless it takes no time.
     margin = -chain.time_tolerance if stage.setup_time else chain.time_tolerance
     setup = stage.setup_cost if to_end - stage.busy_time(lot) > margin else 0.0
-    return setup + stage.run_holding(lot) - stage.run_holding(made)
+    return setup, stage.run_holding(lot) - stage.run_holding(made)

@@ -26,7 +26,9 @@ class Agenda:
     ) -> None:
         self._chain = chain
         self._disruptions = self._joined(disruptions)
-        self.disruption = next(self._disruptions, None)
+        self.parts: list[Disruption] = []  # of the next one, one for each time of news
+        self.disruption: Disruption | None = None
+        self.advance()
         self.closures = merged_closures(closures)
         self.closures_begun = 0
         self.heard = 0  # replans so far that answered a disruption or a closure
@@ -41,14 +43,17 @@ class Agenda:
                     "cycles; give an earlier time"
                 )
 
-    def _joined(self, disruptions: Iterable[Disruption]) -> Iterator[Disruption]:
+    def _joined(self, disruptions: Iterable[Disruption]) -> Iterator[list[Disruption]]:
         last = 0
         for shipment, group in groupby(disruptions, key=lambda disruption: disruption.shipment):
             if shipment < last:
                 raise InputError(f"shipment {shipment} follows {last}: sort the disruptions")
-            joined, last = reduce(Disruption.joined, group), shipment
-            self._check_length(f"the delay of shipment {shipment}", joined.delay)
-            yield joined
+            parts: dict[float | None, Disruption] = {}
+            for hit in group:
+                parts[hit.known] = parts[hit.known].joined(hit) if hit.known in parts else hit
+            last, delay = shipment, sum(part.delay for part in parts.values())
+            self._check_length(f"the delay of shipment {shipment}", delay)
+            yield list(parts.values())
 
     def _check_length(self, what: str, length: float) -> None:
         if length > MAX_RECOVERY_CYCLES * self._chain.ideal.cycle:
@@ -59,7 +64,8 @@ class Agenda:
 
     def advance(self) -> None:
         """Move on to the next disruption."""
-        self.disruption = next(self._disruptions, None)
+        self.parts = next(self._disruptions, [])
+        self.disruption = reduce(Disruption.joined, self.parts) if self.parts else None
 
     def next_cycle(self) -> int | None:
         """The earliest cycle in which the next trouble can be heard of."""
@@ -109,6 +115,7 @@ class DisruptionProcess:
             yield self._bell.wait()
             shipment, disruption = world.link.on_the_way[-1], self.agenda.disruption
             assert disruption is not None
+            shipment.untold = self.agenda.parts
             self.agenda.advance()
             shipment.delay, shipment.loss = disruption.delay, disruption.loss
             world.trouble_in(shipment.cycle)
@@ -141,22 +148,34 @@ class DisruptionProcess:
 
     def watch(self, shipment: Shipment) -> None:
         """See to the news of a shipment that will not arrive as planned."""
+        for part in shipment.untold:
+            if part.known is not None:
+                self.clock.start(self._ring_in(shipment, part, part.known))
+        if shipment.untold and all(part.known is not None for part in shipment.untold):
+            return
+        part = next((part for part in shipment.untold if part.known is None), Disruption())
         if self.notice != "departure" or shipment.departure > shipment.ready:
-            self.clock.start(self._report(shipment))
+            self.clock.start(self._report(shipment, part))
         else:
-            self._reveal(shipment)
+            self._reveal(shipment, part)
 
-    def _report(self, shipment: Shipment) -> Steps:
+    def _ring_in(self, shipment: Shipment, part: Disruption, known: float) -> Steps:
+        yield self.clock.at(min(known, shipment.arrival), NEWS)
+        self._reveal(shipment, part)
+
+    def _report(self, shipment: Shipment, part: Disruption) -> Steps:
         clock, planned = self.clock, shipment.ready + self.world.chain.link.lead_time
         yield clock.at(shipment.departure if self.notice == "departure" else planned, NEWS)
         if self.notice == "arrival" and shipment.arrival > clock.now + clock.tolerance:
             self.world.planner.tell("overdue", shipment.cycle)
             yield clock.at(shipment.arrival, NEWS)
-        self._reveal(shipment)
+        self._reveal(shipment, part)
 
-    def _reveal(self, shipment: Shipment) -> None:
+    def _reveal(self, shipment: Shipment, part: Disruption) -> None:
         shipment.revealed = True
-        if shipment.delay or shipment.loss or self.notice == "arrival":
+        shipment.known_delay += part.delay
+        shipment.known_loss += part.loss * (1 - shipment.known_loss)
+        if part.delay or part.loss or self.notice == "arrival":
             self.world.planner.tell("disruption", shipment.cycle)
         if self.notice == "due":
             self._announce_closures()

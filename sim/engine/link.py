@@ -103,14 +103,12 @@ class LinkProcess:
         now, tolerance = self.clock.now, self.clock.tolerance
         views, ahead = [], now
         for shipment in self.on_the_way:
-            known = shipment.revealed
-            delay, loss = (shipment.delay, shipment.loss) if known else (0.0, 0.0)
+            delay, loss = shipment.known_delay, shipment.known_loss
             departure, arrival = self._route(shipment.ready, delay, self.known_closures)
-            overdue = False
-            if self.link.notice == "arrival":
-                overdue = shipment.arrival > now + tolerance and arrival <= now + tolerance
-                if known:
-                    departure, arrival = shipment.departure, shipment.arrival
+            here = shipment.arrival <= now + tolerance
+            overdue = not here and arrival <= now + tolerance and ahead <= now + tolerance
+            if here and shipment.revealed:
+                departure, arrival = shipment.departure, shipment.arrival
             ahead = max(ahead, arrival)
             quantity = shipment.sent * (1 - loss) * self._unspoiled(shipment, ahead)
             views.append(

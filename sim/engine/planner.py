@@ -1,9 +1,10 @@
 """The process that shows the policy the state, checks its plan and applies it."""
 
+import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
-from relot.sim.engine.clock import REPLAN, Bell, Steps
+from relot.sim.engine.clock import EXPIRY, REPLAN, Bell, Steps
 from relot.sim.errors import PlanError, PolicyError, RelotError
 from relot.sim.limits import DAYS_PER_YEAR
 from relot.sim.plan import Plan
@@ -12,6 +13,11 @@ from relot.sim.state import CycleState, Incoming, News, NewsKind, State
 
 if TYPE_CHECKING:
     from relot.sim.engine.world import World
+
+
+_MANY_CYCLES, _GATHERED = 64, 8
+"""With this many cycles open, overdue shipments and expired orders are gathered for an eighth of
+as many cycles. A replan for each of them would take time that grows with the delay squared."""
 
 
 class Replan(NamedTuple):
@@ -30,13 +36,25 @@ class PlannerProcess:
         self.news: list[News] = []
         self.replans: list[Replan] = []
         self._planned_through = 0
+        self._quiet_until = -math.inf
+        self._reminder_set = False
         self._bell = Bell(self.clock, REPLAN)
         self.clock.start(self.listen())
 
     def tell(self, kind: NewsKind, cycle: int, lost: float = 0.0) -> None:
         """Pass on news."""
         self.news.append(News(kind, cycle, 0.0, lost))
-        self._bell.ring()
+        if kind in ("disruption", "closure") or self.clock.now >= self._quiet_until:
+            self._bell.ring()
+        elif not self._reminder_set:
+            self._reminder_set = True
+            self.clock.start(self._remind())
+
+    def _remind(self) -> Steps:
+        yield self.clock.at(self._quiet_until, EXPIRY)
+        self._reminder_set = False
+        if self.news:
+            self._bell.ring()
 
     def listen(self) -> Steps:
         """Replan whenever there is news."""
@@ -45,10 +63,12 @@ class PlannerProcess:
             self.world.supplier.pass_skipped()
             state = self._state()
             self.news.clear()
+            if (open_cycles := len(state.cycles)) > _MANY_CYCLES:
+                self._quiet_until = state.time + open_cycles / _GATHERED * self.chain.ideal.cycle
             self.world.agenda.heard += state.hit_cycle is not None
             try:
                 self._apply(state, *self._ask(state))
-            except RelotError as error:
+            except (RelotError, KeyboardInterrupt) as error:
                 self.world.fail(error)
             self.world.check_end()
 
@@ -57,6 +77,9 @@ class PlannerProcess:
             plan = self._decide(state)
         except RelotError as error:
             raise type(error)(f"{self._who(state)}: {error}") from error
+        except KeyboardInterrupt as stop:
+            stop.add_note(f"in {self._who(state)}")
+            raise
         except (Exception, SystemExit) as error:
             message = f"{self._who(state)} raised {type(error).__name__}: {error}"
             raise PolicyError(message) from error

@@ -1,6 +1,8 @@
 """A shipment on the link."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from relot.sim.disruption import Disruption
 
 
 @dataclass(slots=True)
@@ -15,3 +17,6 @@ class Shipment:
     delay: float = 0.0
     loss: float = 0.0
     revealed: bool = False
+    untold: list[Disruption] = field(default_factory=list)  # one for each time of news
+    known_delay: float = 0.0
+    known_loss: float = 0.0

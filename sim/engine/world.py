@@ -12,7 +12,7 @@ from relot.sim.engine.link import LinkProcess
 from relot.sim.engine.manufacturer import ManufacturerProcess
 from relot.sim.engine.planner import PlannerProcess, Replan
 from relot.sim.engine.supplier import SupplierProcess
-from relot.sim.errors import LimitError, RelotError, bad_value
+from relot.sim.errors import LimitError, bad_value
 from relot.sim.limits import MAX_RECOVERY_CYCLES
 from relot.sim.log import Record
 from relot.sim.plan import Plan
@@ -50,7 +50,7 @@ class World:
         # Twice what a plan may be off by, so that an accepted plan never leaves a run starving.
         self.slack = 2 * chain.unit_tolerance
         self._skip, self._last_trouble = skip, last_cycle
-        self._error: RelotError | None = None
+        self._error: BaseException | None = None
         self._running = True
         self._records: list[Record] = []
         self.log = self._records.append
@@ -97,7 +97,7 @@ class World:
         self._last_trouble = max(self._last_trouble, cycle)
         self.last_cycle = max(self.last_cycle, cycle)
 
-    def fail(self, error: RelotError) -> None:
+    def fail(self, error: BaseException) -> None:
         """Stop, and have `run` raise the error as it is. SimPy would raise a copy."""
         self._error, self._running = self._error or error, False
 
