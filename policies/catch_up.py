@@ -21,7 +21,7 @@ class CatchUp:
         draft = Draft(state)
         unwanted = draft.drop_surplus()
         if (missing := draft.material_gap()) < 0:
-            draft.change_supply(state.first_cycle, missing)
+            draft.use_spare_material()
         draft.replace_material()
         draft.follow_material()
         if missing > state.chain.unit_tolerance:

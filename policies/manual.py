@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import ClassVar
 
-from relot.policies.wait import Wait
+from relot.policies.wait import run_late
 from relot.sim import Draft, Plan, State
 from relot.sim.errors import bad_value, checked_number
 from relot.sim.limits import MAX_RECOVERY_CYCLES
@@ -15,10 +15,11 @@ from relot.sim.limits import MAX_RECOVERY_CYCLES
 class Manual:
     """Follow the lots you give, from the disrupted cycle on.
 
-    Without ``supplier_quantities`` the supplier makes what the runs need. Without ``cancelled``
-    the shortfall comes off the earliest orders whose own lot is short. A quantity within one
-    unit of an exact one means the exact one. The plan answers the first news of a delay or loss;
-    any other news is answered as `wait` does.
+    Without ``supplier_quantities`` the supplier makes what the runs need, and no more until spare
+    material is used up. Without ``cancelled`` the shortfall comes off the earliest orders whose
+    own lot is short. A quantity within one unit of an exact one means the exact one. The plan
+    answers the first news of a delay or loss; any other news is answered as `wait` does, except
+    that supplier's lots which you gave stand.
     """
 
     name: ClassVar[str] = "manual"
@@ -38,15 +39,20 @@ class Manual:
 
     def plan(self, state: State) -> Plan:
         """Answer the news."""
+        use_spare = self.supplier_quantities is None
         if state.earlier_disruptions or state.hit_cycle is None:
-            return Wait().plan(state)
+            return run_late(state, use_spare=use_spare)
         typed = _TypedPlan(state, state.hit_cycle, len(self.quantities))
         typed.set_runs(self.quantities)
         typed.set_cancelled(self.cancelled)
+        details = {}
         # Otherwise the engine refuses the plan, and should name the user's own last cycle.
         if abs(typed.draft.output_gap()) <= state.chain.unit_tolerance:
             typed.set_supply(self.supplier_quantities)
-        return typed.draft.plan("your own plan", through=typed.cycles[-1])
+            if use_spare and typed.draft.use_spare_material(state.hit_cycle):
+                # The plan now outlasts the user's lots, which are the window that is validated.
+                details["window"] = len(self.quantities)
+        return typed.draft.plan("your own plan", details, through=typed.cycles[-1])
 
 
 def _checked(name: str, values: Sequence[float]) -> tuple[float, ...]:

@@ -53,13 +53,14 @@ class Paper:
             state.first_cycle, -draft.drop_surplus() * state.chain.manufacturer.material_per_unit
         )
         if state.hit_cycle is None:
-            return _settled(draft).plan("no delay or loss is known that the plan does not meet")
+            note = "no delay or loss is known that the plan does not meet"
+            return _settled(draft, state.first_cycle).plan(note)
         now = _outstanding(draft, state.hit_cycle)
         delay, shortfall = np.array(now.delay), np.array(now.shortfall)
         rule = apply_rules(state.chain, delay, shortfall, self.window, first_order=now.owed)
         _adopt(draft, now, rule)
         heuristic, case, window = int(rule.heuristic), int(rule.case), int(rule.window)
-        return _settled(draft).plan(
+        return _settled(draft, now.cycle + window).plan(
             f"heuristic {heuristic}, case {case}, window {window}: {_CASES[heuristic, case]}",
             {
                 "heuristic": heuristic,
@@ -173,8 +174,9 @@ def _adopt(draft: Draft, now: _Outstanding, rule: HeuristicPlan) -> None:
     draft.cancel(now.cycle, to_cancel)
 
 
-def _settled(draft: Draft) -> Draft:
-    """Meet what the paper's model does not have: safety stock, spoilage and lots in transit."""
+def _settled(draft: Draft, after_window: int) -> Draft:
+    """Meet what the paper's model leaves out: safety stock, spoilage and spare material."""
+    draft.use_spare_material(after_window)
     draft.replace_material()
     draft.follow_material()
     return draft

@@ -106,6 +106,33 @@ class Draft:
                 free = ends[index]
             cycle += 1
 
+    def use_spare_material(self, cycle: int | None = None) -> float:
+        """Take the material that no run needs off the supplier's next lots, and return how much.
+
+        The cut falls on the first lots that can still change, from ``cycle`` on if it is given.
+        """
+        state, least = self.state, self._crumb * self._per_unit
+        spare = left = -self.material_gap()
+        if spare <= least:
+            return 0.0
+        cycle = self.first_cycle if cycle is None else cycle
+        self.index(cycle)
+        receipts = state.receipts(self.supplier_quantities)
+        while left > least:
+            index, run = self.index(cycle), state.cycle(cycle).supplier
+            lot = self.supplier_quantities[index]
+            receipt = receipts[index] if index < len(receipts) else lot
+            if run.status != "done" and receipt > 0:
+                # Of a lot that will spoil on its way, only the good part counts.
+                good = receipt / lot
+                self.supplier_quantities[index] = max(run.made, lot - left / good)
+                left -= (lot - self.supplier_quantities[index]) * good
+            cycle += 1
+        if state.chain.link.spoilage:
+            # A smaller lot may leave sooner, and so spoil for longer behind a late shipment.
+            self.replace_material()
+        return spare
+
     def follow_material(self) -> None:
         """Move output to later runs, so that no run waits for a later cycle's shipment."""
         state, carried = self.state, 0.0

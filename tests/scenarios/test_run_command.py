@@ -191,9 +191,10 @@ def test_the_canal_closure_delays_the_two_ships_at_sea_by_six_days(policy):
 
 
 def test_spare_material_in_a_priced_store_is_pointed_out():
-    # Order 1 is given up, and wait still receives all 200 units of its material.
-    chain = changed(TOY, demand={"patience": 3}, manufacturer={"material_holding_cost": 0.5})
-    (warning,) = run(scenario_from_chain(chain, [Disruption(1, 7)]), "wait").view().warnings
+    # Order 1 is cancelled, and the user still has all 200 units of its material sent.
+    chain = changed(TOY, manufacturer={"material_holding_cost": 0.5})
+    policy = "manual,quantities=[0,100],supplier_quantities=[200,200]"
+    (warning,) = run(scenario_from_chain(chain, [Disruption(1, 7)]), policy).view().warnings
     assert "200 spare units" in warning
     assert "100.0 a year" in warning
 

@@ -84,7 +84,7 @@ def test_customers_give_up_and_the_policy_is_told():
     result = simulate(changed(TOY, demand={"patience": 3}), [Disruption(1, delay=7)], Wait())
     assert spans(result, "expire") == [(8, 8, "expire", 1, 100)]
     assert (result.replans[1].state.time, result.replans[1].state.news[0].kind) == (8, "expired")
-    assert [lot.quantity for lot in result.lots] == [20, 80]
+    assert [lot.quantity for lot in result.lots] == [20, 80, 100]
     assert (result.costs.lost_sales, result.costs.backorder) == (100 * 50, 100 * 3)
 
 
