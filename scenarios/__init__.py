@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from relot.scenarios.examples import example_names, write_example
     from relot.scenarios.experiments.experiment import experiment
     from relot.scenarios.experiments.result import Experiment
+    from relot.scenarios.experiments.stored import load_experiment
     from relot.scenarios.history.reader import read_history
     from relot.scenarios.history.result import History
     from relot.scenarios.recovery.run import Recovery, run
@@ -43,6 +44,7 @@ __all__ = [
     "compare",
     "example_names",
     "experiment",
+    "load_experiment",
     "load_scenario",
     "policy_map",
     "read_history",
@@ -65,6 +67,7 @@ _MODULES = {
     "examples": ("example_names", "write_example"),
     "experiments.experiment": ("experiment",),
     "experiments.result": ("Experiment",),
+    "experiments.stored": ("load_experiment",),
     "history.reader": ("read_history",),
     "history.result": ("History",),
     "recovery.run": ("Recovery", "run"),

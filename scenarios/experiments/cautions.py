@@ -57,8 +57,7 @@ def cautions(design: Design, samples: Sequence[Sample]) -> list[str]:
     for point in range(len(points)):
         first = design.index(point, 0)
         here = dict(zip(design.labels, samples[first : first + count], strict=True))
-        scenario = design.cases[first].scenario
-        for kind, text in _at_point(scenario, here, design.cycles):
+        for kind, text in _at_point(design.scenarios[point], here, design.cycles):
             found[kind].append((point, text))
     warnings = []
     for (point, text), *others in found.values():
@@ -88,7 +87,9 @@ def _at_point(
             "with them, the backlog has no bound.",
         )
     seen = max((s.finished("disruptions").sum() for s in ran.values()), default=0)
-    if not is_random(scenario):
+    # A stored experiment lacks its history, and shows only by its results that it drew from one.
+    differ = any(np.ptp(s.finished("extra_per_year")) for s in ran.values())
+    if not (differ or is_random(scenario)):
         yield "fixed", "Nothing is random here, so all replications are equal; add a [[risk]]."
     elif ran and seen < FEW_DISRUPTIONS:
         yield (

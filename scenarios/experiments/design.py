@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from os import PathLike
+from typing import Any
 
 from relot.policies.spec import PolicyChoice, PolicySpec, policy_spec
 from relot.scenarios.experiments.limits import DEFAULT_CYCLES, MAX_POLICIES
@@ -20,17 +21,21 @@ Policies = Iterable[PolicyChoice] | PolicyChoice | None
 
 @dataclass(frozen=True)
 class Design:
-    """``cases`` holds every policy at the first point, then every policy at the second, and on."""
+    """``scenarios`` has one entry a point, and ``options`` one a case.
+
+    The cases are every policy at the first point, then every policy at the second, and on.
+    """
 
     scenario: Scenario
     labels: tuple[str, ...]
     sweep: Sweep
-    cases: tuple[Case, ...]
     seed: int
     cycles: int
+    scenarios: Sequence[Scenario]
+    options: Sequence[dict[str, Any]]
 
     def index(self, point: int, policy: int) -> int:
-        """The place in ``cases`` of a policy at a point. All three count from 0."""
+        """The case of a policy at a point. All three count from 0."""
         return point * len(self.labels) + policy
 
     def label_of(self, index: int) -> str:
@@ -40,6 +45,10 @@ class Design:
     def point_of(self, index: int) -> Point:
         """The point of a case."""
         return self.sweep.points[index // len(self.labels)]
+
+    def scenario_of(self, index: int) -> Scenario:
+        """The scenario of a case."""
+        return self.scenarios[index // len(self.labels)]
 
     def find_policy(self, label: str) -> int:
         """The place of a policy, by its label."""
@@ -83,7 +92,7 @@ def chosen_policies(scenario: Scenario, policies: Policies) -> list[PolicySpec]:
 
 def make_design(
     scenario: Scenario, policies: Sequence[PolicySpec], sweep: Sweep, seed: int, cycles: int
-) -> Design:
+) -> tuple[Design, list[Case]]:
     """Check every point of the sweep before anything runs."""
     options = {key: key.removeprefix("policy.") for key in sweep.values if key[:7] == "policy."}
     takers = {key: _takers(policies, name, sweep.values[key][0]) for key, name in options.items()}
@@ -97,7 +106,8 @@ def make_design(
                 cases.append(Case(changed, spec.with_options(given)))
     except RelotError as error:
         raise type(error)(f"cannot sweep: {error}") from error
-    return Design(scenario, _labels(policies), sweep, tuple(cases), seed, cycles)
+    chosen = [case.policy.options for case in cases]
+    return Design(scenario, _labels(policies), sweep, seed, cycles, scenarios, chosen), cases
 
 
 def _on_equal_draws(scenarios: list[Scenario]) -> list[Scenario]:

@@ -1,21 +1,22 @@
 """`experiment`: policies on the same random disruptions."""
 
+from contextlib import nullcontext
 from os import PathLike
 from pathlib import Path
 
 from relot.scenarios.experiments import limits
 from relot.scenarios.experiments.design import (
-    Design,
     Policies,
     chosen_policies,
     default_cycles,
     make_design,
 )
 from relot.scenarios.experiments.draws import checked_seed
-from relot.scenarios.experiments.precision import Precision, next_count, precision_of
+from relot.scenarios.experiments.failures import failures
+from relot.scenarios.experiments.precision import next_count, precision_of
 from relot.scenarios.experiments.result import Experiment
 from relot.scenarios.experiments.runner import Progress, Runner, Sample, check_size
-from relot.scenarios.experiments.store import Store
+from relot.scenarios.experiments.store import Store, versions
 from relot.scenarios.experiments.sweep import Vary, read_sweep
 from relot.scenarios.files.units import parse_share
 from relot.scenarios.scenario import ScenarioLike, load_scenario
@@ -51,40 +52,32 @@ def experiment(
     scenario = load_scenario(scenario)
     specs, sweep = chosen_policies(scenario, policies), read_sweep(vary, one_at_a_time)
     cycles = default_cycles(scenario) if cycles is None else cycles
-    cases = len(specs) * len(sweep.points)
-    check_size(cases, replications, cycles)
+    size = len(specs) * len(sweep.points)
+    check_size(size, replications, cycles)
     asked = _asked_precision(precision, max_replications)
-    cap = _cap(cases, replications, cycles, max_replications)
-    design = make_design(scenario, specs, sweep, checked_seed(seed), int(cycles))
-    store = None if out is None else Store(Path(out), design)
+    cap = _cap(size, replications, cycles, max_replications)
+    design, cases = make_design(scenario, specs, sweep, checked_seed(seed), int(cycles))
+    store = None if out is None else Store(Path(out), design, cases)
 
-    samples, count = [Sample() for _ in design.cases], int(replications)
-    reached: Precision | None = None
-    with Runner(workers, scheduler=scheduler) as runner:
+    samples, count = tuple(Sample() for _ in cases), int(replications)
+    with Runner(workers, scheduler=scheduler) as runner, store.claim() if store else nullcontext():
         while True:
-            _run_up_to(count, design, samples, runner, store, progress)
+            for sample in samples:
+                sample.extend_to(count)
+            if store:
+                store.restore(samples)
+            for index, outcome in runner.fill(cases, samples, design.cycles, design.seed, progress):
+                if store:
+                    store.add(index, outcome)
             reached = None if asked is None else precision_of(design, samples, asked)
             if reached is None or reached.met or count >= cap:
-                return Experiment(design, tuple(samples), reached)
+                break
             count = next_count(reached, count, cap)
-
-
-def _run_up_to(
-    count: int,
-    design: Design,
-    samples: list[Sample],
-    runner: Runner,
-    store: Store | None,
-    progress: Progress | None,
-) -> None:
-    for sample in samples:
-        sample.extend_to(count)
-    if store is not None:
-        store.begin()
-        store.restore(samples)
-    for index, outcome in runner.fill(design.cases, samples, design.cycles, design.seed, progress):
-        if store is not None:
-            store.add(index, outcome)
+        failed = tuple(failures(design, cases, samples))
+        result = Experiment(design, samples, reached, failed, versions(), cases)
+        if store:
+            store.finish(result)
+    return result
 
 
 def _asked_precision(precision: float | str | None, cap: int | None) -> float | None:

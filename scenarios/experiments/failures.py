@@ -26,13 +26,13 @@ class Failure:
     replay: str
 
 
-def failures(design: Design, samples: Sequence[Sample]) -> Iterator[Failure]:
+def failures(design: Design, cases: Sequence[Case], samples: Sequence[Sample]) -> Iterator[Failure]:
     """Every failure, in order of point, policy and replication."""
     for index, sample in enumerate(samples):
         if not sample.errors:
             continue
         label, point = design.label_of(index), design.point_of(index)
-        command = _command(design.cases[index])
+        command = _command(cases[index])
         for number, error in sorted(sample.errors.items()):
             draw = f"--seed {design.seed} --replication {number} --cycles {design.cycles}"
             where = f", point={point!r}" if point else ""

@@ -90,7 +90,7 @@ def differences(design: Design, samples: Sequence[Sample]) -> Iterator[Differenc
             if not costs.size:
                 continue
             # Policies that do the same by different sums must not be told apart by rounding.
-            scale = design.cases[first].scenario.chain.ideal.annual_cost + np.abs(costs[0])
+            scale = design.scenarios[point].chain.ideal.annual_cost + np.abs(costs[0])
             costs[1] = np.where(np.abs(costs[1] - costs[0]) <= TOLERANCE * scale, *costs)
             if costs[1].mean() < costs[0].mean():
                 first, second, costs = second, first, costs[::-1]

@@ -52,7 +52,7 @@ class MeasureGrid:
 
     def __init__(self, design: Design, samples: Sequence[Sample], measure: str | None) -> None:
         if measure is None:
-            bases = {case.scenario.chain.ideal.annual_cost for case in design.cases}
+            bases = {scenario.chain.ideal.annual_cost for scenario in design.scenarios}
             measure = "extra_per_year" if len(bases) == 1 else "total_per_year"
         if measure not in MEASURES:
             raise bad_value("measure", measure, suggestion(str(measure), MEASURES))

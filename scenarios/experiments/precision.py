@@ -29,9 +29,9 @@ class Precision:
 def precision_of(design: Design, samples: Sequence[Sample], asked: float) -> Precision:
     """The precision of the case that is known least well."""
     widest = 0.0
-    for case, sample in zip(design.cases, samples, strict=True):
+    for index, sample in enumerate(samples):
         costs = sample.finished("extra_per_year")
-        if not len(costs) or not is_random(case.scenario):
+        if not len(costs) or not is_random(design.scenario_of(index)):
             continue
         if (sample.finished("disruptions") > 0).sum() < LEAST_DISRUPTED:
             widest = math.inf

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from relot import __version__
 from relot.scenarios.experiments.design import Design
 from relot.scenarios.experiments.findings import Difference, PolicyEstimates
 from relot.scenarios.experiments.grid import WORDS, MeasureGrid
@@ -152,6 +153,8 @@ def _basis(result: "Experiment", design: Design) -> str:
     )
     if result.precision and result.precision.met:
         text += f" Each extra cost is known to within {percent(result.precision.asked)}."
+    if (version := result.versions.get("relot")) != __version__:
+        text += f" It was run with relot {version}, whose results may differ from this one's."
     if scenario.disruptions or scenario.closures:
         text += " The scenario's listed disruptions and closures happen in every replication."
     return text

@@ -1,5 +1,6 @@
 """The result of an experiment."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
@@ -7,14 +8,16 @@ from typing import TYPE_CHECKING, Any, cast
 from relot.scenarios.experiments import findings
 from relot.scenarios.experiments.cautions import cautions
 from relot.scenarios.experiments.design import Design
-from relot.scenarios.experiments.failures import Failure, failures
+from relot.scenarios.experiments.failures import Failure
 from relot.scenarios.experiments.findings import Difference, PolicyEstimates
 from relot.scenarios.experiments.grid import MeasureGrid
 from relot.scenarios.experiments.precision import Precision
+from relot.scenarios.experiments.replication import Case
 from relot.scenarios.experiments.runner import Sample
 from relot.scenarios.experiments.sweep import Point
 from relot.scenarios.view import Presentable, View
 from relot.scenarios.words import percent
+from relot.sim.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,11 +30,19 @@ FORMAT = 1
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Experiment(Presentable):
-    """Replications of each policy at each point of a sweep, and what follows from them."""
+    """Replications of each policy at each point of a sweep, and what follows from them.
+
+    ``failures`` are the replications that raised an error, and are left out of the estimates.
+    ``versions`` are those of the packages that gave the results.
+    """
 
     _design: Design
     _samples: tuple[Sample, ...]
     precision: Precision | None
+    failures: tuple[Failure, ...]
+    versions: Mapping[str, str]
+    _cases: Sequence[Case] = ()
+    _stored_warnings: Sequence[str] | None = None
 
     def __repr__(self) -> str:
         design = self._design
@@ -66,16 +77,20 @@ class Experiment(Presentable):
         return tuple(findings.differences(self._design, self._samples))
 
     @cached_property
-    def failures(self) -> tuple[Failure, ...]:
-        """The replications that raised an error, and are left out of the estimates."""
-        return tuple(failures(self._design, self._samples))
-
-    @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons not to take the figures at face value."""
+        if self._stored_warnings is not None:
+            return tuple(self._stored_warnings)
         warnings = cautions(self._design, self._samples)
+        runs = len(self._samples) * self.replications
+        if missing := sum(len(sample.missing()) for sample in self._samples):
+            warnings.insert(
+                0,
+                f"The experiment is not complete: at least {missing:,} of {runs:,} runs have no "
+                "result and are left out.",
+            )
         if self.failures:
-            first, runs = self.failures[0], len(self._samples) * self.replications
+            first = self.failures[0]
             warnings.insert(
                 0,
                 f"{len(self.failures):,} of {runs:,} runs failed and are left out, which may bias "
@@ -103,7 +118,12 @@ class Experiment(Presentable):
         """Simulate one replication again in full, with its plan, log and Gantt chart."""
         from relot.scenarios.recovery.run import run
 
-        scenario, spec = self._design.cases[self._index(policy, point)]
+        if not self._cases:
+            raise InputError(
+                "a stored experiment holds no policy to replay; call run with the scenario, the "
+                f"policy, seed={self.seed}, cycles={self.cycles} and replication={replication}"
+            )
+        scenario, spec = self._cases[self._index(policy, point)]
         return run(scenario, spec, cycles=self.cycles, seed=self.seed, replication=replication)
 
     def _index(self, policy: str, point: Point | None) -> int:
@@ -190,19 +210,20 @@ class Experiment(Presentable):
             "policies": [
                 {
                     "policy": entry.policy,
-                    "options": case.policy.options,
+                    "options": dict(design.options[index]),
                     "point": dict(entry.point),
-                    "years": self.cycles * case.scenario.chain.ideal.cycle,
+                    "years": self.cycles * design.scenario_of(index).chain.ideal.cycle,
                     "replications": entry.replications,
                     "failed": entry.failed,
                     **{name: dict(vars(value)) for name, value in entry.measures.items()},
                     "tail": asdict(entry.tail),
                 }
-                for case, entry in zip(design.cases, self.policies, strict=True)
+                for index, entry in enumerate(self.policies)
             ],
             "differences": [asdict(difference) for difference in self.differences],
             "failures": [asdict(failure) for failure in self.failures],
             "warnings": list(self.warnings),
+            "versions": dict(self.versions),
         }
 
     def view(self) -> View:

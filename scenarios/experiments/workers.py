@@ -10,6 +10,7 @@ from collections import Counter
 from concurrent import futures
 from typing import Any, Protocol
 
+from relot import __version__
 from relot.scenarios.experiments.replication import Outcome, Task, run_task
 from relot.sim.errors import RelotError
 
@@ -125,11 +126,11 @@ def available_cores() -> int:
 
 
 def installed_version(package: str) -> str:
-    """A package's version. Code that runs from a source tree has none."""
+    """A package's version. That of relot is the running code's, whatever copy is installed."""
     from importlib.metadata import PackageNotFoundError, version
 
     try:
-        return version(package)
+        return __version__ if package == "relot" else version(package)
     except PackageNotFoundError:
         return "unknown"
 

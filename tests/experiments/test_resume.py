@@ -134,3 +134,18 @@ def test_the_command_resumes_after_ctrl_c_and_a_kill(folder):
     result, found = resumed(policies="wait", workers=1, **size)
     assert 2 <= found < 60
     assert result == experiment("chain.json", "wait", workers=1, **size).to_dict()
+
+
+def test_a_second_process_is_kept_out_of_a_folder_in_use():
+    options = ["--policy=wait", "--policy=paper", "--cycles=15", "--out=out"]
+    others = []
+
+    def intrude(done, total):
+        if not others:
+            command = [*RELOT, "experiment", "chain.json", *options]
+            others.append(subprocess.run(command, capture_output=True, text=True, timeout=100))
+
+    experiment("chain.json", out="out", progress=intrude, **JOB)
+    assert others[0].returncode == 2
+    assert "another experiment is running in this folder" in others[0].stderr
+    assert resumed(**JOB)[1] == 16
