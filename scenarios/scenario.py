@@ -11,8 +11,16 @@ from relot.policies.registry import DEFAULT_POLICY
 from relot.policies.spec import PolicyChoice, PolicySpec, policy_spec
 from relot.scenarios.examples import example_names, example_path
 from relot.scenarios.files.document import Document, edited, normalised, read_document
-from relot.scenarios.files.schema import FORMAT, ClosureTable, LinkTable, ScenarioFile
+from relot.scenarios.files.doubts import TIME_KEYS, doubts
+from relot.scenarios.files.schema import (
+    FORMAT,
+    ClosureTable,
+    DisruptionTable,
+    LinkTable,
+    ScenarioFile,
+)
 from relot.scenarios.files.sections import read_table
+from relot.scenarios.files.units import DOUBTFUL_YEARS
 from relot.sim import (
     DAYS_PER_YEAR,
     Chain,
@@ -38,7 +46,8 @@ class Scenario:
     """A checked scenario. Get one from `load_scenario`, and change it with `replace`.
 
     ``source`` is the file or example as the user named it, ``folder`` is where its paths start,
-    and ``document`` holds its keys and values as written.
+    and ``document`` holds its keys and values as written. ``inputs`` are the files that it and its
+    copies have read, which no output may replace.
     """
 
     name: str
@@ -54,6 +63,9 @@ class Scenario:
     folder: Path = field(repr=False, compare=False)
     document: Document = field(repr=False, compare=False)
     warnings: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    inputs: set[Path] = field(default_factory=set, repr=False, compare=False)
+    working_folder: Path | None = field(default=None, repr=False, compare=False)
+    """Where `replace` looks first for a new file. The command line sets it."""
 
     def replace(self, changes: Mapping[str, object]) -> "Scenario":
         """A copy with keys changed, such as ``{"disruption.1.delay": "3 days"}``.
@@ -63,7 +75,27 @@ class Scenario:
         name = changes.get("policy.name")
         if isinstance(name, str) and name.strip().lower() != self.policy.name:
             changes = {"policy": {}, **changes}
-        return _checked(edited(self.document, changes), self.source, self.folder, self.warnings)
+        document = edited(self.document, changes)
+        file = _history_file(document)
+        if self.working_folder and file and file != _history_file(self.document):
+            document["history"]["file"] = self._typed_path(file, self.working_folder)
+        copy = _checked(document, self.source, self.folder)
+        outdated = doubts(self.document)
+        kept = [warning for warning in self.warnings if warning not in outdated]
+        self.inputs.update(copy.inputs)
+        return replace(
+            copy,
+            warnings=(*kept, *copy.warnings),
+            inputs=self.inputs,
+            working_folder=self.working_folder,
+        )
+
+    def _typed_path(self, name: str, working_folder: Path) -> str:
+        typed = working_folder / path.expanduser(name)
+        if not any(map(path.exists, (typed, *_places(name, self.folder)))):
+            cure = f"there is no file {str(typed)!r}; a typed path starts at the working folder"
+            raise bad_value("history.file", name, cure)
+        return str(typed) if path.exists(typed) and working_folder != self.folder else name
 
     def choose_policy(self, choice: PolicyChoice | None = None) -> PolicySpec:
         """The policy that ``choice`` names. The scenario's options hold for its own policy only."""
@@ -88,8 +120,7 @@ class Scenario:
         """Everything that the scenario assumes, in words."""
         from relot.scenarios.assumptions import assumptions_table
 
-        this: Any = self  # mypy knows this module under two names, and so this class too
-        return assumptions_table(this)
+        return assumptions_table(self)
 
 
 ScenarioLike: TypeAlias = Scenario | str | PathLike[str]
@@ -119,7 +150,9 @@ def load_scenario(source: ScenarioLike) -> Scenario:
             f"{name} does not say its encoding, and was read as {encoding}. Numbers are not "
             "affected; if a name looks wrong, save the file as UTF-8."
         )
-    return _checked(document, name, file.absolute().parent, tuple(warnings))
+    scenario = _checked(document, name, file.absolute().parent)
+    scenario.inputs.add(file.absolute())
+    return replace(scenario, warnings=(*warnings, *scenario.warnings))
 
 
 def scenario_from_dict(
@@ -137,8 +170,8 @@ def scenario_from_chain(
     def written(key: str, value: object) -> object:
         if key == "spoilage" and value:
             return f"{value:.17e}/day"
-        timed = key in ("setup_time", "lead_time", "patience", "delay", "from", "to")
-        return f"{value:.17e} years" if timed and isinstance(value, float) and value > 1 else value
+        long = key in TIME_KEYS and isinstance(value, float) and abs(value) >= DOUBTFUL_YEARS
+        return f"{value:.17e} years" if long else value
 
     def table(values: Mapping[str, object]) -> Document:
         return {key: written(key, value) for key, value in values.items()}
@@ -150,11 +183,20 @@ def scenario_from_chain(
     return scenario_from_dict({"format": FORMAT, **document})
 
 
-def _checked(
-    document: Document, source: str, folder: Path, warnings: tuple[str, ...] = ()
-) -> Scenario:
+def _history_file(document: Document) -> str | None:
+    table = document.get("history")
+    name = table.get("file") if isinstance(table, dict) else None
+    return name if isinstance(name, str) else None
+
+
+def _places(name: str | None, folder: Path) -> set[Path]:
+    """Where a file that a scenario names may be, also if the name was written on Windows."""
+    return {folder / path.expanduser(name), folder / name.replace("\\", "/")} if name else set()
+
+
+def _checked(document: Document, source: str, folder: Path) -> Scenario:
     try:
-        return replace(_built(document, source, folder), warnings=warnings)
+        return _built(document, source, folder)
     except RelotError as error:
         if not source:
             raise
@@ -192,7 +234,9 @@ def _built(document: Document, source: str, folder: Path) -> Scenario:
         description=file.description or "",
         start=file.start,
         chain=chain,
-        disruptions=tuple(Disruption(**dict(table)) for table in file.disruption),
+        disruptions=tuple(
+            _disruption(table, file.start, n) for n, table in enumerate(file.disruption, 1)
+        ),
         closures=tuple(
             _closure(table, chain, file.start, n) for n, table in enumerate(file.closure, 1)
         ),
@@ -202,32 +246,42 @@ def _built(document: Document, source: str, folder: Path) -> Scenario:
         source=source,
         folder=folder,
         document=document,
+        warnings=doubts(document),
+        inputs=_places(_history_file(document), folder),
     )
 
 
+def _disruption(table: DisruptionTable, start: date | None, number: int) -> Disruption:
+    field = f"disruption.{number}.known"
+    known = None if table.known is None else _years(field, table.known, start)
+    return Disruption(table.shipment, table.delay, table.loss, known)
+
+
 def _closure(table: ClosureTable, chain: Chain, start: date | None, number: int) -> Closure:
-    def shown(when: float | datetime) -> str:
-        if isinstance(when, datetime):
-            return str(when).removesuffix(" 00:00:00")
-        return f"{when * DAYS_PER_YEAR:g} days"
-
-    def years(key: str, when: float | datetime) -> float:
-        if not isinstance(when, datetime):
-            return when
-        if start is None:
-            cure = "a date needs the date of time 0; add start = ... at the top of the file"
-        else:
-            since = (when - datetime.combine(start, time())) / timedelta(days=DAYS_PER_YEAR)
-            if since >= chain.departure(1) - chain.time_tolerance:
-                return since
-            cure = (
-                f"this is before shipment 1 leaves, a lead time before start = {start}; give a "
-                "later date or an earlier start"
-            )
-        raise bad_value(f"closure.{number}.{key}", shown(when), cure)
-
-    begins, ends = years("from", table.start), years("to", table.end)
+    begins = _years(f"closure.{number}.from", table.start, start)
+    ends = _years(f"closure.{number}.to", table.end, start)
+    if begins < chain.departure(1) - chain.time_tolerance:
+        cure = (
+            f"this is before shipment 1 leaves, a lead time before start = {start or 0}; give a "
+            "later date or an earlier start"
+        )
+        raise bad_value(f"closure.{number}.from", _shown(table.start), cure)
     if ends < begins or (ends == begins and isinstance(table.end, datetime)):
-        cure = f"give the time at which the link reopens, after from = {shown(table.start)}"
-        raise bad_value(f"closure.{number}.to", shown(table.end), cure)
+        cure = f"give the time at which the link reopens, after from = {_shown(table.start)}"
+        raise bad_value(f"closure.{number}.to", _shown(table.end), cure)
     return Closure(begins, ends)
+
+
+def _years(field: str, when: float | datetime, start: date | None) -> float:
+    if not isinstance(when, datetime):
+        return when
+    if start is None:
+        cure = "a date needs the date of time 0; add start = ... at the top of the file"
+        raise bad_value(field, _shown(when), cure)
+    return (when - datetime.combine(start, time())) / timedelta(days=DAYS_PER_YEAR)
+
+
+def _shown(when: float | datetime) -> str:
+    if isinstance(when, datetime):
+        return str(when).removesuffix(" 00:00:00")
+    return f"{when * DAYS_PER_YEAR:g} days"

@@ -10,12 +10,10 @@ from typing import TYPE_CHECKING, Any
 from relot.scenarios.files.output import (
     check_free,
     csv_bytes,
-    is_same_file,
     sealed,
     write_atomic,
     write_files,
 )
-from relot.sim.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -87,6 +85,12 @@ class View:
             every = dict.fromkeys([*self.scenario.warnings, *self.warnings])
             object.__setattr__(self, "warnings", list(every))
 
+    @property
+    def inputs(self) -> list[Path]:
+        """The files that were read for this result."""
+        read = list(self.scenario.inputs) if self.scenario else []
+        return [*read, self.source] if self.source else read
+
 
 class Presentable(ABC):
     """A result that prints well, shows in a notebook, and saves itself as files or as a page."""
@@ -110,10 +114,7 @@ class Presentable(ABC):
             figure = chart.draw()
             files[f"{chart.name}.png"] = figure_bytes(figure, "png")
             files[f"{chart.name}.svg"] = figure_bytes(figure, "svg")
-        for name in files:
-            if view.source and is_same_file(Path(folder, name), view.source):
-                raise InputError(f"{view.source}: this file was read; choose another folder")
-        return write_files(Path(folder), files, overwrite)
+        return write_files(Path(folder), files, overwrite, view.inputs)
 
     def write_report(
         self, path: str | PathLike[str], *, command: str | None = None, overwrite: bool = False
@@ -121,21 +122,18 @@ class Presentable(ABC):
         """Write one self-contained HTML page, as ``--report`` does."""
         from relot.scenarios.report import render_report
 
-        check_free(Path(path), overwrite=overwrite)
-        page = render_report(self._shown(), command=command)
+        view = self.view()
+        check_free(Path(path), overwrite=overwrite, inputs=view.inputs)
+        page = render_report(view, command=command)
         write_atomic(Path(path), sealed(page.encode(errors="replace")))
         return Path(path)
-
-    def _shown(self) -> Any:
-        """The view, untyped, as mypy knows this module's classes under two names."""
-        return self.view()
 
     def __str__(self) -> str:
         from relot.scenarios.terminal import as_text
 
-        return as_text(self._shown())
+        return as_text(self.view())
 
     def _repr_html_(self) -> str:
         from relot.scenarios.report import render_fragment
 
-        return render_fragment(self._shown())
+        return render_fragment(self.view())

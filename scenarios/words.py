@@ -10,12 +10,17 @@ from itertools import groupby
 
 from relot.sim.limits import DAYS_PER_YEAR
 
-_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_UNFIT = re.compile(
+    "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069"  # these steer a terminal
+    "\ud800-\udfff\ufdd0-\ufdef"  # and these are no characters, which XML or HTML forbids
+    + "".join(chr(plane << 16 | last) for plane in range(17) for last in (0xFFFE, 0xFFFF))
+    + "]"
+)
 
 
 def printable(text: object) -> str:
-    """Text in which control characters are spelt out, so that they cannot steer a terminal."""
-    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], str(text))
+    """Text that is fit for a terminal, a workbook or a page: what is not, is spelt out."""
+    return _UNFIT.sub(lambda match: ascii(match[0])[1:-1], str(text))
 
 
 def _fixed(value: float, decimals: int) -> str:

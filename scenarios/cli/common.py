@@ -5,6 +5,7 @@ import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
@@ -42,6 +43,10 @@ LossOption = Annotated[
     str | None,
     typer.Option("--loss", metavar="X", help="The first disruption's loss, such as 30%."),
 ]
+KnownOption = Annotated[
+    str | None,
+    typer.Option("--known", metavar="DATE", help="When you heard of the first disruption."),
+]
 SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a key, such as link.lead_time=3w."),
@@ -67,8 +72,11 @@ def guarded_output() -> Iterator[None]:
     """With --json, send what a user's policy prints to standard error."""
     _real_output[:] = [sys.stdout]
     asks_json = "--json" in arguments and not {"-h", "--help"} & set(arguments)
-    with redirect_stdout(sys.stderr if asks_json else sys.stdout):
-        yield
+    try:
+        with redirect_stdout(sys.stderr if asks_json else sys.stdout):
+            yield
+    finally:
+        sys.stdout.flush()  # A full disk shows only now.
 
 
 def changed_scenario(
@@ -76,10 +84,11 @@ def changed_scenario(
     *,
     delay: str | None = None,
     loss: str | None = None,
+    known: str | None = None,
     settings: list[str] | None = None,
 ) -> "Scenario":
-    """Load a scenario and apply --set, --delay and --loss."""
-    from relot.scenarios.files.units import parse_duration, parse_share, parse_value
+    """Load a scenario and apply --set, --delay, --loss and --known."""
+    from relot.scenarios.files.units import parse_duration, parse_share, parse_value, parse_when
     from relot.scenarios.scenario import load_scenario
 
     changes: dict[str, object] = {}
@@ -88,11 +97,15 @@ def changed_scenario(
         if not equals:
             raise bad_value("--set", setting, "give KEY=VALUE, such as demand.backorder_cost=40")
         changes[key.strip()] = parse_value(key.strip(), value)
-    for name, text, parse in (("delay", delay, parse_duration), ("loss", loss, parse_share)):
+    for name, text, parse in (
+        ("delay", delay, parse_duration),
+        ("loss", loss, parse_share),
+        ("known", known, parse_when),
+    ):
         if text is not None:
             parse(f"--{name}", text)  # so that an error names the flag
             changes[f"disruption.1.{name}"] = text
-    scenario = load_scenario(source)
+    scenario = replace(load_scenario(source), working_folder=Path.cwd())
     return scenario.replace(changes) if changes else scenario
 
 

@@ -13,6 +13,7 @@ def command(
     policy: common.PoliciesOption = None,
     delay: common.DelayOption = None,
     loss: common.LossOption = None,
+    known: common.KnownOption = None,
     settings: common.SetOption = None,
     with_map: Annotated[
         bool, typer.Option("--map", help="Add a map of the cheapest policy over delay and loss.")
@@ -29,7 +30,9 @@ def command(
     from relot.scenarios.analysis import compare, policy_map
 
     common.check_outputs(out, report, force)
-    loaded = common.changed_scenario(scenario, delay=delay, loss=loss, settings=settings)
+    loaded = common.changed_scenario(
+        scenario, delay=delay, loss=loss, known=known, settings=settings
+    )
     with common.progress("Comparing") as update:
         result = compare(loaded, policy or None, progress=update)
     if with_map:

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from relot.scenarios.cli import common
+from relot.scenarios.files.output import check_free
 from relot.sim.errors import bad_value
 
 
@@ -16,6 +17,7 @@ def command(
     window: common.WindowOption = None,
     delay: common.DelayOption = None,
     loss: common.LossOption = None,
+    known: common.KnownOption = None,
     settings: common.SetOption = None,
     cycles: Annotated[
         int | None,
@@ -44,7 +46,11 @@ def command(
     common.check_outputs(out, report, force)
     if xlsx is not None and xlsx.suffix.lower() != ".xlsx":
         raise bad_value("--xlsx", str(xlsx), "give a file name that ends in .xlsx")
-    loaded = common.changed_scenario(scenario, delay=delay, loss=loss, settings=settings)
+    loaded = common.changed_scenario(
+        scenario, delay=delay, loss=loss, known=known, settings=settings
+    )
+    if xlsx is not None:
+        check_free(xlsx, overwrite=True, inputs=loaded.inputs)
     recovery = run(
         loaded,
         common.chosen_policy(loaded, policy, window),

@@ -30,7 +30,7 @@ def write_example(
     """Write a scenario to edit: a bundled example, or else one that explains every key."""
     path = Path(path)
     source = _FOLDER / "template.toml" if example is None else example_path(example.lower())
-    check_free(path, overwrite=True)
+    check_free(path, overwrite=True, inputs=[source])
     if os.path.lexists(path) and not overwrite:
         raise InputError(
             f"{path}: exists already; choose another name, or replace it with --force "

@@ -5,7 +5,7 @@ import json
 import os
 import re
 import secrets
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -51,16 +51,23 @@ def check_folder(folder: Path) -> None:
         raise InputError(f"{existing}: cannot be written to; choose another folder")
 
 
-def check_free(path: Path, *, overwrite: bool = False, ours: Iterable[str] = ()) -> None:
+def check_free(
+    path: Path, *, overwrite: bool = False, ours: Iterable[str] = (), inputs: Iterable[Path] = ()
+) -> None:
     """Refuse a path that holds anything but a file as relot wrote it.
 
     relot knows its files by the checksums in ``ours``, or by the seal at the end of a page.
+    Even ``overwrite`` spares the ``inputs``, and Python files, as a policy may import any of them.
     """
     check_folder(path.parent)
     if not os.path.exists(path):
         return
     if not path.is_file():
         raise InputError(f"{path}: this is not a plain file; give another name")
+    is_code = ".py" in (path.suffix.lower(), path.resolve().suffix.lower())
+    if is_code or any(os.path.exists(read) and path.samefile(read) for read in inputs):
+        what = "this is a Python file" if is_code else "this file was read"
+        raise InputError(f"{path}: {what}, so it is never replaced; choose another place")
     if overwrite:
         return
     data = path.read_bytes() if os.access(path, os.R_OK) and path.stat().st_size < 2**31 else b""
@@ -72,18 +79,18 @@ def check_free(path: Path, *, overwrite: bool = False, ours: Iterable[str] = ())
         )
 
 
-def is_same_file(one: Path, other: Path) -> bool:
-    """Whether both paths exist and lead to one file."""
-    return os.path.exists(one) and os.path.exists(other) and one.samefile(other)
-
-
 def sealed(page: bytes) -> bytes:
     """An HTML page with its checksum appended, by which a later run knows it to be unedited."""
     return page + f"<!-- relot {_checksum(page)} -->\n".encode()
 
 
-def write_files(folder: Path, files: Mapping[str, bytes], overwrite: bool = False) -> list[Path]:
+def write_files(
+    folder: Path, files: Mapping[str, bytes], overwrite: bool = False, inputs: Collection[Path] = ()
+) -> list[Path]:
     """Write files into a folder. If one would replace a user's own, none is written."""
+    # Inputs come first, so that nobody is told to use --force where it would not help.
+    for name in (*files, MANIFEST):
+        check_free(folder / name, overwrite=True, inputs=inputs)
     known = _manifest(folder)
     for name in files:
         check_free(folder / name, overwrite=overwrite, ours=known.get(name, ()))

@@ -1,13 +1,12 @@
 """The keys of a scenario file, format 1."""
 
-import re
 from datetime import date, datetime, time
 from typing import Annotated, Any
 
 from pydantic import Field
 
 from relot.scenarios.files.sections import Count, Duration, Number, Rate, Section, Share, parsed_by
-from relot.scenarios.files.units import parse_daily_share, parse_duration, parse_moment
+from relot.scenarios.files.units import parse_daily_share, parse_moment, parse_when
 from relot.sim.errors import bad_value
 
 FORMAT = 1
@@ -26,20 +25,9 @@ def _day(field: str, value: object) -> date:
     return moment.date()
 
 
-def _time_or_moment(field: str, value: object) -> float | datetime:
-    if isinstance(value, date):
-        return parse_moment(field, value)
-    try:
-        return parse_duration(field, value)
-    except ValueError:
-        if not (isinstance(value, str) and re.search(r"\d{4}\D+\d|\d\D+\d{4}", value)):
-            raise
-    return parse_moment(field, value)
-
-
 Text = Annotated[str, parsed_by(_text)]
 Day = Annotated[date, parsed_by(_day)]
-When = Annotated[float | datetime, parsed_by(_time_or_moment)]
+When = Annotated[float | datetime, parsed_by(parse_when)]
 
 
 class DemandTable(Section):
@@ -77,6 +65,7 @@ class DisruptionTable(Section):
     shipment: Count = 1
     delay: Duration = 0.0
     loss: Share = 0.0
+    known: When | None = None
 
 
 class ClosureTable(Section):

@@ -6,8 +6,11 @@ from datetime import date, datetime, time
 from typing import Any
 
 from relot.scenarios.files.document import load_toml
-from relot.sim.errors import LARGEST_NUMBER, bad_value, checked_number, suggestion
+from relot.sim.errors import LARGEST_NUMBER, InputError, bad_value, checked_number, suggestion
 from relot.sim.limits import DAYS_PER_YEAR
+
+DOUBTFUL_YEARS = 0.25
+"""A bare time from here to 1 gets a warning. Shorter ones, like the paper's, are plainly years."""
 
 _IN_A_YEAR = {
     name: count
@@ -131,6 +134,40 @@ def parse_moment(field: str, value: object) -> datetime:
         both = " or ".join(f"{day.day} {day:%B %Y}" for day in sorted(readings))
         raise bad_value(field, value, f"this could be {both}; {cure}")
     return readings.pop()
+
+
+def parse_when(field: str, value: object) -> float | datetime:
+    """A date, or a time from the start, which is negative before it."""
+    text = _tidy(field, value) if isinstance(value, str) else ""
+    if isinstance(value, date):
+        return parse_moment(field, value)
+    if isinstance(value, int | float) and -1 <= value < 0:
+        return float(value)
+    try:
+        if text.startswith("-"):
+            return -parse_duration(field, text[1:].strip())
+        return parse_duration(field, value)
+    except InputError:
+        if re.search(r"\d{4}\D+\d|\d\D+\d{4}", text):
+            return parse_moment(field, value)
+        if text and not re.fullmatch(rf"{_DIGITS}(?: ?(?:{'|'.join(_IN_A_YEAR)}))?", text):
+            cure = 'give a date such as 2026-03-02, or a time from the start such as "3 days"'
+            raise bad_value(field, value, cure) from None
+        raise
+
+
+def bare_time_warning(field: str, value: object) -> str | None:
+    """A warning about a time without a unit that was perhaps meant in days or hours."""
+    try:
+        years = float(str(value).replace(",", "."))
+    except ValueError:
+        return None
+    if not DOUBTFUL_YEARS <= abs(years) <= 1:
+        return None
+    return (
+        f"{field} = {years:g} has no unit, so it means years: {years * DAYS_PER_YEAR:.4g} days. "
+        f'Write "{years:g} day" or "{years:g} year".'
+    )
 
 
 def may_be_thousands(digits: str) -> bool:

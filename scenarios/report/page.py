@@ -4,13 +4,14 @@ import datetime as dt
 import hashlib
 from base64 import b64encode
 from functools import cache
-from importlib import metadata, resources
+from importlib import resources
 from typing import Any, Literal, NamedTuple
 
 import jinja2
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
+from relot import __version__
 from relot.scenarios.report.gantt import gantt_data
 from relot.scenarios.view import Chart, View
 from relot.scenarios.words import printable
@@ -53,7 +54,7 @@ def render_report(view: View, *, command: str | None = None) -> str:
         style=Markup(_asset("result.css", "page.css")),
         script=Markup(script) if any(picture.gantt for picture in pictures) else None,
         script_hash=b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        product=_product(),
+        product=f"relot {__version__}",
     )
 
 
@@ -110,10 +111,3 @@ def _templates() -> jinja2.Environment:
 def _asset(*names: str) -> str:
     folder = resources.files("relot.scenarios.report")
     return "\n".join(folder.joinpath(name).read_text(encoding="utf-8") for name in names)
-
-
-def _product() -> str:
-    try:
-        return f"relot {metadata.version('relot')}"
-    except metadata.PackageNotFoundError:
-        return "relot"

@@ -225,3 +225,16 @@ def test_every_commands_report_opens_on_a_phone(visit, tmp_path, command):
     assert page.locator(".command").inner_text().startswith("relot ")
     assert page.locator("img").evaluate_all("all => all.length && all.every(i => i.naturalWidth)")
     assert page.evaluate("document.documentElement.scrollWidth") == 375
+
+
+def test_a_wide_table_scrolls_on_a_phone_and_keeps_its_first_column(visit, tmp_path):
+    report = tmp_path / "report.html"
+    relot("run", "paper-both", "--report", report)
+    assert not visit(report).locator(".relot-swipe").first.is_visible()
+    page = visit(report, **PHONE)
+    assert page.locator(".relot-swipe").first.is_visible()
+    table = page.locator(".relot-swipe + .relot-scroll").first
+    first, last = table.locator("th").first, table.locator("th").last
+    assert last.bounding_box()["x"] > 375
+    table.evaluate("table => table.scrollBy(2000, 0)")
+    assert 0 <= first.bounding_box()["x"] < last.bounding_box()["x"] < 375
