@@ -16,7 +16,9 @@ from relot.scenarios.cli.common import (
 
 
 def _column(text: str) -> Any:
-    return typer.Option(metavar="COL", help=text, rich_help_panel="Columns (found if left out)")
+    return typer.Option(
+        metavar="COL", help=text, rich_help_panel="Columns, by name or number (found if left out)"
+    )
 
 
 def _rows(metavar: str, text: str) -> Any:
@@ -31,11 +33,14 @@ def command(
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="A CSV, TSV, xlsx, xls or ods file.")
     ],
-    promised: Annotated[str | None, _column("The promised dates.")] = None,
-    arrived: Annotated[str | None, _column("The dates of arrival.")] = None,
+    promised: Annotated[str | None, _column("The promised dates, or planned durations.")] = None,
+    arrived: Annotated[str | None, _column("The dates of arrival, or actual durations.")] = None,
     delay: Annotated[str | None, _column("Ready delays, in place of the two dates.")] = None,
     shipped: Annotated[str | None, _column("The quantities shipped.")] = None,
     received: Annotated[str | None, _column("The quantities received.")] = None,
+    missing: Annotated[
+        str | None, _column("The units missing, in place of those received.")
+    ] = None,
     loss: Annotated[str | None, _column("Ready shares lost, in place of the quantities.")] = None,
     where: Annotated[
         list[str] | None,
@@ -49,12 +54,12 @@ def command(
     ] = None,
     only: Annotated[str | None, _rows("WHAT", "Read only the delays, or only the losses.")] = None,
     sheet: Annotated[str | None, _form("NAME", "The sheet of a workbook.")] = None,
-    header_row: Annotated[int | None, _form("N", "The line of the header, from 1.")] = None,
+    header_row: Annotated[int | None, _form("N", "The line of the header; 0 if none.")] = None,
     date_format: Annotated[
-        list[str] | None, _form("F", "dmy, mdy, ymd or a pattern such as %d/%m/%Y.")
+        list[str] | None, _form("F", "dmy, mdy, ymd, ydm or a pattern such as %d/%m/%Y.")
     ] = None,
     delay_unit: Annotated[
-        str | None, _form("UNIT", "Of ready delays: minutes, hours, days, weeks or years.")
+        str | None, _form("UNIT", "Of delays or durations: minutes, hours, days, weeks or years.")
     ] = None,
     loss_unit: Annotated[str | None, _form("UNIT", "Of ready losses: share or percent.")] = None,
     blanks: Annotated[
@@ -79,6 +84,7 @@ def command(
         delay_unit=delay_unit,
         shipped=shipped,
         received=received,
+        missing=missing,
         loss=loss,
         loss_unit=loss_unit,
         blanks=blanks,

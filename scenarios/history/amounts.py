@@ -95,14 +95,22 @@ def looks_like_numbers(values: Sequence[Any]) -> Mask:
 
 
 def read_amounts(
-    columns: Sequence[Column], decimal: str | None, separator: str | None, *, summed: bool = False
+    columns: Sequence[Column],
+    decimal: str | None,
+    separator: str | None,
+    *,
+    summed: bool = False,
+    alike: bool = True,
 ) -> list[Amounts]:
-    """Read one column, or the shipped and the received quantities, with one decimal mark."""
+    """Read one column, or the shipped and the received quantities, with one decimal mark.
+
+    Two columns are ``alike`` if the numbers of a row are expected to be of one size.
+    """
     units = {"": 0}
     readings = [_Readings(column.values, units) for column in columns]
     mark, note = decimal, ""
     if mark is None and any(reading.doubtful.any() for reading in readings):
-        mark = _proven(columns, readings) or _likely(columns, readings, separator, summed)
+        mark = _proven(columns, readings) or _likely(columns, readings, separator, summed, alike)
         column, reading, example = _doubtful_example(columns, readings)
         note = f"{column.values[example].strip()} is {reading.by_mark[mark][example]:.12g}"
     return [
@@ -132,11 +140,15 @@ def _proven(columns: Sequence[Column], readings: list[_Readings]) -> str | None:
 
 
 def _likely(
-    columns: Sequence[Column], readings: list[_Readings], separator: str | None, summed: bool
+    columns: Sequence[Column],
+    readings: list[_Readings],
+    separator: str | None,
+    summed: bool,
+    alike: bool,
 ) -> str:
     column, reading, example = _doubtful_example(columns, readings)
     harmless = False
-    if len(columns) == 2:
+    if len(columns) == 2 and alike:
         # 950 received of 1.000 shipped settles it: the other reading is out a thousandfold.
         point, comma = (_mismatch(columns, readings, mark) for mark in ".,")
         differ = abs(point - comma) > 1e-9

@@ -28,7 +28,7 @@ def history_block(
         "decimal": {".": "point", ",": "comma"}.get(options.decimal or ""),
         "encoding": options.encoding,
     }
-    lines = [f"{key} = {_toml(value)}" for key, value in keys.items() if value]
+    lines = [f"{key} = {_toml(value)}" for key, value in keys.items() if value or value == 0]
     if not path.is_absolute():
         lines[0] += "  # relative to the scenario file"
     return "\n".join(["[history]", *lines, 'mode = "resample"  # or "replay", in date order'])

@@ -29,7 +29,9 @@ def plot_losses(table: pd.DataFrame, columns: Mapping[str, str], ax: Axes | None
     """The losses of the short shipments."""
     ax, losses = axes_or_new(ax), 100 * table["loss"].to_numpy()
     _histogram(ax, losses, "short", lambda mean: percent(mean / 100), PALETTE[1])
-    ax.set_xlabel(_label("Percent missing", columns, ("shipped", "received", "loss")), color=INK)
+    ax.set_xlabel(
+        _label("Percent missing", columns, ("shipped", "received", "missing", "loss")), color=INK
+    )
     return ax
 
 

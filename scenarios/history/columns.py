@@ -24,8 +24,10 @@ MEANINGS = {
     "shipped": "the quantity shipped",
     "received": "the quantity received",
     "loss": "the share lost",
+    "missing": "the units missing",
 }
 _RUN_TOGETHER = ("%d%m%Y", "%m%d%Y", "%y%m%d", "%d%m%y", "%m%d%y")
+_MOST_GROUPS = 4
 _MEASURES = {"delays": ("promised", "arrived", "delay"), "losses": ("shipped", "received", "loss")}
 
 
@@ -34,12 +36,22 @@ class Choice:
     """The column of each role, the others that might have served, and what the user should know.
 
     ``twins`` are columns of one name. The first is taken, provided that they hold the same.
+    With ``durations``, the promised and the arrival column hold lengths of time. ``signs`` are
+    columns that show an order line to be still open, and ``groups`` say who sent it.
     """
 
     columns: dict[str, int] = field(default_factory=dict)
     twins: dict[str, list[int]] = field(default_factory=dict)
     passed_over: dict[str, list[str]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    durations: bool = False
+    signs: dict[str, int] = field(default_factory=dict)
+    groups: list[int] = field(default_factory=list)
+
+    @property
+    def dated(self) -> bool:
+        """Whether the delays come from two dates."""
+        return "promised" in self.columns and not self.durations
 
 
 class _Content:
@@ -48,6 +60,8 @@ class _Content:
     def __init__(self, header: Header, index: int, formats: Sequence[str]) -> None:
         cells = [row[index] for row in header.sample if index < len(row)]
         self.figures: list[Any] = [c for c in cells if any(map(str.isdigit, text_of(c)[:100]))]
+        answers = {vocabulary.yes_or_no(cell) for cell in self.figures or cells if text_of(cell)}
+        self.yes_or_no = True in answers and None not in answers
         self.complete = len(header.sample) < SAMPLE_ROWS - HEADER_ROWS
         self.formats = [form for form in formats if "%" in form]
 
@@ -98,8 +112,12 @@ def choose_columns(header: Header, options: Options) -> Choice:
         chooser.note_missing_years()
     if not chooser.choice.columns:
         raise chooser.nothing_found()
-    if not {"promised", "arrived"} & set(chooser.choice.columns):
+    if not chooser.choice.dated:
         chooser.choose_order()
+    if "shipped" in chooser.choice.columns:
+        chooser.choose_signs()
+    groups = [index for index, name in enumerate(header.names) if vocabulary.names_a_group(name)]
+    chooser.choice.groups = groups[:_MOST_GROUPS]
     return chooser.choice
 
 
@@ -128,14 +146,35 @@ class _Chooser:
     def choose(self, measure: str, first: str, second: str, ready: str) -> None:
         """Take a pair of columns, or else one that holds the measure ready made."""
         found = {role: self.candidates(role) for role in (first, second, ready)}
+        flags = self.drop_flags(found, first, second)
         asked = [role for role in (first, second) if role in self.named]
-        if ready in self.named or (found[ready] and not asked and not self.paired(found)):
+        if len(found[second]) == 1:
+            found[first] = {i: fit for i, fit in found[first].items() if i not in found[second]}
+        pair = {role: found[role] for role in (first, second)}
+        if measure == "losses":
+            spare = {first: found[first], "missing": self.candidates("missing")}
+        else:
+            spare = {role: self.durations(role) for role in pair}
+        told = "missing" in self.named if measure == "losses" else asked and all(spare.values())
+        paired = all(pair.values()) and not told
+        if ready in self.named or (found[ready] and not (asked or paired or told)):
             self.take(ready, found[ready])
-        elif self.paired(found):
-            self.take(first, found[first])
-            self.take(second, found[second])
+        elif paired:
+            self.take_pair(pair)
             if measure == "delays":
                 self.check_same_event()
+        elif all(spare.values()) and not (measure == "losses" and second in asked):
+            self.take_pair(spare)
+            self.choice.durations |= measure == "delays"
+        elif measure == "losses" and "missing" in self.named:
+            raise InputError(f"--missing needs --shipped as well; {self.header.listing()}")
+        elif flags and not asked:
+            cause = (
+                f"{shown(flags[0])} is a yes-or-no column, so it does not say by how much; name "
+                f"other columns with {flag(first)} and {flag(second)}"
+            )
+            self.halves.append(cause)
+            self.choice.warnings.append(f"No {measure} were read: {cause}.")
         elif asked:
             raise InputError(f"{self.half(found, first, second)}; {self.header.listing()}")
         elif any(s >= vocabulary.WEAK for role in (first, second) for s in found[role].values()):
@@ -143,10 +182,55 @@ class _Chooser:
             self.halves.append(half)
             self.choice.warnings.append(f"No {measure} were read: {half}.")
 
-    @staticmethod
-    def paired(found: dict[str, dict[int, int]]) -> bool:
-        first, second, _ = found.values()
-        return bool(first and second)
+    def take_pair(self, pair: dict[str, dict[int, int]]) -> None:
+        for role, scores in pair.items():
+            self.take(role, scores)
+
+    def drop_flags(self, found: dict[str, dict[int, int]], first: str, second: str) -> list[str]:
+        """Take yes-or-no columns out of the running, and return their names."""
+        contents = [self.content(index) for role in (first, second) for index in found[role]]
+        # Where every order is for one piece, ones and zeros are quantities.
+        single = bool(contents) and all(content.yes_or_no for content in contents)
+        flags = []
+        for index, name in enumerate(self.header.names):
+            roles = [role for role in found if role in vocabulary.fits(name)]
+            if not roles or index in self.named.values() or not self.content(index).yes_or_no:
+                continue
+            told = self.options.delay_unit and vocabulary.words_in(name) == {"delay"}
+            unit = told or vocabulary.time_unit_in(name) or vocabulary.says_share(name)
+            counted = unit or vocabulary.names_a_quantity(name) or "loss" in roles
+            if self.content(index).figures and (counted or (single and first == "shipped")):
+                continue
+            for role in roles:
+                found[role].pop(index, None)
+            flags += [name] * (roles != ["arrived"])
+        return flags
+
+    def durations(self, role: str) -> dict[int, int]:
+        """The columns that could hold a planned, or an actual, length of time."""
+        if (index := self.named.get(role)) is not None:
+            content = self.content(index)
+            told = self.options.delay_unit and not content.dates
+            timed = told or vocabulary.is_duration(self.header.names[index])
+            return {index: 100} if timed and content.numbers else {}
+        return {
+            index: fit
+            for index, name in enumerate(self.header.names)
+            if vocabulary.is_duration(name)
+            and (fit := vocabulary.fits(name).get(role))
+            and self.content(index).numbers
+        }
+
+    def choose_signs(self) -> None:
+        """The columns that show whether an order line is still open."""
+        for index, name in enumerate(self.header.names):
+            if kind := vocabulary.open_or_closed(name):
+                self.choice.signs.setdefault(kind, index)
+        if not self.choice.dated:
+            for role in ("promised", "arrived"):
+                scores = {i: s for i, s in self.candidates(role).items() if self.content(i).dates}
+                if scores:
+                    self.choice.signs[role] = max(scores, key=scores.__getitem__)
 
     def half(self, found: dict[str, dict[int, int]], first: str, second: str) -> str:
         has, lacks = (first, second) if found[first] else (second, first)
@@ -159,7 +243,7 @@ class _Chooser:
     def candidates(self, role: str) -> dict[int, int]:
         if role in self.named:
             return {self.named[role]: 100}
-        taken = {*self.named.values(), *self.choice.columns.values()}
+        taken = {*self.named.values(), *(i for r, i in self.choice.columns.items() if r != "date")}
         scores = {
             index: self.judged(role, index, fit)
             for index, name in enumerate(self.header.names)
@@ -179,6 +263,8 @@ class _Chooser:
             return 0
         if not wants_date:
             return fit if content.numbers else 0
+        if content.numbers and vocabulary.is_duration(self.header.names[index]):
+            return 0
         if content.dates and (says_date or not content.numbers):
             return fit
         if content.dates and not content.unlike_serials:  # 45,000 may be a date or a quantity.
@@ -212,7 +298,7 @@ class _Chooser:
         self.choice.twins[role] = best
         says_date = vocabulary.words_in(names[0]) & vocabulary.DATE_WORDS
         guessed = role in ("promised", "arrived") and role not in self.named and not says_date
-        if guessed and self.content(best[0]).numbers:
+        if guessed and self.content(best[0]).numbers and not vocabulary.is_duration(names[0]):
             self.choice.warnings.append(
                 f"The numbers in column {shown(names[0])} were read as dates. If they are "
                 "quantities, name them with --shipped and --received."
@@ -247,6 +333,11 @@ class _Chooser:
     def nothing_found(self) -> InputError:
         if not any(text_of(cell) for row in self.header.sample for cell in row):
             return InputError(f"there are no shipments below the header on line {self.header.line}")
+        if not self.header.line:
+            return InputError(
+                f"{self.header.listing()}. Name the columns by number, as in --promised 2 "
+                "--arrived 3 or --shipped 4 --received 5. If there is a header, give --header-row."
+            )
         cause = " Also, ".join(f"{half}." for half in self.halves) or (
             "no columns of promised and actual dates, of delays, or of shipped and received "
             "quantities were found. Name them with --promised and --arrived, --delay, or "

@@ -12,7 +12,7 @@ import numpy as np
 from relot.scenarios.history.cells import Floats, Ints, Mask, Shape, shapes, unaccented
 
 # How the three numbers of a date are to be taken.
-UNREAD, YEAR_FIRST, NUMERIC, NAMED_MONTH, PLACEHOLDER = range(5)
+UNREAD, YEAR_FIRST, NUMERIC, NAMED_MONTH, PLACEHOLDER, YEAR_THEN_NUMBERS = range(6)
 
 _MONTHS = (
     "january januar janner janvier enero gennaio janeiro januari",
@@ -180,10 +180,10 @@ def _layout(pattern: str, order: str | None) -> tuple[int, Sequence[_Field], boo
         at = runs[0][0]
         if order in ("dmy8", "mdy8"):
             return NUMERIC, ((at, at + 2), (at + 2, at + 4), (at + 4, at + 8)), False
-        return YEAR_FIRST, ((at, at + 4), (at + 4, at + 6), (at + 6, at + 8)), False
+        return YEAR_THEN_NUMBERS, ((at, at + 4), (at + 4, at + 6), (at + 6, at + 8)), False
     elif len(sizes) == 3 and sizes[1] <= 2:
         if sizes[0] == 4 and sizes[2] <= 2:
-            return YEAR_FIRST, runs, False
+            return YEAR_THEN_NUMBERS, runs, False
         if sizes[0] <= 2 and sizes[2] in (2, 4):
             return NUMERIC, runs, sizes[2] == 2
     return None
@@ -245,5 +245,5 @@ def _read_numbers(parts: Parts, members: Ints, amounts: Floats) -> None:
     parts.offset[members[unix]] = 0
     packed = (amounts >= 1e7) & (amounts < 1e8) & (np.floor(amounts) == amounts)
     whole = amounts[packed].astype(np.int64)
-    parts.kind[members[packed]] = YEAR_FIRST
+    parts.kind[members[packed]] = YEAR_THEN_NUMBERS
     parts.numbers[:, members[packed]] = whole // 10_000, whole // 100 % 100, whole % 100

@@ -14,12 +14,13 @@ from relot.scenarios.history.date_shapes import (
     PLACEHOLDER,
     UNREAD,
     YEAR_FIRST,
+    YEAR_THEN_NUMBERS,
     Parts,
     date_parts,
 )
 from relot.sim.errors import InputError, bad_value
 
-ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first", "ydm": "year, day, month"}
 _EPOCH = date(1970, 1, 1)
 # What systems write for "no date": zero in Unix time, and the end of their calendar.
 _PLACEHOLDERS = (0, (date(2099, 12, 31) - _EPOCH).days)
@@ -64,7 +65,17 @@ def read_dates(columns: Sequence[Column], formats: Sequence[str]) -> list[Dates]
     if len(readers) == 2:
         readers[0].follow(readers[1])
         readers[1].follow(readers[0])
+        _doubt_months(*readers)
     return [reader.dates() for reader in readers]
+
+
+def _doubt_months(first: "_Reader", second: "_Reader") -> None:
+    """2025-02-04 to 2025-04-04 is two months or two days. Several such rows raise the doubt."""
+    if not (first.may_be_ydm and second.may_be_ydm):
+        return
+    middles = {*first.parts.numbers[1].tolist(), *second.parts.numbers[1].tolist()} - {0}
+    if len(middles) >= 4 and 5 * first.gap("ydm", second, "ydm") < first.gap("ymd", second, "ymd"):
+        first.orders = second.orders = ["ymd", "ydm"]
 
 
 def looks_like_dates(values: Sequence[object]) -> Mask:
@@ -93,14 +104,44 @@ class _Reader:
         self.open = (kind == NUMERIC) | (kind == NAMED_MONTH) & self.parts.short_year
         self.readings = {
             order: _calendar(self.parts, order)
-            for order in (ORDERS if self.open.any() else ["dmy"])
+            for order in (ORDERS if self.open.any() else ["ymd", "ydm"])
         }
-        self.orders, self.note = ["dmy"], ""
-        if self.open.any():
-            self.orders = [self._obey(given)] if given else self._allowed()
+        self.orders, self.note, self.may_be_ydm = ["ymd"], "", False
+        if not self.open.any():
+            self.open = kind == YEAR_THEN_NUMBERS
+            self._after_the_year(given)
+        else:
+            self.orders = [self._obey(given, ["dmy", "mdy"])] if given else self._allowed()
             if given or (kind == NUMERIC).any():
                 why = "as told" if given else "as its values show"
                 self.note = f"{ORDERS[self.orders[0]]}, {why}"
+
+    def _after_the_year(self, given: str | None) -> None:
+        """The month follows the year, unless the user or the values say that the day does."""
+        usual, odd = self.fits("ymd"), self.fits("ydm")
+        against, proof = int((usual & ~odd).sum()), int((odd & ~usual).sum())
+        if given == "ydm":
+            self.orders, self.note = [self._obey(given, ["ymd"])], f"{ORDERS[given]}, as told"
+        elif given:
+            return
+        elif proof > against > 0:
+            raise self._mixture(["ymd", "ydm"], usual | odd)
+        elif proof > against:
+            self.orders, self.note = ["ydm"], f"{ORDERS['ydm']}, as its values show"
+            # One slip such as 2025-13-01 among days below 13 proves nothing.
+            if proof == 1 and usual.any() and self.spread("ymd", usual) < self.spread("ydm", usual):
+                self.orders = ["ymd", "ydm"]
+        else:
+            differ = not np.array_equal(self.days("ymd"), self.days("ydm"), True)
+            self.may_be_ydm = differ and not against
+
+    def spread(self, order: str, among: Mask) -> float:
+        return _spread(self.days(order)[among])
+
+    def gap(self, order: str, other: "_Reader", theirs: str) -> float:
+        """The days between the two dates of a row, summed over the rows."""
+        mine = self.days(order)[self.column.codes]
+        return float(np.nansum(abs(mine - other.days(theirs)[other.column.codes])))
 
     def days(self, order: str) -> Floats:
         return self.readings[order][0]
@@ -118,13 +159,13 @@ class _Reader:
                 continue
             self.parts.set_moment(index, moment)
 
-    def _obey(self, order: str) -> str:
-        others = [other for other in ("dmy", "mdy") if other != order]
+    def _obey(self, order: str, rivals: list[str]) -> str:
+        others = [other for other in rivals if other != order]
         misfits = np.any([self.fits(other) for other in others], axis=0) & ~self.fits(order)
         proof = self.fits(order) & ~np.all([self.fits(other) for other in others], axis=0)
-        if misfits.any() and not (proof & (self.parts.kind == NUMERIC)).any():
+        if misfits.any() and not (proof & (self.parts.kind != NAMED_MONTH)).any():
             raise InputError(
-                f"--date-format {self.form} puts the {ORDERS[order]}, but column "
+                f"--date-format {self.form} means {ORDERS[order]}, but column "
                 f"{self.column.name!r} has {self.column.cite(int(misfits.argmax()))}. If the two "
                 "columns differ, give --date-format twice: for promised, then for arrived"
             )
@@ -160,23 +201,24 @@ class _Reader:
         other = next(order for order in orders if self.fits(order)[misfit])
         proof = int((self.fits(best) & ~self.fits(other)).argmax())
         return InputError(
-            f"column {self.column.name!r} mixes two orders: {self.column.cite(proof)} has the "
-            f"{ORDERS[best]} and {self.column.cite(misfit)} the {ORDERS[other]}. Correct the file, "
+            f"column {self.column.name!r} mixes two orders: {self.column.cite(proof)} is "
+            f"{ORDERS[best]} and {self.column.cite(misfit)} is {ORDERS[other]}. Correct the file, "
             f"or give --date-format {best} to skip the rows that do not fit"
         )
 
     def follow(self, other: "_Reader") -> None:
         """Take the order that the other column proves, if that also keeps the two closest."""
+        if self.may_be_ydm and other.orders == ["ydm"]:
+            self.orders = ["ymd", "ydm"]
         if len(self.orders) == 1 or len(other.orders) > 1:
             return
         order = other.orders[0]
-        rival = {"dmy": "mdy", "mdy": "dmy"}.get(order)
+        rival = {"dmy": "mdy", "mdy": "dmy", "ydm": "ymd"}.get(order)
         if order not in self.orders or rival not in other.readings:
             return
         if not (other.fits(order) & ~other.fits(rival)).any():
             return
-        theirs = other.days(order)[other.column.codes]
-        gaps = {o: np.nansum(abs(self.days(o)[self.column.codes] - theirs)) for o in self.orders}
+        gaps = {own: self.gap(own, other, order) for own in self.orders}
         if gaps[order] <= min(gaps.values()):
             self.orders, self.note = [order], f"{ORDERS[order]}, like {other.column.name!r}"
 
@@ -211,7 +253,7 @@ class _Reader:
         """Excel turns 03/04 into a date in its own order, and leaves 13/04 as text."""
         kind, numbers = self.parts.kind, self.parts.numbers
         texts: Ints = numbers[:2, kind == NUMERIC]
-        converted: Ints = numbers[:, (kind == YEAR_FIRST) & ~np.isnan(self.days(self.orders[0]))]
+        converted: Ints = numbers[:, _led_by_year(kind) & ~np.isnan(self.days(self.orders[0]))]
         swappable = converted.size and (converted[2] <= 12).all()
         if not (texts.size and swappable and (texts.max(axis=0) > 12).all()):
             return ""
@@ -238,8 +280,12 @@ def _order_in(form: str) -> str | None:
         runs = re.findall("d+|m+|y+", text.partition("h")[0])
         letters = "".join(run[0] for run in runs) if re.fullmatch(r"[dmyhst\W]+", text) else ""
     if letters not in ORDERS:
-        raise bad_value("--date-format", form, "use dmy, mdy, ymd or a pattern such as %d/%m/%Y")
+        raise bad_value("--date-format", form, "use dmy, mdy, ymd, ydm or a pattern like %d/%m/%Y")
     return letters
+
+
+def _led_by_year(kind: Ints) -> Mask:
+    return np.asarray((kind == YEAR_FIRST) | (kind == YEAR_THEN_NUMBERS))
 
 
 def _spread(days: Floats) -> float:
@@ -250,17 +296,20 @@ def _spread(days: Floats) -> float:
 def _calendar(parts: Parts, order: str) -> tuple[Floats, Mask]:
     """Each value's day under one order, NaN if there is no such day; and the placeholders."""
     first, second, third = parts.numbers
-    year_first = (parts.kind == YEAR_FIRST) | parts.short_year & (order == "ymd")
+    year_first = _led_by_year(parts.kind) | parts.short_year & (order[0] == "y")
     swapped = (parts.kind == NUMERIC) & (order == "mdy")
     year = np.where(year_first, first, third)
     month = np.where(swapped, first, second)
     day = np.where(year_first, third, np.where(swapped, second, first))
+    if order == "ydm":
+        turned = (parts.kind == YEAR_THEN_NUMBERS) | (parts.kind == NUMERIC)
+        month, day = np.where(turned, day, month), np.where(turned, month, day)
     year = np.where(parts.short_year, year + np.where(year < 69, 2000, 1900), year)
     months = (year - 1970) * 12 + month - 1
     start, end = ((months + n).astype("M8[M]").astype("M8[D]").astype(np.int64) for n in (0, 1))
     days = start + day - 1
     real = (month >= 1) & (month <= 12) & (day >= 1) & (days < end) & (parts.kind != UNREAD)
-    if order == "ymd":
+    if order[0] == "y":
         real &= year_first | (parts.kind != NUMERIC)
     # With two digits for the year, Excel's 30 December 1899 and 0 January 1900 move a century.
     zero_day = parts.short_year & (days >= 10_955) & (days <= 10_957)

@@ -1,17 +1,21 @@
 """Signs that a file holds more than was read, or that it was read in the wrong way."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
+import pandas as pd
 
-from relot.scenarios.history.cells import Floats, Ints, Mask
+from relot.scenarios.history.cells import Column, Floats, Ints, Mask, folded, text_of
 from relot.scenarios.history.columns import Choice
 from relot.scenarios.history.header import Header, quoted
 from relot.scenarios.history.reading import lines_text
 from relot.scenarios.history.vocabulary import counts_damage
+from relot.sim.errors import shown
 
 _ENOUGH_TO_JUDGE = 5
 _FAR_EARLY_DAYS = 7
+_SMALLEST_GROUP = 3
+_GAP_WORTH_TELLING = 0.15
 
 
 def about_the_table(header: Header, choice: Choice) -> Iterator[str]:
@@ -50,11 +54,63 @@ def about_the_values(
             f"The two quantities differ tenfold or more on {lines_text(lines[odd].tolist())}: "
             "check their units. They are counted as they stand."
         )
+    if parts and (nothing := received == 0).any():
+        yield (
+            f"Nothing was received on {lines_text(lines[nothing].tolist())}, which counts as all "
+            "lost. If these orders are still open or were cancelled, leave them out with --where."
+        )
     if parts and (split := _in_parts(shipped, received)).any():
         yield (
             f"On {lines_text(lines[split].tolist())}, an order seems to be received in parts, and "
             "each part is counted as short. Merge them with --group-by and the order's column."
         )
+
+
+def about_the_groups(
+    groups: Iterable[Column], values: Mapping[str, Floats], used: Mask
+) -> Iterator[str]:
+    """Suppliers or routes whose records differ too much for one figure to describe them."""
+    faults = {"late": values["lateness"] > 1e-9} if "lateness" in values else {}
+    if "shipped" in values:
+        faults["short"] = values["received"] < values["shipped"] - 1e-9
+    elif "loss" in values:
+        faults["short"] = values["loss"] > 1e-9
+    for column in groups:
+        same = pd.factorize(np.array([folded(value) for value in column.values], object))[0]
+        codes = same[column.codes[used]]
+        sizes = np.bincount(codes)
+        for fault, hit in faults.items():
+            hits = np.bincount(codes, hit[used]).astype(np.int64)
+            if extremes := _extremes(sizes, hits):
+                names = [text_of(column.values[int((same == code).argmax())]) for code in extremes]
+                best, worst = (
+                    f"{shown(name)} is {_how_often(hits[code], sizes[code], fault)}"
+                    for name, code in zip(names, extremes, strict=True)
+                )
+                yield (
+                    f"The rows differ by {shown(column.name)}: {best}, and {worst}. To read one "
+                    f'alone, give --where "{column.name}={names[1][:80]}".'
+                )
+
+
+def _extremes(sizes: Ints, hits: Ints) -> tuple[int, int] | None:
+    """The best and the worst group, if they are further apart than chance would put them."""
+    named = np.flatnonzero(sizes[1:] >= _SMALLEST_GROUP) + 1  # Group 0 is the empty cell.
+    if len(named) < 2:
+        return None
+    overall = hits[named].sum() / sizes[named].sum()
+    excess = (hits[named] - overall * sizes[named]) / np.sqrt(sizes[named])
+    best, worst = int(named[excess.argmin()]), int(named[excess.argmax()])
+    gap = hits[worst] / sizes[worst] - hits[best] / sizes[best]
+    error = np.sqrt(overall * (1 - overall) * (1 / sizes[best] + 1 / sizes[worst]))
+    # The extremes of many groups lie further apart than those of two.
+    chance = (2 * np.sqrt(np.log(len(named))) + 0.7) * error
+    return (best, worst) if gap > max(chance, _GAP_WORTH_TELLING) else None
+
+
+def _how_often(hits: int, size: int, fault: str) -> str:
+    word = "never " if not hits else "always " if hits == size else ""
+    return f"{word}{fault} ({hits:,} of {size:,})" if word else f"{fault} in {hits:,} of {size:,}"
 
 
 def _in_parts(ordered: Floats, received: Floats) -> Mask:

@@ -2,14 +2,14 @@
 
 import operator
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 
 from relot.scenarios.history.amounts import read_amounts
-from relot.scenarios.history.cells import Column, Mask, folded, text_of
+from relot.scenarios.history.cells import Column, Floats, Mask, folded, text_of
 from relot.scenarios.history.dates import read_dates
 from relot.scenarios.history.header import Header, quoted
 from relot.scenarios.history.options import Options
@@ -42,14 +42,23 @@ def parse_condition(text: str, header: Header) -> Condition:
     return Condition(text, header.index("--where", name), sign, value)
 
 
-def matching(rows: Rows, conditions: Sequence[Condition], header: Header, options: Options) -> Mask:
-    """Rows that meet all conditions, where several ``=`` on one column mean any of the values."""
+def matching(
+    rows: Rows,
+    conditions: Sequence[Condition],
+    header: Header,
+    options: Options,
+    days: Mapping[int, Floats],
+) -> Mask:
+    """Rows that meet all conditions, where several ``=`` on one column mean any of the values.
+
+    ``days`` holds the columns that were already read as dates.
+    """
     keep = np.ones(len(rows.lines), bool)
     wanted: dict[int, Mask] = {}
     for condition in conditions:
         column = rows.columns[condition.column]
         if condition.sign in _COMPARE:
-            keep &= _compared(column, condition, header, options)
+            keep &= _compared(column, condition, header, options, days.get(condition.column))
         elif condition.sign == "!=":
             keep &= ~_equal(column, condition)
         else:
@@ -73,7 +82,9 @@ def _equal(column: Column, condition: Condition) -> Mask:
     return np.asarray(equal)
 
 
-def _compared(column: Column, condition: Condition, header: Header, options: Options) -> Mask:
+def _compared(
+    column: Column, condition: Condition, header: Header, options: Options, days: Floats | None
+) -> Mask:
     compare = _COMPARE[condition.sign]
     try:
         if re.fullmatch(r"\d{4}-\d\d-\d\d", condition.value):
@@ -87,7 +98,7 @@ def _compared(column: Column, condition: Condition, header: Header, options: Opt
         cure = "compare with a number such as 1500.5, or a date such as 2024-03-31"
         raise bad_value("--where", condition.text, cure) from None
     if dated:
-        values = read_dates([column], options.date_format)[0].day
+        values = read_dates([column], options.date_format)[0].day if days is None else days
     else:
         values = read_amounts([column], options.decimal, header.sheet.separator)[0].value
     if np.isnan(values).all():

@@ -25,7 +25,10 @@ _PAIRS = (("promised", "arrived"), ("shipped", "received"))
 
 @dataclass(frozen=True)
 class Header:
-    """A header row, the ``position``-th of its sheet, with some of the rows below it."""
+    """A header row, the ``position``-th of its sheet, with some of the rows below it.
+
+    In a table with no header, ``line`` is 0 and the columns are called by their numbers.
+    """
 
     sheet: Sheet
     position: int
@@ -36,13 +39,14 @@ class Header:
     other_sheets: Sequence[str] = ()  # those that also hold records
 
     def find(self, name: str) -> int | None:
-        """The column of a name, exact or else in any letter case and spacing."""
+        """The column of a name, exact or else in any letter case and spacing, or of a number."""
         for form in (str, folded, words_in):
             wanted = form(name)
             found = [i for i, own in enumerate(self.names) if wanted and form(own) == wanted]
             if found and (form is not words_in or _same_digits(name, self.names[found[0]])):
                 return found[0]
-        return None
+        number = re.fullmatch(r"(?:column )?([1-9]\d{0,4})", folded(name))
+        return int(number[1]) - 1 if number and int(number[1]) <= len(self.names) else None
 
     def index(self, field: str, name: str) -> int:
         """The column that the user named in the option ``field``."""
@@ -54,6 +58,10 @@ class Header:
         raise bad_value(field, name, f"no such column; {hint}{self.listing()}")
 
     def listing(self) -> str:
+        if not self.line:
+            first = max(self.sample[:10], key=lambda row: sum(bool(text_of(c)) for c in row))
+            cells = [f"{at} = {shown(text_of(cell))}" for at, cell in enumerate(first[:20], 1)]
+            return f"there is no header, and a record holds {', '.join(cells)}"
         return f"line {self.line} has the columns {quoted(self.names, 60)}"
 
     @property
@@ -122,11 +130,24 @@ def _best_row(sheet: Sheet, options: Options) -> Header | None:
         raise LimitError(
             f"a row has {width:,} columns, and the limit is {MAX_COLUMNS:,}: export fewer"
         )
-    if (best := _most_telling(rows[: options.header_row or HEADER_ROWS], options)) is None:
+    best = _most_telling(rows[: options.header_row or HEADER_ROWS], options)
+    records = [row for _, row in rows]
+    unknown = options.header_row is None and best and best[0] < _USABLE
+    if (options.header_row == 0 and any(records)) or (unknown and _starts_with_records(records)):
+        width = Counter(map(len, filter(None, records))).most_common(1)[0][0]
+        return Header(sheet, -1, 0, _distinct([""] * width), records, 0)
+    if best is None:
         return None
     score, position, names = best
     sample = [row for _, row in rows[position + 1 :]]
     return Header(sheet, position, rows[position][0], _distinct(names), sample, score)
+
+
+def _starts_with_records(rows: Sequence[list[Any]]) -> bool:
+    """Whether the first rows of full width all hold figures, as a header seldom does."""
+    filled = [list(filter(None, map(text_of, row))) for row in rows[:HEADER_ROWS]]
+    most = max(map(len, filled))
+    return all(any(map(_is_figure, row)) for row in [r for r in filled if 2 * len(r) > most][:3])
 
 
 def _most_telling(
@@ -186,9 +207,11 @@ def _score(names: list[str], options: Options) -> int:
     if options.named:
         known = {words_in(name) or folded(name): index for index, name in enumerate(names)}
         for role, name in options.named.items():
-            if (found := known.get(words_in(name) or folded(name))) is not None:
+            found = known.get(words_in(name) or folded(name))
+            if found is not None and not _is_figure(name):
                 places[role] = {found}
                 score += 20
+    places.setdefault("received", set()).update(places.get("missing", ()))
     for pair, ready in zip(_PAIRS, ("delay", "loss"), strict=True):
         first, second = (places.get(role, set()) for role in pair)
         paired = bool(first and second and len(first | second) > 1)

@@ -1,10 +1,10 @@
 """Each row's delay and loss. A row that cannot give them is skipped, with the reason."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from relot.scenarios.history import ready
+from relot.scenarios.history import open_lines, ready
 from relot.scenarios.history.amounts import Amounts, read_amounts
 from relot.scenarios.history.cells import Column, Floats, Mask, folded, text_of
 from relot.scenarios.history.columns import Choice
@@ -23,6 +23,7 @@ _NOUNS = {
     "shipped": "shipped quantity",
     "received": "received quantity",
     "loss": "loss",
+    "missing": "missing quantity",
 }
 
 
@@ -42,7 +43,7 @@ def measure(rows: Rows, choice: Choice, options: Options, header: Header) -> Mea
     """Read the chosen columns."""
     reader = _Measurer(rows, choice, options, header)
     for role, read in (
-        ("promised", reader.delays_from_dates),
+        ("promised", reader.delays_from_dates if choice.dated else reader.delays_from_durations),
         ("delay", reader.ready_delays),
         ("shipped", reader.losses_from_quantities),
         ("loss", reader.ready_losses),
@@ -57,7 +58,7 @@ class _Measurer:
     def __init__(self, rows: Rows, choice: Choice, options: Options, header: Header) -> None:
         self.rows, self.options, self.header = rows, options, header
         self.column = {role: rows.columns[index] for role, index in choice.columns.items()}
-        self.found = Measures()
+        self.choice, self.found = choice, Measures()
 
     def skip_unread(self, role: str, values: Floats, kind: str) -> None:
         column = self.column[role]
@@ -130,17 +131,28 @@ class _Measurer:
         columns = [self.column[role] for role in roles]
         summed = bool(self.options.group_by)
         found = read_amounts(
-            columns, self.options.decimal, self.header.sheet.separator, summed=summed
+            columns,
+            self.options.decimal,
+            self.header.sheet.separator,
+            summed=summed,
+            alike="missing" not in roles,
         )
         for role, amounts in zip(roles, found, strict=True):
-            if role in ("delay", "loss"):
+            if role in ("delay", "loss", "missing"):
                 ready.fill_zeros(self.column[role], amounts.value, self.in_use, self.options.blanks)
             self.skip_unread(role, amounts.value, "a number")
             self.note(role, amounts.note)
         return found
 
+    def delays_from_durations(self) -> None:
+        planned, actual = (self.days(role, "a duration ") for role in ("promised", "arrived"))
+        self.found.values["lateness"] = actual - planned
+
     def ready_delays(self) -> None:
-        column, (delays,) = self.column["delay"], self.amounts("delay")
+        self.found.values["lateness"] = self.days("delay", "")
+
+    def days(self, role: str, what: str) -> Floats:
+        column, (delays,) = self.column[role], self.amounts(role)
         unit = self.options.delay_unit or time_unit_in(column.name)
         if unit is None and ((delays.unit == 0) & (delays.value != 0) & self.in_use).any():
             raise InputError(
@@ -150,26 +162,36 @@ class _Measurer:
         units = [TIME_UNITS.get(name, "") if name else unit or "days" for name in delays.unit_names]
         days = delays.value * np.array([DAYS_IN.get(name, np.nan) for name in units])[delays.unit]
         self.rows.skip(np.isnan(days), "the delay is in no known unit of time", column)
-        self.found.values["lateness"] = days
-        self.note("delay", f"in {unit}" if unit else "in the units written")
+        self.note(role, f"{what}in {unit or 'the units written'}")
         if words_in(column.name) & {"working", "business", "work"}:
             self.found.warnings.append(
                 f"Column {column.name!r} seems to count working days, but is read as calendar days."
             )
+        return np.asarray(days)
 
     def losses_from_quantities(self) -> None:
-        shipped, received = self.amounts("shipped", "received")
+        second = "missing" if "missing" in self.column else "received"
+        shipped, received = self.amounts("shipped", second)
+        if second == "missing":
+            # Some reports write every shortage with a minus sign.
+            sign = 1 if (received.value[self.in_use] > 0).any() else -1
+            received = replace(received, value=shipped.value - sign * received.value)
+            self.rows.skip(received.value < 0, "more is missing than was shipped")
         self.rows.skip(
             _units_differ(shipped, received),
             "the two quantities are in different units",
-            self.column["received"],
+            self.column[second],
         )
         self.rows.skip(shipped.value == 0, "nothing was shipped")
         for role, amounts in (("shipped", shipped), ("received", received)):
-            self.rows.skip(amounts.value < 0, f"the {_NOUNS[role]} is negative", self.column[role])
+            self.rows.skip(
+                amounts.value < 0, f"the {_NOUNS[role]} is negative", self.column.get(role)
+            )
             self.found.values[role] = amounts.value
-        if "promised" not in self.column:
+        if not self.choice.dated:
             self.skip_unlabelled_total(shipped.value, received.value)
+        signs = {kind: self.rows.columns[index] for kind, index in self.choice.signs.items()}
+        open_lines.skip(self.rows, signs, shipped.value, received.value, self.options.date_format)
 
     def skip_unlabelled_total(self, *quantities: Floats) -> None:
         used = np.flatnonzero(self.in_use)

@@ -7,7 +7,7 @@ from relot.sim.errors import InputError, bad_value, checked_count, checked_numbe
 
 Where = str | Sequence[str] | Mapping[str, object]
 
-ROLES = ("promised", "arrived", "delay", "shipped", "received", "loss")
+ROLES = ("promised", "arrived", "delay", "shipped", "received", "loss", "missing")
 DAYS_IN = {"minutes": 1 / 1440, "hours": 1 / 24, "days": 1.0, "weeks": 7.0, "years": 365.0}
 _UNIT_WORDS = {
     "minutes": "min mins minute minutes minuten minutos",
@@ -46,6 +46,7 @@ class Options:
     date_format: tuple[str, ...] = ()
     decimal: str | None = None
     encoding: str | None = None
+    missing: str | None = None
 
     def __post_init__(self) -> None:
         for field in (*ROLES, "delay_unit", "only", "sheet", "decimal", "encoding"):
@@ -53,7 +54,7 @@ class Options:
                 raise bad_value(flag(field), value, "give text")
         self._check_words()
         if self.header_row is not None:
-            checked_count("--header-row", self.header_row, most=10_000)
+            checked_count("--header-row", self.header_row, most=10_000, least=0)
         if self.max_delay is not None:
             checked_number("--max-delay", self.max_delay, positive=True)
         if len(self.date_format) > 2:
@@ -62,6 +63,8 @@ class Options:
             raise InputError("give --delay, or --promised and --arrived, but not all three")
         if self.loss and (self.shipped or self.received):
             raise InputError("give --loss, or --shipped and --received, but not both")
+        if self.missing and (self.loss or self.received):
+            raise InputError("give one of --received, --missing and --loss")
 
     def _check_words(self) -> None:
         if self.delay_unit is not None:

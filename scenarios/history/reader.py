@@ -47,6 +47,7 @@ def read_history(
     date_format: str | Sequence[str] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    missing: str | None = None,
 ) -> History:
     """Read shipment records from a CSV, TSV, xlsx, xls or ods file.
 
@@ -80,6 +81,7 @@ def read_history(
         date_format=texts("date_format", date_format),
         decimal=decimal,
         encoding=encoding,
+        missing=missing,
     )
     return read_with(Path(path), options)
 
@@ -100,7 +102,8 @@ def _read(path: Path, options: Options) -> History:
     keys = [header.index("--group-by", name) for name in options.group_by]
     wanted = [*choice.columns.values(), *keys, *(condition.column for condition in filters)]
     wanted += [index for twins in choice.twins.values() for index in twins]
-    rows = collect(header, list(dict.fromkeys(wanted)), dated="promised" in choice.columns)
+    wanted += [*choice.signs.values(), *choice.groups]
+    rows = collect(header, list(dict.fromkeys(wanted)), dated=choice.dated)
     for role, twins in choice.twins.items():
         if not all(rows.columns[twins[0]].equals(rows.columns[twin]) for twin in twins[1:]):
             raise tie(role, [header.names[twin] for twin in twins])
@@ -109,7 +112,9 @@ def _read(path: Path, options: Options) -> History:
     _skip_too_late(rows, measures, options)
     # The cells of an overfull row are out of place, so no filter can judge it.
     overfull = [code for code, (reason, _) in enumerate(rows.reasons) if reason == OVERFULL]
-    selected = matching(rows, filters, header, options) | np.isin(rows.reason, overfull)
+    dated = [role for role in ("promised", "arrived", "date") if role in measures.values]
+    days = {choice.columns[role]: measures.values[role] for role in dated}
+    selected = matching(rows, filters, header, options, days) | np.isin(rows.reason, overfull)
     used, skipped = selected & (rows.reason == 0), _skipped(rows, selected)
     if not used.any():
         raise _nothing_usable(header, skipped, options)
@@ -136,7 +141,13 @@ def _read(path: Path, options: Options) -> History:
         *doubts.about_the_table(header, choice),
         *choice.warnings,
         *measures.warnings,
-        *doubts.about_the_values(rows.lines, measures.values, used, parts=ordered and not keys),
+        *doubts.about_the_values(
+            rows.lines,
+            measures.values,
+            used,
+            parts=ordered and not keys and "received" in choice.columns,
+        ),
+        *doubts.about_the_groups([rows.columns[i] for i in choice.groups], measures.values, used),
     ]
     return History(path, table, reading, options, tuple(dict.fromkeys(warnings)))
 

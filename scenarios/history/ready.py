@@ -63,5 +63,5 @@ def in_percent(column: Column, bare: Floats, header: Header, options: Options) -
         f"the losses in column {column.name!r}, up to {most:g}, have no % sign. Say what they "
         f"are:\n  --loss-unit percent  reads it as {most:g}%\n"
         + f"  --loss-unit share  reads it as {100 * most:g}%\n" * (most <= 1)
-        + "If they count units, give --shipped and --received, or --only delays."
+        + "If they count units, give --shipped and --missing, or --only delays."
     )

@@ -150,7 +150,10 @@ class History(Presentable):
             snippets.append(("Or this, which sums them up and needs no file", self.risk_block))
         if self.skipped:
             data["skipped"] = lambda: tables.skipped_frame(self.reading)
-        shown: list[Table] = [*tables.distributions(self.table), *tables.accounts(self.reading)]
+        shown: list[Table] = [
+            *tables.distributions(self.table),
+            *tables.accounts(self.reading, "promised" in self.table),
+        ]
         return View(
             title=f"Shipment history: {self.path.name}",
             answer=list(self._answer()),

@@ -97,6 +97,7 @@ class _HistorySection(Section):
     shipped: str | None = None
     received: str | None = None
     loss: str | None = None
+    missing: str | None = None
     loss_unit: str | None = None
     blanks: str | None = None
     only: str | None = None
@@ -104,7 +105,7 @@ class _HistorySection(Section):
     group_by: Any = None
     max_delay: Duration | None = None
     sheet: Any = None
-    header_row: Count | None = None
+    header_row: Literal[0] | Count | None = None
     date_format: Any = None
     decimal: str | None = None
     encoding: str | None = None
@@ -176,6 +177,6 @@ def _load(path: Path, identity: tuple[int, ...], options: Options) -> HistorySou
 
 def _as_keys(message: str) -> str:
     """The reader speaks of flags, but in a scenario they are keys."""
-    words = "dmy|mdy|ymd|point|comma|share|percent|zero|skip"
+    words = "dmy|mdy|ymd|ydm|point|comma|share|percent|zero|skip"
     message = re.sub(rf"(--[a-z-]+) ({words})\b", r'\1 = "\2"', message)
     return _FLAG.sub(lambda match: f"history.{_KEYS[match[1]]}", message)

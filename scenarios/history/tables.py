@@ -20,6 +20,7 @@ _ROLES = {
     "delay": "delay",
     "shipped": "quantity shipped",
     "received": "quantity received",
+    "missing": "units missing",
     "loss": "loss",
     "date": "order of shipments",
 }
@@ -42,7 +43,7 @@ def _banded(title: str, heading: str, values: Floats, edges: tuple[int, ...], un
     labels += [f"over {edges[-1]}{unit}"]
     first = int(np.flatnonzero(counts)[0])
     rows = [
-        (label, f"{n:,}", percent(n / len(values)), "#" * int(np.ceil(_BAR * n / counts.max())))
+        (label, f"{n:,}", percent(n / len(values)), "•" * int(np.ceil(_BAR * n / counts.max())))
         for label, n in zip(labels[first:], counts[first:].tolist(), strict=False)
     ]
     median, tail = np.quantile(hit, [0.5, 0.9], method="inverted_cdf")
@@ -53,13 +54,15 @@ def _banded(title: str, heading: str, values: Floats, edges: tuple[int, ...], un
     )
 
 
-def accounts(reading: Reading) -> Iterator[Table]:
+def accounts(reading: Reading, dated: bool) -> Iterator[Table]:
     """What was chosen, and what was skipped."""
+    roles = _ROLES if dated else _ROLES | {"promised": "planned time", "arrived": "actual time"}
+    header = f"the header on line {reading.header_line}" if reading.header_line else "no header"
     yield Table(
         "Columns used",
         ("for", "column", "read as"),
-        [(_ROLES[role], name, reading.notes[role]) for role, name in reading.columns.items()],
-        f"From {reading.source}, with the header on line {reading.header_line}.",
+        [(roles[role], name, reading.notes[role]) for role, name in reading.columns.items()],
+        f"From {reading.source}, with {header}.",
     )
     if reading.skipped:
         yield Table(

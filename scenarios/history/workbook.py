@@ -20,6 +20,10 @@ _BATCH = 4_096
 _FILLED_CELL = re.compile(rb"""r=["']([A-Za-z]{1,7})(\d{1,10})["'][^<>/]{0,200}>""")
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)([\s/>][^<>]*)")
 _ODS_REPEAT = re.compile(rb"""number-(?:rows|columns)-repeated=["'](\d{1,18})""")
+_ODS_SPAN = re.compile(rb"""number-rows-spanned=["'](\d{1,18})""")
+
+# The first and the last cell of a merged range, each as its row and column from 0.
+_Merged = list[tuple[tuple[int, int], tuple[int, int]]]
 
 
 class Worksheet:
@@ -27,8 +31,9 @@ class Worksheet:
 
     separator = None
 
-    def __init__(self, book: Any, name: str, hidden: bool, data: bytes) -> None:
+    def __init__(self, book: Any, name: str, hidden: bool, data: bytes, merged: _Merged) -> None:
         self.book, self.name, self.hidden, self._data = book, name, hidden, data
+        self._merged = merged
         self._loaded: Any = None
 
     def describe(self) -> str:
@@ -42,7 +47,7 @@ class Worksheet:
         """All rows after the first ``skip``, a batch at a time, with their numbers."""
         rows = self._rows(None)
         # A cell merged downwards, such as one date for several items, belongs to each row.
-        for (top, left), (bottom, _) in self._loaded.merged_cell_ranges or ():
+        for (top, left), (bottom, _) in self._loaded.merged_cell_ranges or self._merged:
             if skip <= top < len(rows) and left < len(rows[top]):
                 for row in rows[top + 1 : bottom + 1]:
                     row[left] = rows[top][left]
@@ -88,12 +93,17 @@ def read_workbook(data: bytes) -> list[Worksheet]:
     if data.startswith(_OLE) and "EncryptedPackage".encode("utf-16-le") in data:
         raise InputError("it is protected by a password: save a copy without one")
     with _readable():
-        if data.startswith(_ZIP):
-            _check_archive(zipfile.ZipFile(io.BytesIO(data)))
+        merged = _check_archive(zipfile.ZipFile(io.BytesIO(data))) if data.startswith(_ZIP) else {}
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         return [
-            Worksheet(book, sheet.name, sheet.visible != SheetVisibleEnum.Visible, data)
-            for sheet in book.sheets_metadata
+            Worksheet(
+                book,
+                sheet.name,
+                sheet.visible != SheetVisibleEnum.Visible,
+                data,
+                merged.get(at, []),
+            )
+            for at, sheet in enumerate(book.sheets_metadata)
             if sheet.typ == SheetTypeEnum.WorkSheet
         ]
 
@@ -120,7 +130,9 @@ def _readable() -> Iterator[None]:
         ) from None
 
 
-def _check_archive(archive: zipfile.ZipFile) -> None:
+def _check_archive(archive: zipfile.ZipFile) -> dict[int, _Merged]:
+    """Refuse what is too large. Return an ods file's merged cells, which calamine omits."""
+    merged: dict[int, _Merged] = {}
     if (size := sum(member.file_size for member in archive.infolist())) > MAX_FILE_BYTES:
         raise LimitError(
             f"it unpacks to {size / 2**20:,.0f} MB, and the limit is {MAX_FILE_BYTES // 2**20} MB: "
@@ -136,9 +148,10 @@ def _check_archive(archive: zipfile.ZipFile) -> None:
         with archive.open(member) as stream:
             content = stream.read(member.file_size + 1)
         if member.filename == "content.xml":
-            _check_ods(content)
+            merged = dict(enumerate(_check_ods(content)))
         elif b"sheetData" in content:
             _check_extent(*_xlsx_extent(content))
+    return merged
 
 
 def _check_extent(rows: int, columns: int) -> None:
@@ -162,19 +175,24 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(letters.upper()[::-1]))
 
 
-def _check_ods(content: bytes) -> None:
+def _check_ods(content: bytes) -> list[_Merged]:
     """An ods file can repeat a row or a cell any number of times in a few bytes."""
     row = column = widest = held = this_sheet = 0
+    sheets: list[_Merged] = []
     for tag in _ODS_TAG.finditer(content):
         repeat = int(found[1]) if (found := _ODS_REPEAT.search(tag[2])) else 1
         if tag[1] == b"table":
             held += this_sheet  # The reader loads all the sheets of an ods file at once.
             row = widest = this_sheet = 0
+            sheets.append([])
         elif tag[1] == b"table-row":
             row, column = row + repeat, 0
         else:
+            if sheets and (span := _ODS_SPAN.search(tag[2])):
+                sheets[-1].append(((row - 1, column), (row + int(span[1]) - 2, column)))
             column += repeat
             if b"value" in tag[2] or b"formula" in tag[2]:
                 widest = max(widest, column)
                 this_sheet = row * widest
                 _check_extent(row + held // widest if widest else row, widest)
+    return sheets

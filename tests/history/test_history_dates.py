@@ -150,6 +150,7 @@ def test_a_placeholder_is_no_date(read, placeholder):
     [
         *("N/A", "?", "Date Not Captured", "#REF!", "March 2024", "25 March", "2024", "week 13"),
         *("31/02/2024", "2024-13-01", "after 2024-03-25", "2024-03-25?", "2024-03-25 25:00", "12"),
+        *("2024-04-31", "31 April 2024", "31.06.2024", "2023-02-29", "2024-03-00", "2024-00-10"),
         *("2024-03-25 - 2024-03-27", "25/03/202", "<2024-03-25"),
     ],
 )
@@ -173,6 +174,42 @@ def test_two_times_are_compared_across_zones(delays):
         ("2024-03-20 12:00 EST", "2024-03-20 21:00 PST"),  # 17:00 and 05:00 UTC
     )
     assert delays(rows) == [0, 0.25, 1.5, 0.5]
+
+
+@pytest.mark.parametrize(
+    ("zone", "hours"),
+    [("+02:00", 4), ("-02:00", 8), ("+0530", 0.5), ("-03:30", 9.5), (" CET", 5), (" EST", 11)],
+)
+def test_a_clock_east_of_greenwich_is_ahead(delays, zone, hours):
+    # 18:00 at +02:00 is 16:00 UTC, four hours after noon.
+    rows = table(("2024-03-20 12:00Z", f"2024-03-20 18:00{zone}"))
+    assert delays(rows) == pytest.approx([hours / 24])
+
+
+def test_the_day_may_follow_the_year(read, delays):
+    # Only 'Arrived' has a day above 12, and 'Promised' follows it.
+    rows = table(("2024-03-06", "2024-05-06"), ("2024-11-06", "2024-18-06"))
+    assert delays(rows) == [2, 7]
+    assert read(rows, where="Promised>=2024-06-10").table["line"].tolist() == [3]
+    for form in ("ydm", "%Y-%d-%m", "YYYY-DD-MM"):
+        assert delays(rows, date_format=form) == [2, 7]
+    with pytest.raises(InputError, match="has '2024-03-20'"):
+        read(table(("2024-03-20", "2024-03-21")), date_format="ydm")
+
+
+def test_delays_of_whole_months_that_may_be_days_are_asked_about(read, delays):
+    rows = [(f"2024-{a:02}-06", f"2024-{b:02}-06") for a, b in ((1, 1), (3, 5), (7, 8))]
+    with pytest.raises(InputError, match="--date-format ydm  reads it as 1 Jun 2024"):
+        read(table(*rows))
+    assert delays(table(*rows), date_format="ydm") == [0, 2, 1]
+    assert delays(table(*rows), date_format="ymd") == [0, 61, 31]
+    assert delays(table(*rows, ("2024-09-06", "2024-09-13"))) == [0, 61, 31, 7]
+
+
+def test_one_slip_does_not_turn_a_column_round(read):
+    rows = [(f"2024-03-0{day}", f"2024-03-0{day + 1}") for day in (1, 4, 7)]
+    with pytest.raises(InputError, match="more than one way"):
+        read(table(*rows, ("2024-03-08", "2024-13-09")))
 
 
 def test_a_missing_zone_is_pointed_out(read):

@@ -20,6 +20,10 @@ BOOK = {"Notes": [("Made up for the tests",)], "Receipts": [("Receipts 2024",), 
 
 
 def ods_cell(value):
+    if value is None:
+        return "<table:covered-table-cell/>"
+    if isinstance(value, tuple):  # A value, and how many rows it spans.
+        return ods_cell(value[0]).replace(" ", f' table:number-rows-spanned="{value[1]}" ', 1)
     if isinstance(value, str):
         inside = f'office:value-type="string"><text:p>{value}</text:p>'
     elif isinstance(value, date):
@@ -110,6 +114,18 @@ def test_a_date_merged_over_several_items_belongs_to_each(tmp_path):
     rows = [("Due", "Arrived"), (date(2024, 1, 1), date(2024, 1, 2)), (None, date(2024, 1, 4))]
     path = xlsx(tmp_path, {"S": rows}, lambda book: book["S"].merge_cells("A2:A3"))
     assert read_history(path).table["delay_days"].tolist() == [1, 3]
+
+
+def test_and_so_it_does_in_ods(tmp_path):
+    rows = [
+        ("Item", "Due", "Arrived"),
+        ("a", (date(2024, 1, 1), 2), date(2024, 1, 2)),
+        ("b", None, date(2024, 1, 4)),
+        ("c", "", date(2024, 1, 9)),
+    ]
+    history = read_history(ods(tmp_path, {"Notes": [("x",)], "S": rows}))
+    assert history.table["delay_days"].tolist() == [1, 3]
+    assert history.reading.skipped[0].lines == (4,)
 
 
 def test_dates_half_converted_by_a_spreadsheet_are_pointed_out(tmp_path):
