@@ -1,4 +1,4 @@
-"""The policy that searches for the cheapest recovery."""
+"""The policy that searches for the recovery that does the least harm."""
 
 from relot.policies.optimize.policy import Optimize
 

@@ -3,6 +3,7 @@
 Its unknowns are steps in the cumulative receipts, output and demand of each cycle, and in the
 times at which runs end. A time is the latest of several, so it gets a row for each. That is exact
 while a later time costs more; a gain from lateness goes to what now decides the time instead.
+Harm counts a line of the ledger only as far as it rises, so each has an unknown for that part.
 """
 
 import math
@@ -10,7 +11,7 @@ from collections import defaultdict
 from itertools import zip_longest
 from typing import Literal
 
-from relot.policies.optimize.problem import EPS, SHORTFALL
+from relot.policies.optimize.problem import EPS, RECEIPTS, RUNS
 from relot.policies.optimize.schedule import CALENDAR, PREVIOUS, Run, Schedule, Stretch
 from relot.policies.optimize.solver import FIXED, Program, Terms
 
@@ -20,37 +21,64 @@ _NEAR = 0.35
 """Kinks further away than this many lots or cycles are left to the line search."""
 
 
-class Model(Program):
-    """The program whose solution is the next step from ``schedule``."""
+class _Line:
+    """The slopes of one cost. ``drift`` holds those on times, which may have either sign."""
 
-    def __init__(self, schedule: Schedule) -> None:
+    def __init__(self, slopes: dict[int, float]) -> None:
+        self.slopes = slopes
+        self.drift: dict[int, float] = defaultdict(float)
+
+
+class Model(Program):
+    """The program whose solution is the next step from ``schedule``.
+
+    With ``leftovers`` a step may leave material unused.
+    """
+
+    def __init__(self, schedule: Schedule, leftovers: bool = False) -> None:
         super().__init__()
         self.schedule, self.problem = schedule, schedule.problem
-        self._name_unknowns()
+        harm = self.problem.goal == "harm"
+        self._name_unknowns(leftovers or not harm)
+        self._lines = (
+            [_Line(defaultdict(float)) for _ in schedule.rises]
+            if harm
+            else [_Line(self.slopes)] * 3
+        )
+        self._supplier, self._link, self._maker = self._lines
         self._causes: list[tuple[int, Terms, bool]] = []  # each time and what now decides it
-        self._drift: dict[int, float] = defaultdict(float)  # slopes on times, of either sign
+        self.supplies: dict[int, Terms] = {}  # how each supplier's lot follows the unknowns
         self._arrival: dict[int, int] = {}
         self.marks: dict[tuple[Scarce, int], int] = {}  # the rows whose prices guide the moves
         self._bound_orders()
         self._supply()
         self._make()
         self._serve()
-        self._place_drift()
+        for line, rise in zip(self._lines, schedule.rises if harm else [0.0], strict=False):
+            self._place_drift(line)
+            if harm:
+                self._count_rise(line, rise)
         if self.problem.patience is not None:
             self._meet_deadlines(self.problem.run_time + self.problem.patience)
 
-    def _name_unknowns(self) -> None:
+    def _name_unknowns(self, leftovers: bool) -> None:
         """A cycle whose own quantity is fixed shares the total of the one before it."""
         p, s = self.problem, self.schedule
         supplied = {index for index, _ in s.shipments if p.can_supply(index)}
+        made, room = {run.cycle for run in s.runs}, sum(s.lots.receipts[i] for i in supplied)
+        if p.change_cost:
+            supplied = {i for i in supplied if p.changed(RECEIPTS, i, s.lots.receipts[i])}
+            made = {i for i in made if p.changed(RUNS, i, s.lots.runs[i])}
         self.received = self._totals([index in supplied for index in range(p.size)])
-        made = {run.cycle for run in s.runs}
         self.output = self._totals([index in made for index in range(p.size)])
         self.demand = self._totals(self._worth_cancelling())
-        # Output and demand end in balance, so they share their last unknown.
-        keep, drop = sorted((self.output[-2], self.demand[-2]))
-        for totals in (self.output, self.demand):
-            totals[:] = [keep if unknown == drop else unknown for unknown in totals]
+        # Totals that end in balance share their last unknown.
+        tied = [self.output, self.demand]
+        if not leftovers and room > _NEAR and s.score < math.inf:
+            tied.append(self.received)
+        lasts = {totals[-2] for totals in tied}
+        for totals in tied:
+            totals[:] = [min(lasts) if unknown in lasts else unknown for unknown in totals]
         self.end = {j: self.unknown() for j, _ in s.shipments if j >= p.first_supply}
         self.finish = {run.cycle: self.unknown() for run in s.runs}
 
@@ -117,23 +145,32 @@ class Model(Program):
             self.row(s.lots.receipts[index] - least, (own, 1), (earlier, -1))
 
             left = max(time, p.opens)
-            price = p.supplier_stock_cost * (rate * lot + left - time)
-            price += p.transit_cost * (arrival - left)
-            slope = price * gross + p.store_cost * (p.size - p.stored_from(index, arrival))
-            self.slopes[own] += slope
-            self.slopes[earlier] -= slope
-            self.square(p.supplier_stock_cost * rate * gross**2, (own, 1), (earlier, -1))
-            if held:
-                waiting = p.supplier_stock_cost if time < p.opens else p.transit_cost
-                self._drift[end] -= waiting * lot + price * fresher
-            else:
-                self._drift[end] -= (
-                    0.0 if p.material_floor else p.store_cost * s.lots.receipts[index]
-                )
+            self.supplies[index] = ((own, gross), (earlier, -gross), (end, -fresher))
+            for line, price, span, waits in (
+                (self._supplier, p.supplier_stock_cost, rate * lot + left - time, time < p.opens),
+                (self._link, p.transit_cost, arrival - left, time >= p.opens),
+            ):
+                line.slopes[own] += price * span * gross
+                line.slopes[earlier] -= price * span * gross
+                if held:
+                    line.drift[end] -= price * (waits * lot + span * fresher)
+            stored = p.store_cost * (p.size - p.stored_from(index, arrival))
+            self._maker.slopes[own] += stored
+            self._maker.slopes[earlier] -= stored
+            bend = p.supplier_stock_cost * self._counts(0)
+            self.square(bend * rate * gross**2, (own, 1), (earlier, -1))
+            if not held:
+                if not p.material_floor:
+                    self._maker.drift[end] -= p.store_cost * s.lots.receipts[index]
                 self._arrival[index] = end
             free, before = time, end
         if before != FIXED:
             self.row(p.last_end - free, (before, -1))
+
+    def _counts(self, line: int) -> float:
+        """How much a line's curvature matters: little, while it has fallen and is no harm."""
+        p = self.problem
+        return 0.1 if p.goal == "harm" and self.schedule.rises[line] < -0.01 * p.cycle_cost else 1.0
 
     def _not_before(self, time: int, slack: float, cause: Terms) -> None:
         self.row(slack, (time, 1), *[(unknown, -weight) for unknown, weight in cause])
@@ -165,7 +202,8 @@ class Model(Program):
             if run.stretches[-1].cause != PREVIOUS:
                 spell = earlier
             late = run.finish > order + rate + EPS
-            self.square(rate * (p.stock_cost + late * p.backorder_cost), (own, 1), (earlier, -1))
+            bend = p.stock_cost * self._counts(2) + late * p.backorder_cost
+            self.square(rate * bend, (own, 1), (earlier, -1))
             if late and (following is None or following.stretches[-1].cause != PREVIOUS):
                 self.square(rate * p.backorder_cost, (own, 1), (spell, -1))
             free, before = time, finish
@@ -198,11 +236,12 @@ class Model(Program):
 
     def _hold(self, run: Run, before: int) -> None:
         """The slopes of holding a run's output and its material."""
-        p, slopes, rate = self.problem, self.slopes, self.problem.run_time
+        p, rate = self.problem, self.problem.run_time
+        slopes, drift = self._maker.slopes, self._maker.drift
         finish, own = self.finish[run.cycle], self.output[run.cycle]
         saved = p.stock_cost - p.store_cost  # for each cycle that a unit is made later
         worth = p.stock_cost * run.finish - p.store_cost * p.size
-        self._drift[finish] += p.stock_cost * self.schedule.lots.runs[run.cycle]
+        drift[finish] += p.stock_cost * self.schedule.lots.runs[run.cycle]
         low, last = self._low(run, run.stretches[0]), run.stretches[-1]
         slopes[own] += worth
         slopes[self.output[run.cycle - 1]] -= worth
@@ -213,12 +252,12 @@ class Model(Program):
             high, units = self._low(run, following), stretch.high - stretch.low
             slopes[low] += saved * stretch.start
             slopes[high] -= saved * (stretch.start + rate * units)
-            self._drift[self._waited_for(stretch, before)] -= saved * units
+            drift[self._waited_for(stretch, before)] -= saved * units
             low = high
         # The last stretch is timed back from the end, whatever comes to decide that.
         slopes[low] += saved * last.start
         slopes[own] -= saved * last.start
-        self._drift[finish] -= saved * (last.high - last.low)
+        drift[finish] -= saved * (last.high - last.low)
         cause = ((self._waited_for(last, before), 1.0), (own, rate), (low, -rate))
         self._causes.append((finish, cause, self._counted[run.cycle] <= run.finish + EPS))
 
@@ -234,24 +273,23 @@ class Model(Program):
         p, s, output, demand = self.problem, self.schedule, self.output, self.demand
         # Keyed by run, order and level: the cost of each unit below that level, and above it.
         prices: dict[tuple[int, int, float], list[float]] = defaultdict(lambda: [0.0, 0.0])
-        rate, floor = 0.0, p.finished_safety
+        rate, floor = 0.0, p.finished_safety if p.shortfall else 0.0
         for length, run, due, opened, ended in s.spans:
             previous, rate = rate, p.finished_rate(s.output[run] - s.demand[opened])
             if ended:
-                self._drift[self.finish[run]] += previous - rate
+                self._maker.drift[self.finish[run]] += previous - rate
             if length > EPS:
                 prices[run, due, 0.0][0] += p.backorder_cost * length
                 prices[run, opened, floor][1] += p.stock_cost * length
                 if floor and s.output[run] >= s.demand[opened] - EPS:
-                    prices[run, opened, floor][0] += (SHORTFALL - 1) * p.stock_cost * length
+                    prices[run, opened, floor][0] += p.stock_cost * length
         for (run, order, level), (below, above) in prices.items():
             gap = s.output[run] - s.demand[order] - level
             self._kink(gap, below, above, (output[run], 1), (demand[order], -1))
         for index in range(p.size if p.material_floor else 0):
             gap = s.received[index] - s.output[index] - p.material_floor
-            self._kink(
-                gap, SHORTFALL * p.store_cost, 0.0, (self.received[index], 1), (output[index], -1)
-            )
+            terms = ((self.received[index], 1), (output[index], -1))
+            self._kink(gap, p.shortfall * p.store_cost, 0.0, *terms)
         order = 0
         for index, time in self._counted.items():
             low, high = s.output[index - 1], s.output[index]
@@ -263,31 +301,44 @@ class Model(Program):
                     if k == order <= index:
                         self.slopes[self.finish[index]] += price
                     else:
-                        self._kink(late, 0.0, price, (self.finish[index], 1))
+                        self._kink(-late, price, 0.0, (self.finish[index], -1))
                 if s.demand[k] >= high:
                     break
 
     def _kink(self, gap: float, below: float, above: float, *terms: tuple[int, float]) -> None:
-        """Charge ``below`` for each unit that the gap is under 0, and ``above`` for each over."""
+        """Charge ``below`` for each unit that the gap is under 0, and hold the units over it."""
         near = abs(gap) < _NEAR and below + above > 0 and any(u != FIXED for u, _ in terms)
-        slope = above if gap > 0 and not near else -below
+        slopes, slope = (
+            (self._maker.slopes, above) if gap > 0 and not near else (self.slopes, -below)
+        )
         for unknown, weight in terms:
-            self.slopes[unknown] += slope * weight
+            slopes[unknown] += slope * weight
         if near:
             over = self.unknown()
-            self.slopes[over] = below + above
+            self.slopes[over] += below
+            self._maker.slopes[over] += above
             self.row(max(gap, 0.0), (over, 1))
             self._not_before(over, max(-gap, 0.0), terms)
 
-    def _place_drift(self) -> None:
+    def _place_drift(self, line: _Line) -> None:
         for time, cause, counted in reversed(self._causes):
-            drift = self._drift.pop(time, 0.0)
-            kept = max(drift, -self.slopes[time]) if counted else 0.0
-            self.slopes[time] += kept
-            for unknown, weight in cause:
-                self._drift[unknown] += (drift - kept) * weight
-        for unknown, drift in self._drift.items():
-            self.slopes[unknown] += drift
+            if drift := line.drift.pop(time, 0.0):
+                kept = max(drift, -line.slopes[time]) if counted else 0.0
+                line.slopes[time] += kept
+                for unknown, weight in cause:
+                    line.drift[unknown] += (drift - kept) * weight
+        for unknown, drift in line.drift.items():
+            line.slopes[unknown] += drift
+
+    def _count_rise(self, line: _Line, rise: float) -> None:
+        terms = [(unknown, slope) for unknown, slope in line.slopes.items() if unknown != FIXED]
+        steepest = max((abs(slope) for _, slope in terms), default=0.0)
+        if steepest > EPS * self.problem.cycle_cost:
+            over = self.unknown()
+            self.slopes[over] = steepest
+            self.row(max(rise, 0.0) / steepest, (over, 1))
+            scaled = tuple((unknown, slope / steepest) for unknown, slope in terms)
+            self._not_before(over, max(-rise, 0.0) / steepest, scaled)
 
     def _meet_deadlines(self, first_deadline: float) -> None:
         s = self.schedule

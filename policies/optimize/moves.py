@@ -8,9 +8,8 @@ from itertools import product
 from typing import NamedTuple
 
 from relot.policies.optimize.descent import Descent
-from relot.policies.optimize.problem import EPS, Lots
+from relot.policies.optimize.problem import EPS, RECEIPTS, RUNS, Lots
 
-_RECEIPTS, _RUNS = range(2)
 _SCRAP, _SMALL_LOT = 0.03, 0.12
 _NUDGE = 1e-3
 """Enough of a lot to count as drawing on a shipment, or as missing a deadline."""
@@ -44,7 +43,7 @@ class Neighbours:
             yield Move(("tidy",), self._without_scraps)
         yield from self._wait_for_more()
         yield from self._wait_for_less()
-        for stages in ((_RUNS,), (_RECEIPTS,), (_RECEIPTS, _RUNS)):
+        for stages in ((RUNS,), (RECEIPTS,), (RECEIPTS, RUNS)):
             for index in range(max(self._first[stage] for stage in stages), self.problem.size):
                 used = [self.lots[stage][index] > 0 for stage in stages]
                 if all(used):
@@ -88,9 +87,9 @@ class Neighbours:
             spare = s.received[last] - s.output[index]
             if run.draws == len(s.shipments) or (spare > 1e-6 and lots.runs[index]):
                 continue
-            later, following = self._beside(_RUNS, index, 1), s.shipments[run.draws][0]
+            later, following = self._beside(RUNS, index, 1), s.shipments[run.draws][0]
             if later is not None and lots.runs[later] > 2 * _NUDGE:
-                nudge = (_RUNS, later, index, _NUDGE)
+                nudge = (RUNS, later, index, _NUDGE)
                 if not lots.runs[index]:  # Its set-up is paid, so it may as well take a whole lot.
                     yield Move(
                         ("use", index), partial(self._shifted, (*nudge[:3], lots.runs[later]))
@@ -99,7 +98,7 @@ class Neighbours:
                 elif price > self.least_gain:
                     yield Move(("more", index), partial(self._shifted, nudge), price)
             elif last >= self.problem.first_supply and price > self.least_gain:
-                nudge = (_RECEIPTS, last, following, _NUDGE)
+                nudge = (RECEIPTS, last, following, _NUDGE)
                 yield Move(("more", index), partial(self._shifted, nudge), price)
 
     def _without_scraps(self) -> Lots:
@@ -110,7 +109,7 @@ class Neighbours:
         runs = self.lots.runs
         for index in self._late[-2:]:
             if index + 1 < self.problem.size and min(runs[index], runs[index + 1]) > _SMALL_LOT:
-                trimmed = partial(self._shifted, (_RUNS, index, index + 1, _SMALL_LOT))
+                trimmed = partial(self._shifted, (RUNS, index, index + 1, _SMALL_LOT))
                 yield Move(("trim", index), trimmed, 0.1 * self._stake)
 
     def _realign(self) -> Iterator[Move]:
@@ -150,7 +149,7 @@ class Neighbours:
                 yield Move(("rotate", index, small), rotated, 0.3 * self._stake)
 
     def _rotated(self, index: int, small: int) -> Lots:
-        lots = self._shifted((_RUNS, small, small - 1, self.lots.runs[small]))
+        lots = self._shifted((RUNS, small, small - 1, self.lots.runs[small]))
         del lots.runs[small]
         lots.runs[index : index + 1] = [lots.runs[index] / 2] * 2
         return lots
@@ -180,7 +179,7 @@ class Neighbours:
                 yield Move(("rush", index, supply, last), rushed, 0.3 * self._stake)
 
     def _rushed(self, index: int, order: int, supply: int, last: int) -> Lots:
-        lots = self._shifted((_RUNS, index, index + 1, self.lots.runs[index] - _SMALL_LOT))
+        lots = self._shifted((RUNS, index, index + 1, self.lots.runs[index] - _SMALL_LOT))
         lots.orders[order] += _SMALL_LOT
         lots.receipts[supply] += _SMALL_LOT
         lots.runs[last] += _SMALL_LOT
@@ -204,21 +203,25 @@ class Neighbours:
             index, (shipment, _, low, high) = run.cycle, run.stretches[-1]
             if shipment < 0:
                 continue
-            later, units = self._beside(_RUNS, index, 1), high - low
+            later, units = self._beside(RUNS, index, 1), high - low
             if later is not None:
                 yield Move(
                     ("less", index),
-                    partial(self._shifted, (_RUNS, index, later, units)),
+                    partial(self._shifted, (RUNS, index, later, units)),
                     0.2 * self._stake,
                 )
-            if (earlier := self._beside(_RECEIPTS, shipment, -1)) is not None:
-                shift = (_RECEIPTS, shipment, earlier, units)
+            if (earlier := self._beside(RECEIPTS, shipment, -1)) is not None:
+                shift = (RECEIPTS, shipment, earlier, units)
                 yield Move(("sooner", index), partial(self._shifted, shift), 0.35 * self._stake)
 
     def _saving(self, stage: int, index: int) -> float:
         """What skipping a lot saves at best: its set-up, less the cost of larger lots."""
         p, lot = self.problem, self.lots[stage][index]
-        if stage == _RECEIPTS:
+        if p.goal == "harm":  # A set-up saved counts only by its time.
+            if stage == RECEIPTS:
+                return p.supplier_setup_time * self.prices.get(("supplier time", index), 0.0)
+            return p.setup_time * self.prices.get(("run time", index), 0.0)
+        if stage == RECEIPTS:
             time = p.supplier_setup_time * self.prices.get(("supplier time", index), 0.0)
             storing = 0.0 if index < p.clears + 1 else min(p.store_cost, p.backorder_cost)
             holding = p.supplier_stock_cost * p.supply_time + storing
@@ -238,7 +241,7 @@ class Neighbours:
         if saving < self.least_gain:
             return
         # A merged supplier's lot is late until the descent has spread it, which misleads.
-        leeway = saving * (160 if stages == (_RECEIPTS,) else 5)
+        leeway = saving * (160 if stages == (RECEIPTS,) else 5)
         for way in (-1, 1):
             shifts = [
                 (stage, index, other, self.lots[stage][index])
@@ -265,14 +268,14 @@ class Neighbours:
             if shifts:
                 split = partial(self._shifted, *shifts)
                 yield Move(("split", stages, index, way), split, 0.2 * self._stake)
-                if stages == (_RECEIPTS,):
+                if stages == (RECEIPTS,):
                     yield Move(
                         ("split and follow", index, way),
                         partial(self._following, split),
                         0.05 * self._stake,
                     )
-        if stages == (_RUNS,) and index > self._first[_RUNS] and self.lots.runs[index - 1] > 0.5:
-            tail = partial(self._shifted, (_RUNS, index - 1, index, _SMALL_LOT))
+        if stages == (RUNS,) and index > self._first[RUNS] and self.lots.runs[index - 1] > 0.5:
+            tail = partial(self._shifted, (RUNS, index - 1, index, _SMALL_LOT))
             yield Move(("tail", index), tail, 0.2 * self._stake)
         if len(stages) == 2:
             yield Move(("restore", index), partial(self._set, index, 1.0), 0.15 * self._stake)
@@ -281,7 +284,7 @@ class Neighbours:
             if first <= target < self.problem.size:
                 slid = partial(self._slid, stages, index, target)
                 yield Move(("slide", stages, index, target), slid, 0.5 * self._stake)
-                if stages == (_RECEIPTS,):
+                if stages == (RECEIPTS,):
                     yield Move(
                         ("slide and follow", index, target),
                         partial(self._following, slid),
@@ -310,10 +313,10 @@ class Neighbours:
         """Shorten a run to meet one more deadline, or let it miss one."""
         p, runs = self.problem, self.lots.runs
         for run in self.schedule.runs:
-            index, later = run.cycle, self._beside(_RUNS, run.cycle, 1)
+            index, later = run.cycle, self._beside(RUNS, run.cycle, 1)
             missed, past = divmod(run.finish - first_deadline - EPS, 1)
             short = 0 <= missed < p.size and self.lots.orders[int(missed)] < p.unfilled[int(missed)]
             if short and (units := (past + _NUDGE) / p.run_time) < runs[index]:
-                yield Move(("meet", index), partial(self._shifted, (_RUNS, index, later, units)))
+                yield Move(("meet", index), partial(self._shifted, (RUNS, index, later, units)))
             if later is not None and past > 1 - 1e-6:
-                yield Move(("miss", index), partial(self._shifted, (_RUNS, later, index, _NUDGE)))
+                yield Move(("miss", index), partial(self._shifted, (RUNS, later, index, _NUDGE)))

@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from relot.policies.optimize.recovery import Candidate
-from relot.sim import Plan, State
+from relot.policies.optimize.recovery import Candidate, Recovery
+from relot.policies.optimize.whole import without_spare_material
+from relot.sim import Plan, State, look_ahead
 
 
 def window_start(state: State) -> int:
@@ -11,13 +12,21 @@ def window_start(state: State) -> int:
     return state.hit_cycle or state.disrupted_cycle
 
 
-def explained(state: State, candidate: Candidate) -> Plan:
-    """The plan with its forecast and a note."""
-    plan, forecast = candidate
+def explained(recovery: Recovery, candidate: Candidate) -> Plan:
+    """The plan with its forecast and a note. Spare material may come off after its window."""
+    state, forecast = recovery.state, candidate.forecast
+    window = max(0, forecast.back_on_calendar - window_start(state))
+    if (plan := without_spare_material(state, candidate.plan)) is not candidate.plan:
+        forecast = look_ahead(state, plan)
     *steps, last = _changes(state, plan)
     back = forecast.back_on_calendar
     note = f"{', '.join(steps)} and {last}; back on the calendar in cycle {back:,}"
-    details = {"predicted_extra": forecast.extra, "window": max(0, back - window_start(state))}
+    details = {
+        "predicted_extra": forecast.extra,
+        "predicted_harm": forecast.costs.harm,
+        "change_cost": recovery.change_cost,
+        "window": window,
+    }
     return replace(plan, note=note, details=details)
 
 

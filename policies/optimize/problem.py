@@ -1,15 +1,18 @@
 """A state restated for the search: quantities in ideal lots, and times in cycles."""
 
 import math
-from typing import NamedTuple
+from copy import copy
+from typing import Literal, NamedTuple
 
-from relot.sim import DAYS_PER_YEAR, Draft, Plan, State, check_plan
+from relot.sim import DAYS_PER_YEAR, CycleState, Draft, Plan, State, check_plan
 
 EPS = 1e-9
 """Quantities and times this close are equal. The engine allows a run twice as much."""
 
-SHORTFALL = 2.0
-"""A missing unit of safety stock is charged twice its holding cost: it saves that cost once."""
+Goal = Literal["harm", "cost"]
+
+RECEIPTS, RUNS = range(2)
+"""The two stages, as columns of `Lots`."""
 
 _CRUMB = EPS / 50
 _LEAST_YIELD = 1e-3
@@ -34,16 +37,75 @@ class Problem:
     has its material once the receipts so far reach the runs so far.
     """
 
-    def __init__(self, state: State, size: int) -> None:
-        self.state, self.size = state, size
+    def __init__(self, state: State, size: int, goal: Goal = "harm") -> None:
+        self.state, self.size, self.goal = state, size, goal
+        self.change_cost = 0.0
         chain = state.chain
         self._lot, self._material = chain.ideal.lot_size, chain.ideal.supplier_lot_size
         self._origin = chain.cycle_start(state.first_cycle)
         self._read_chain()
         self._read_supplier()
         self._read_manufacturer()
-        # Material below this level is charged for, so that using it up is no saving.
-        self.material_floor = self.material_safety if self.store_cost else 0.0
+        # Cost would fall for ever as safety stock is used up, so a missing unit is charged twice
+        # the holding that it saves. Harm needs no such guard.
+        self.shortfall = 2.0 if goal == "cost" else 0.0
+        self.material_floor = self.material_safety if self.store_cost and self.shortfall else 0.0
+        cycles = [state.cycle(state.first_cycle + index) for index in range(size)]
+        supplies = [cycle.supplier.quantity for cycle in cycles]
+        self.usual_supplies = [units / self._material for units in supplies]
+        receipts = state.receipts(supplies + [0.0] * (len(state.cycles) - size))[:size]
+        self.in_force = (
+            [units / self._material for units in receipts],
+            [
+                c.manufacturer.quantity / self._lot * (c.manufacturer.status != "done")
+                for c in cycles
+            ],
+        )
+        self.settled = self._settled_holding(cycles)
+
+    def sparing(self, change_cost: float) -> "Problem":
+        """The same problem with a price on each changed lot. Descents then change no new ones."""
+        problem = copy(self)
+        problem.change_cost = change_cost
+        return problem
+
+    def changed(self, stage: int, index: int, lot: float) -> bool:
+        """Whether a lot differs from that of the plan in force."""
+        return abs(lot - self.in_force[stage][index]) > EPS
+
+    def _settled_holding(self, cycles: list[CycleState]) -> tuple[float, float, float]:
+        """The holding of supplier, link and manufacturer that no plan changes, less the ideal.
+
+        The state tells no history, so what has happened is taken to have happened on time. Thus a
+        run that has only been put off adds nothing, however late the news comes.
+        """
+        state, now, rest = self.state, self.now, self.size - self.now
+        supplier, link = -self.size * self.supply_time / 2, -self.size * self.lead_time
+        store = (state.material / self._material - self.material_safety) * rest
+        stock = -self.finished_safety * rest
+        shipments = {shipment.cycle: shipment for shipment in state.incoming}
+        for index, cycle in enumerate(cycles):
+            sent, made = (
+                cycle.supplier.quantity / self._material,
+                cycle.manufacturer.made / self._lot,
+            )
+            if index < self.first_supply:
+                supplier += self.supply_time * sent**2 / 2
+            if shipment := shipments.get(cycle.cycle):
+                left, (arrival, units) = self._time(shipment.departure), self.incoming[index]
+                supplier += sent * max(0.0, left + self.lead_time - index)
+                link += sent * (arrival - left)
+                store += units * (self.size - arrival) + index - now
+            elif index < self.first_supply and index < now:
+                link += sent * self.lead_time
+            else:
+                store += index - now
+            unmade = (1 - made) * (index - now) + self.run_time * (1 - made**2) / 2
+            unserved = (cycle.unfilled + cycle.cancelled) / self._lot
+            stock += unmade - unserved * (index + self.run_time - now)
+            store -= unmade
+        maker = self.stock_cost * stock + self.store_cost * store
+        return self.supplier_stock_cost * supplier, self.transit_cost * link, maker
 
     def _time(self, time: float) -> float:
         return (time - self._origin) / self.state.chain.ideal.cycle
@@ -121,7 +183,7 @@ class Problem:
         """What a cycle costs with output this far ahead of the open orders."""
         stock = surplus if surplus > 0 else 0.0
         if stock < self.finished_safety:
-            stock += SHORTFALL * (self.finished_safety - stock)
+            stock += self.shortfall * (self.finished_safety - stock)
         return self.stock_cost * stock
 
     def can_supply(self, index: int) -> bool:
@@ -145,7 +207,7 @@ class Problem:
 
     def balanced(self, lots: Lots) -> Lots:
         """Put every quantity within its bounds, and settle any imbalance in the last cycles."""
-        receipts, runs = ([_snapped(x) for x in column] for column in lots[:2])
+        receipts, runs = (list(map(_snapped, lots[s], self.in_force[s])) for s in (RECEIPTS, RUNS))
         orders = [
             most if x > most - _CRUMB else x if x > _CRUMB else 0.0
             for x, most in zip(lots.orders, self.unfilled, strict=True)
@@ -165,7 +227,7 @@ class Problem:
         last = self.size - 1
         gap = sum(orders) + self.finished_safety - self.finished - sum(runs)
         if gap > _CRUMB and self.first_run <= last:
-            runs[_last_in_use(runs, self.first_run)] += gap
+            runs[self._takers(RUNS, runs)[0]] += gap
         elif gap < -_CRUMB:
             gap = self._cut_runs(runs, -gap)
             for index in range(last, -1, -1):
@@ -173,17 +235,30 @@ class Problem:
                 orders[index], gap = orders[index] + restored, gap - restored
         gap = self.finished + sum(runs) + self.material_safety - self.on_hand - sum(receipts)
         if gap > _CRUMB and self.can_supply(last):
-            index = _last_in_use(receipts, self.first_supply)
+            index = self._takers(RECEIPTS, receipts)[0]
             receipts[index if self.can_supply(index) else last] += gap
         elif gap > _CRUMB:
             gap -= self._cut_runs(runs, gap)
             for index in range(self.size):
                 dropped = min(gap, orders[index])
                 orders[index], gap = orders[index] - dropped, gap - dropped
+        elif gap < -_CRUMB:
+            for index in filter(self.can_supply, self._takers(RECEIPTS, receipts)):
+                least = self.least_receipt if index == self.begun_supply else 0.0
+                cut = min(-gap, receipts[index] - least)
+                receipts[index], gap = receipts[index] - cut, gap + cut
+
+    def _takers(self, stage: int, lots: list[float]) -> list[int]:
+        """The open lots, last first. Those in use lead, and of them those that cost no change."""
+        indices = range(self.size - 1, (self.first_supply, self.first_run)[stage] - 1, -1)
+        dear = bool(self.change_cost)
+        return sorted(
+            indices, key=lambda i: (not lots[i], dear and not self.changed(stage, i, lots[i]))
+        )
 
     def _cut_runs(self, runs: list[float], units: float) -> float:
         """Take units off the last runs, and return what they cannot give."""
-        for index in range(self.size - 1, self.first_run - 1, -1):
+        for index in self._takers(RUNS, runs):
             cut = min(units, runs[index] - (self.made if index == self.begun_run else 0.0))
             runs[index], units = runs[index] - cut, units - cut
         return units
@@ -205,9 +280,5 @@ class Problem:
         return draft.plan()
 
 
-def _snapped(lot: float) -> float:
-    return 0.0 if lot < 10 * EPS else 1.0 if -_CRUMB < lot - 1 < _CRUMB else lot
-
-
-def _last_in_use(lots: list[float], first: int) -> int:
-    return next((i for i in range(len(lots) - 1, first - 1, -1) if lots[i]), len(lots) - 1)
+def _snapped(lot: float, usual: float) -> float:
+    return 0.0 if lot < 10 * EPS else usual if -_CRUMB < lot - usual < _CRUMB else lot

@@ -1,106 +1,155 @@
-"""The cheapest plan found that is back on the calendar within a given number of cycles."""
+"""The best plans found that are back on the calendar within a given number of cycles."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from relot.policies.optimize.descent import Descent
-from relot.policies.optimize.problem import EPS, Lots, Problem
+from relot.policies.optimize.changes import with_few_changes
+from relot.policies.optimize.descent import DENSE_CYCLES, Descent
+from relot.policies.optimize.problem import Goal, Lots, Problem
 from relot.policies.optimize.schedule import Schedule
 from relot.policies.optimize.search import Search
-from relot.sim import LimitError, Plan, PlanError, State
-from relot.sim.lookahead import Forecast, look_ahead
+from relot.policies.optimize.starts import in_time, least_work
+from relot.policies.optimize.whole import counts_units, fractions, in_whole_units, tidied
+from relot.sim import Forecast, LimitError, Plan, PlanError, State, look_ahead
 
 MAX_SEARCH_CYCLES = 1_000
 
-_WORTH_A_LONGER_PLAN = 2e-4
-"""The share of the extra cost that a plan must save to drag on after the runs have recovered."""
+_WORTH_A_CHANGE = 2e-5
+"""The share of what is at stake that a change must save, even where changes cost nothing."""
+_WORTH_MORE_CYCLES = 1e-3
 
 
 class Candidate(NamedTuple):
-    """A plan that the engine accepts, and its forecast."""
+    """A plan that the engine accepts, its forecast, and its goal with the cost of its changes."""
 
     plan: Plan
     forecast: Forecast
+    value: float
 
 
-def priced(state: State, plan: Plan) -> list[Candidate]:
-    """The plan as the only candidate, or none if the engine would not see it through."""
-    try:
-        return [Candidate(plan, look_ahead(state, plan))]
-    except (PlanError, LimitError):
+class Recovery:
+    """The search for one state's plan."""
+
+    def __init__(self, state: State, goal: Goal, change_cost: float) -> None:
+        self.state, self.goal, self.change_cost = state, goal, change_cost
+        self.whole = counts_units(state.chain)
+        self.known: list[Candidate] = []
+
+    def consider(self, plan: Plan) -> None:
+        """Keep a plan as a start and a candidate."""
+        plan = Plan(plan.first_cycle, plan.supplier_quantities, plan.quantities, plan.cancelled)
+        plan = tidied(self.state, plan) if self.whole else plan
+        if all(plan != other.plan for other in self.known):
+            self.known += self._priced(plan)
+
+    def _priced(self, plan: Plan) -> list[Candidate]:
+        """The plan as the only candidate, or none if the engine would not see it through."""
+        try:
+            forecast = look_ahead(self.state, plan)
+        except (PlanError, LimitError):
+            return []
+        if forecast.expired:
+            return [Candidate(plan, forecast, forecast.costs.harm)]
+        value = forecast.extra
+        if self.goal == "harm" or self.change_cost:
+            # The forecast's harm would count a run that late news finds put off as a rise.
+            schedule = self._schedule(plan, forecast)
+            value = schedule.cost if self.goal == "harm" else value
+            value += self.change_cost * schedule.changes
+        return [Candidate(plan, forecast, value)]
+
+    def _schedule(self, plan: Plan, forecast: Forecast) -> Schedule:
+        size = max(len(self.state.cycles), forecast.back_on_calendar - self.state.first_cycle)
+        problem = Problem(self.state, size, self.goal)
+        return Schedule(problem, problem.lots(plan))
+
+    def search(self, size: int, may_grow: bool) -> list[Candidate]:
+        """Search the first ``size`` cycles. The result is empty if nothing fits."""
+        search = Search(Problem(self.state, size, self.goal))
+        if not (first := self._start(search)):
+            return []
+        best = search.improve(first).schedule
+        if may_grow and self.goal == "harm":
+            best = self._spread(best)
+        for schedule in (self._spared(best), best, first.schedule):
+            if found := self._handed_over(schedule):
+                return found
         return []
 
+    def _start(self, search: Search) -> Descent | None:
+        p = search.problem
+        usual = [p.lots(candidate.plan) for candidate in self.known]
+        if p.patience is not None:
+            usual += [in_time(p, p.patience, early) for early in (False, True)]
+        if p.lost_sale_cost < p.cycle_cost:
+            usual += least_work(p)
+        return search.start(usual) or search.start(least_work(p))
 
-def recover(state: State, size: int, starts: Sequence[Candidate]) -> list[Candidate]:
-    """Search the first ``size`` cycles from these plans. The result is empty if nothing fits."""
-    found = _first_recovery(state, size, starts)
-    if found is None:
+    def _spread(self, best: Schedule) -> Schedule:
+        """Add cycles for as long as the last is in use and a thinner recovery does less harm."""
+        while (size := best.problem.size) < DENSE_CYCLES:
+            p, worth = best.problem, max(2 * self.change_cost, _WORTH_MORE_CYCLES * best.cost)
+            in_use = any(p.changed(s, size - 1, best.lots[s][-1]) for s in range(2))
+            if not in_use or sum(rise for rise in best.rises if rise > 0) <= worth:
+                break
+            search = Search(Problem(self.state, min(DENSE_CYCLES, size + 2 + size // 2)))
+            more = [1.0] * (search.problem.size - size)
+            longer = search.start([Lots(*(column + more for column in best.lots))])
+            if not longer or longer.schedule.score > best.score - worth:
+                break
+            best = search.improve(longer).schedule
+        return best
+
+    def _spared(self, best: Schedule) -> Schedule:
+        """The best found once changes have their price, from this schedule or a known plan."""
+        least = _WORTH_A_CHANGE * abs(best.cost) + 1e-9 * best.problem.cycle_cost
+        p, dear = best.problem.sparing(max(self.change_cost, least)), self.change_cost > least
+        best = with_few_changes(Schedule(p, best.lots), dear)
+        rival = min(self.known, key=lambda candidate: candidate.value, default=None)
+        if dear and rival and rival.value < best.cost + 3 * self.change_cost:
+            start = Search(p).descend(Schedule(p, p.lots(rival.plan))).schedule
+            best = min(best, with_few_changes(start, dear), key=lambda schedule: schedule.score)
+        return best
+
+    def _handed_over(self, schedule: Schedule) -> list[Candidate]:
+        end = self.state.first_cycle + schedule.problem.size
+        for plan in self._forms(schedule):
+            for candidate in self._priced(plan):
+                if candidate.forecast.back_on_calendar <= end and not candidate.forecast.expired:
+                    return [candidate]
         return []
-    search, descent, first = found
-    best = search.improve(descent).schedule
-    for candidate in _candidates(best):
-        margin = _WORTH_A_LONGER_PLAN * abs(candidate.forecast.extra)
-        for shorter in _shortened(candidate, best):
-            if shorter.forecast.extra <= candidate.forecast.extra + margin:
-                return [shorter]
-        return [candidate]
-    return [first]
 
+    def _forms(self, schedule: Schedule) -> Iterator[Plan]:
+        plan = schedule.problem.plan(schedule.lots, schedule.supplies)
+        if self.whole and fractions(plan := tidied(self.state, plan)):
+            yield from (tidied(self.state, whole) for whole in in_whole_units(schedule))
+        yield plan
 
-def shortest_size(state: State, too_short: int, starts: Sequence[Candidate]) -> int | None:
-    """The fewest cycles in which the chain can be back on its calendar, by bisection."""
-    low, high = too_short, too_short + 1
-    while not _first_recovery(state, high, starts):
-        if high >= MAX_SEARCH_CYCLES:
-            return None
-        low, high = high, min(MAX_SEARCH_CYCLES, 3 * high - 2 * low)
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if _first_recovery(state, middle, starts) else (middle, high)
-    return high
+    def best(self, candidates: Sequence[Candidate]) -> Candidate | None:
+        """The earliest of the best. Fractions come after whole units, and expiring orders last."""
 
+        def rank(candidate: Candidate) -> tuple[bool, int]:
+            return bool(candidate.forecast.expired), self.whole and fractions(candidate.plan)
 
-def _first_recovery(
-    state: State, size: int, starts: Sequence[Candidate]
-) -> tuple[Search, Descent, Candidate] | None:
-    problem = Problem(state, size)
-    scale = min((start.forecast.extra for start in starts), default=0.0)
-    search = Search(problem, scale)
-    usual = [problem.lots(plan) for plan, _ in starts]
-    if problem.lost_sale_cost < problem.cycle_cost:
-        usual += _least_work(problem)
-    for lots in (usual, _least_work(problem)):
-        if descent := search.start(lots):
-            for candidate in _candidates(descent.schedule):
-                search.calibrate(descent.schedule, candidate.forecast.extra)
-                return search, descent, candidate
-    return None
+        first = min(map(rank, candidates), default=None)
+        alike = [candidate for candidate in candidates if rank(candidate) == first]
+        least = min((candidate.value for candidate in alike), default=math.inf)
+        rounding = 1e-12 * (abs(least) + self.state.chain.ideal.cycle_cost)
+        return next((c for c in alike if c.value <= least + rounding), None)
 
+    def shortest_size(self, too_short: int) -> int | None:
+        """The fewest cycles in which the chain can be back on its calendar, by bisection."""
 
-def _least_work(problem: Problem) -> Iterable[Lots]:
-    """Cancel every order, and only rebuild the safety stocks: at the end, or bit by bit."""
-    size = problem.size
-    for skipped in sorted({size, size - 1, size // 2, min(size, int(max(0, problem.clears))), 0}):
-        lots = [0.0] * skipped + [1e-3] * (size - skipped)
-        yield problem.balanced(Lots(lots, lots, lots))
+        def fits(size: int) -> bool:
+            return bool(self._start(Search(Problem(self.state, size, self.goal))))
 
-
-def _candidates(schedule: Schedule) -> list[Candidate]:
-    problem = schedule.problem
-    found = priced(problem.state, problem.plan(schedule.lots, schedule.supplies))
-    end = problem.state.first_cycle + problem.size
-    return [c for c in found if c.forecast.back_on_calendar <= end and not c.forecast.expired]
-
-
-def _shortened(candidate: Candidate, schedule: Schedule) -> list[Candidate]:
-    """The plan squeezed into the cycles that the manufacturer needs, if it lasts longer."""
-    p, lots = schedule.problem, schedule.lots
-    busy = [run.cycle for run in schedule.runs if run.finish > run.cycle + p.run_time + EPS]
-    busy += [i for i in range(p.first_run, p.size) if lots.runs[i] != 1 or lots.orders[i] != 1]
-    size = max(p.first_supply, int(p.clears), *busy) + 1
-    if p.state.first_cycle + size >= candidate.forecast.back_on_calendar:
-        return []
-    problem = Problem(p.state, size)
-    search = Search(problem, candidate.forecast.extra)
-    descent = search.start([problem.lots(candidate.plan)])
-    return _candidates(descent.schedule) if descent else []
+        low, high = too_short, too_short + 1
+        while not fits(high):
+            if high >= MAX_SEARCH_CYCLES:
+                return None
+            low, high = high, min(MAX_SEARCH_CYCLES, 3 * high - 2 * low)
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (low, middle) if fits(middle) else (middle, high)
+        return high

@@ -5,10 +5,13 @@ from bisect import bisect
 from itertools import accumulate
 from typing import NamedTuple
 
-from relot.policies.optimize.problem import EPS, SHORTFALL, Lots, Problem
+from relot.policies.optimize.problem import EPS, RUNS, Lots, Problem
 
 CALENDAR, PREVIOUS = -1, -2
 """What a stretch of work waited for, where it is not a shipment's index."""
+
+_TIE = 1e-3
+"""Of equal plans, the one whose stocks are soonest back at their usual level is the better."""
 
 
 class Stretch(NamedTuple):
@@ -43,8 +46,9 @@ class Span(NamedTuple):
 
 
 class Schedule:
-    """Lots with their times. ``cost`` leaves out what no plan can change.
+    """Lots with their times. ``cost`` is the problem's goal, with the price of the changes.
 
+    ``rises`` are the holding costs of the supplier, link and manufacturer, less the undisrupted.
     ``excess`` is how far the lots miss the rules of the search: to balance, to be back on the
     calendar by the end, and to let no order expire.
     """
@@ -60,10 +64,42 @@ class Schedule:
             abs(self.demand[-2] + problem.finished_safety - self.output[-2]),
             self.output[-2] + problem.material_safety - self.received[-2],
         )
+        self.rises = list(problem.settled)
         self._supply()
         self._make()
         self._serve()
+        if problem.goal == "harm":  # No cycle has a second set-up, so those lines never rise.
+            self.cost += sum(rise for rise in self.rises if rise > 0)
+        else:
+            self.cost += sum(self.rises) - self._setups_saved()
+        if problem.change_cost:
+            self.cost += problem.change_cost * (self.changes + _TIE * self._stocks_astray())
         self.score = self.cost if self.excess < EPS / 2 else math.inf
+
+    @property
+    def changes(self) -> int:
+        """The number of lots that differ from the plan in force."""
+        p, first = self.problem, self.problem.first_supply
+        new, old = (
+            self.supplies[first:] + self.lots.runs,
+            p.usual_supplies[first:] + p.in_force[RUNS],
+        )
+        return sum(abs(a - b) > EPS for a, b in zip(new, old, strict=True))
+
+    def _setups_saved(self) -> float:
+        p = self.problem
+        supplies = sum(index >= p.first_supply for index, _ in self.shipments)
+        saved = p.supplier_setup_cost * (max(0, p.size - p.first_supply) - supplies)
+        return saved + p.setup_cost * (max(0, p.size - p.first_run) - len(self.runs))
+
+    def _stocks_astray(self) -> float:
+        p = self.problem
+        return sum(
+            abs(received - output - p.material_safety) + abs(output - demand - p.finished_safety)
+            for received, output, demand in zip(
+                self.received, self.output, self.demand, strict=True
+            )
+        )
 
     @property
     def pattern(self) -> tuple[tuple[int, ...], ...]:
@@ -84,26 +120,27 @@ class Schedule:
             (j, at) for j, (at, _) in p.incoming.items() if j < p.size and receipts[j]
         ]
         self.supplies, self.ends = [0.0] * p.size, [0.0] * p.size
-        free, cost, rate = p.supplier_free, 0.0, p.supply_time
+        free, rate, held, carried, stored = p.supplier_free, p.supply_time, 0.0, 0.0, 0.0
         for index in range(p.first_supply, p.size):
             lot = receipts[index]
             if index == p.begun_supply:
                 start, planned = free - rate * p.supplied, -math.inf
             elif lot:
                 start, planned = free + p.supplier_setup_time, index - p.lead_time
-                cost += p.supplier_setup_cost
             else:
                 continue
             if p.decay:
                 lot = self._before_spoilage(index, start, planned)
             free = max(planned, start + rate * lot)
             left, arrival = max(free, p.opens), max(free + p.lead_time, p.clears)
-            cost += lot * p.supplier_stock_cost * (rate * lot / 2 + left - free)
-            cost += lot * p.transit_cost * (arrival - left)
-            cost += receipts[index] * p.store_cost * (p.size - p.stored_from(index, arrival))
+            held += lot * (rate * lot / 2 + left - free)
+            carried += lot * (arrival - left)
+            stored += receipts[index] * (p.size - p.stored_from(index, arrival))
             self.supplies[index], self.ends[index] = lot, free
             self.shipments.append((index, arrival))
-        self.cost += cost
+        self.rises[0] += p.supplier_stock_cost * held
+        self.rises[1] += p.transit_cost * carried
+        self.rises[2] += p.store_cost * stored
         if p.first_supply < p.size:
             self.excess = max(self.excess, free - p.last_end)
 
@@ -138,7 +175,6 @@ class Schedule:
                 cause, time = (
                     (PREVIOUS, time) if time > index + EPS else (CALENDAR, max(time, index))
                 )
-                cost += p.setup_cost
             else:
                 continue
             stretches = []
@@ -161,8 +197,8 @@ class Schedule:
         if p.material_floor:
             carried = (self.received[i] - self.output[i] for i in range(p.size))
             missing = sum(max(0.0, p.material_floor - stock) for stock in carried)
-            cost += SHORTFALL * p.store_cost * missing
-        self.cost += cost
+            cost += p.shortfall * p.store_cost * missing
+        self.rises[2] += cost
         if p.first_run < p.size:
             self.excess = max(self.excess, free - p.last_finish)
 
@@ -178,7 +214,7 @@ class Schedule:
             length = (p.size if event == math.inf else event) - time
             self.spans.append(Span(length, run, due, opened, ended))
             if (backlog := demand[due] - output[run]) > 0:
-                cost += p.backorder_cost * backlog * length
+                self.cost += p.backorder_cost * backlog * length
             cost += p.finished_rate(output[run] - demand[opened]) * length
             if event == math.inf:
                 break
@@ -189,7 +225,7 @@ class Schedule:
             else:
                 time, due = next_due, due + 1
                 opened = due
-        self.cost += cost
+        self.rises[2] += cost
         self.in_time: list[int] = []
         if p.patience is not None:
             self._meet_deadlines(p.run_time + p.patience)

@@ -9,7 +9,7 @@ from relot.policies.optimize.problem import Lots, Problem
 from relot.policies.optimize.schedule import Schedule
 
 _PRECISION = 1e-4
-"""A descent stops once it is likely to save less than this share of the extra cost."""
+"""A descent stops once it is likely to save less than this share of what is at stake."""
 
 _STEPS_A_DESCENT = 25
 _WORK = 5_000
@@ -17,21 +17,15 @@ _WORK = 5_000
 
 
 class Search:
-    """A local search over patterns. ``extra`` is a rough size of the extra cost at stake."""
+    """A local search over patterns."""
 
-    def __init__(self, problem: Problem, extra: float) -> None:
-        self.problem, self._extra = problem, extra
-        self._offset: float | None = None
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
         self._steps_left: float = max(_WORK // problem.size, 20)
         self._seen: set[object] = set()
 
-    def calibrate(self, schedule: Schedule, extra: float) -> None:
-        """Learn one schedule's extra cost, from which that of any other follows."""
-        self._offset = schedule.cost - extra
-
     def _scale(self, schedule: Schedule) -> float:
-        extra = self._extra if self._offset is None else schedule.cost - self._offset
-        return abs(extra) + 0.01 * self.problem.cycle_cost
+        return abs(schedule.cost) + 0.01 * self.problem.cycle_cost
 
     def descend(self, schedule: Schedule, to_beat: float = math.inf) -> Descent:
         """Descend for as long as that pays, and may lead below ``to_beat``."""

@@ -63,24 +63,33 @@ class _Sums:
         flat = np.bincount(rows * width + unknowns, weights, len(self.numbers) * width)
         return flat.reshape(-1, width)[:, 1:].astype(float)
 
+    def sparse(self, width: int) -> Any:
+        from scipy.sparse import csr_array
+
+        rows, unknowns, weights = self.entries()
+        return csr_array((weights, (rows, unknowns)), (len(self.numbers), width))[:, 1:]
+
 
 class Program:
     """Minimise slopes · step + ½ Σ weight · sum², where each row's slack + sum is at least 0."""
 
     def __init__(self) -> None:
-        self.slopes = [0.0]
+        self.slopes = {FIXED: 0.0}
         self._rows, self._squares = _Sums(), _Sums()
         self.row, self.square = self._rows.add, self._squares.add
 
     def unknown(self) -> int:
         """Add an unknown."""
-        self.slopes.append(0.0)
+        self.slopes[len(self.slopes)] = 0.0
         return len(self.slopes) - 1
 
     @property
     def last_row(self) -> int:
         """The index of the row added last."""
         return len(self._rows.numbers) - 1
+
+    def _gradient(self) -> Floats:
+        return np.fromiter(self.slopes.values(), float)[1:]
 
     def solve(self, damping: float) -> Solution | None:
         """The best step, or None if the rows allow none.
@@ -90,7 +99,7 @@ class Program:
         """
         from scipy.linalg.lapack import dpotrf, dtrtri
 
-        width, slopes = len(self.slopes), np.array(self.slopes[1:])
+        width, slopes = len(self.slopes), self._gradient()
         rows, slacks = self._rows.matrix(width), np.array(self._rows.numbers)
         movable = rows.any(axis=1)
         if not movable.any() or (slacks[~movable] < -1e-9).any():
@@ -117,15 +126,10 @@ class Program:
     def solve_linear(self, radius: float) -> Solution | None:
         """Like `solve`, for large programs: HiGHS keeps each squared sum within ``radius``."""
         from scipy.optimize import linprog
-        from scipy.sparse import csr_array, vstack
+        from scipy.sparse import vstack
 
-        width, slopes = len(self.slopes), np.array(self.slopes[1:])
-        matrices = []
-        for part in (self._rows, self._squares):
-            lines, unknowns, weights = part.entries()
-            shape = (len(part.numbers), width)
-            matrices.append(csr_array((weights, (lines, unknowns)), shape)[:, 1:])
-        (rows, sums), slacks = matrices, np.array(self._rows.numbers)
+        width, slopes, slacks = len(self.slopes), self._gradient(), np.array(self._rows.numbers)
+        rows, sums = self._rows.sparse(width), self._squares.sparse(width)
         scale = (abs(slopes).max() or 1.0) / 1e3
         constraints: Any = vstack([-rows, sums, -sums])  # the stubs lack sparse input
         result = linprog(
@@ -141,6 +145,37 @@ class Program:
         bend = float(np.array(self._squares.numbers) @ (sums @ result.x) ** 2) / 2
         prices = -scale * result.ineqlin.marginals[: len(slacks)]
         return Solution([0.0, *result.x.tolist()], float(slopes @ result.x), bend, prices)
+
+    def solve_whole(
+        self, amounts: list[tuple[float, Terms]], unit: float, reach: int
+    ) -> list[int] | None:
+        """The cheapest whole values of these amounts, up to ``reach`` beyond the nearest two.
+
+        An amount is its present value, and how it moves with steps that are counted in ``unit``.
+        """
+        from scipy.optimize import Bounds, LinearConstraint, milp
+
+        free, count = len(self.slopes) - 1, len(amounts)
+        values, ties = np.array([value for value, _ in amounts]), _Sums()
+        floors, ceilings = np.floor(values + 1e-6), np.ceil(values - 1e-6)
+        for index, (_, terms) in enumerate(amounts):
+            ties.add(floors[index] - values[index], *terms, (free + 1 + index, -1.0))
+        slopes, width = self._gradient(), free + 1 + count
+        slacks = np.maximum(self._rows.numbers, 0.0) / unit
+        result = milp(
+            np.append(1e3 * slopes / (abs(slopes).max() or 1.0), np.zeros(count)),
+            integrality=np.arange(free + count) >= free,
+            bounds=Bounds(
+                np.append(np.full(free, -np.inf), np.full(count, -reach)),
+                np.append(np.full(free, np.inf), ceilings - floors + reach),
+            ),
+            constraints=[
+                LinearConstraint(self._rows.sparse(width), -slacks),
+                LinearConstraint(ties.sparse(width), ties.numbers, ties.numbers),
+            ],
+            options={"node_limit": 200, "mip_rel_gap": 0.01},
+        )
+        return None if result.x is None else [round(x) for x in floors + result.x[free:]]
 
 
 def _least_distance(rows: Floats, needs: Floats) -> tuple[Floats, Floats] | None:

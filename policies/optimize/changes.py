@@ -1,0 +1,88 @@
+"""Take back the changes that do not earn their cost."""
+
+from collections.abc import Iterator
+
+from relot.policies.optimize.problem import RECEIPTS, RUNS, Lots
+from relot.policies.optimize.schedule import Schedule
+from relot.policies.optimize.search import Search
+
+_WORK = 100_000
+"""The schedules that may be priced, times their cycles."""
+_RETRIES = 3
+"""So many of the nearest misses get a descent, in which the other changed lots make up for them."""
+
+
+def with_few_changes(schedule: Schedule, retry: bool) -> Schedule:
+    """The best found from a schedule whose problem prices changes. ``retry`` allows descents."""
+    p, best, search = schedule.problem, schedule, Search(schedule.problem)
+    work, settled = _WORK // p.size, True
+    while work > 0:
+        before, misses = best, []
+        for stages, index in _changed(best):
+            options = [Schedule(p, p.balanced(lots)) for lots in _undone(best, stages, index)]
+            option = min(options, key=lambda s: (s.score, s.cost), default=best)
+            if option.score < best.score - 1e-6 * p.change_cost:
+                best, settled = option, False
+            elif option.changes < best.changes:
+                misses.append(option)
+            if (work := work - len(options)) <= 0:
+                break
+        if best is not before:
+            continue
+        if not retry:
+            break
+        if not settled:
+            best, settled = search.descend(best).schedule, True
+        misses.sort(key=lambda s: s.cost)
+        for miss in misses[:_RETRIES]:
+            work -= 50
+            if (option := search.descend(miss, best.score).schedule).score < best.score:
+                best = option
+                break
+        else:
+            break
+    return best
+
+
+def _changed(schedule: Schedule) -> list[tuple[tuple[int, ...], int]]:
+    """The changed lots, alone and with the other stage's, the slightest change first."""
+    p, found = schedule.problem, []
+    for stages in ((RECEIPTS, RUNS), (RECEIPTS,), (RUNS,)):
+        for index in range(p.size):
+            if all(p.changed(stage, index, schedule.lots[stage][index]) for stage in stages):
+                size = max(abs(schedule.lots[s][index] - p.in_force[s][index]) for s in stages)
+                found.append((size, stages, index))
+    return [(stages, index) for _, stages, index in sorted(found, key=lambda entry: entry[0])]
+
+
+def _undone(schedule: Schedule, stages: tuple[int, ...], index: int) -> Iterator[Lots]:
+    """Put lots back, and pass the difference to another lot or to the cancellations."""
+    p, first = schedule.problem, (schedule.problem.first_supply, schedule.problem.first_run)
+    if not all(p.changed(stage, index, schedule.lots[stage][index]) for stage in stages):
+        return
+    targets = []
+    for stage in stages:
+        column = schedule.lots[stage]
+        others = [i for i in range(first[stage], p.size) if p.changed(stage, i, column[i])]
+        earlier = max((i for i in others if i < index), default=None)
+        later = min((i for i in others if i > index), default=None)
+        beside = [i if first[stage] <= i < p.size else None for i in (index - 1, index + 1)]
+        targets.append([earlier, later, *beside, None])
+    for choice in dict.fromkeys(zip(*targets, strict=True)):
+        lots = Lots(*map(list, schedule.lots))
+        for stage, target in zip(stages, choice, strict=True):
+            units = lots[stage][index] - p.in_force[stage][index]
+            lots[stage][index] = p.in_force[stage][index]
+            if target is not None:
+                lots[stage][target] += units
+            elif stage == RUNS:
+                _resize_orders(lots.orders, p.unfilled, -units)
+        yield lots
+
+
+def _resize_orders(orders: list[float], most: list[float], units: float) -> None:
+    """Restore units to the orders that have lost some, or cancel more of them."""
+    for index in reversed(range(len(orders))):
+        if orders[index] < most[index]:
+            step = max(-orders[index], min(units, most[index] - orders[index]))
+            orders[index], units = orders[index] + step, units - step

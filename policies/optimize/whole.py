@@ -1,0 +1,106 @@
+"""A plan as it is handed over: in whole units, and with no material to spare."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from relot.policies.optimize.model import Model
+from relot.policies.optimize.schedule import Schedule
+from relot.policies.optimize.solver import Terms
+from relot.sim import Chain, Draft, Plan, State, check_plan
+
+_LARGEST_LOT = 1e8
+"""Beyond this, one unit is within the rounding of a lot."""
+
+
+def counts_units(chain: Chain) -> bool:
+    """Whether the lot and the material per unit are whole numbers."""
+    lot, per_unit = chain.ideal.lot_size, chain.manufacturer.material_per_unit
+    return lot % 1 == per_unit % 1 == 0 and lot * per_unit <= _LARGEST_LOT
+
+
+def fractions(plan: Plan) -> int:
+    """How many of a plan's quantities are not whole."""
+    return sum(x % 1 != 0 for x in (*plan.supplier_quantities, *plan.quantities, *plan.cancelled))
+
+
+def tidied(state: State, plan: Plan) -> Plan:
+    """The plan without the dust that arithmetic leaves on whole numbers."""
+    dust = state.chain.unit_tolerance / 10
+    supplies, runs, cancelled = (
+        tuple(float(round(x)) if abs(x - round(x)) < dust else x for x in column)
+        for column in (plan.supplier_quantities, plan.quantities, plan.cancelled)
+    )
+    return replace(plan, supplier_quantities=supplies, quantities=runs, cancelled=cancelled)
+
+
+def in_whole_units(schedule: Schedule) -> Iterator[Plan]:
+    """Whole plans near a schedule, the nearest first.
+
+    Plain rounding would let a run wait for a whole shipment, or miss a deadline, for the sake of
+    one unit. So the schedule's own model chooses, and at first only among the lots that change.
+    """
+    p, state = schedule.problem, schedule.problem.state
+    lot, per_unit = state.chain.ideal.lot_size, state.chain.manufacturer.material_per_unit
+    for price, reach, fraction in ((1.0, 0, 0), (1.0, 3, 0), (0.0, 3, 0), (1.0, 3, 1)):
+        model = Model(Schedule(p.sparing(price), schedule.lots), leftovers=True)
+        model.slopes[model.received[-2]] += 1e-3 * p.cycle_cost  # Order no more than is used.
+        draft = _draft(state, p.plan(schedule.lots, schedule.supplies))
+        draft.index(state.first_cycle + p.size - 1)
+        places: list[tuple[list[float], int, Terms]] = [
+            (draft.supplier_quantities, i, tuple((u, weight * per_unit) for u, weight in terms))
+            for i, terms in model.supplies.items()
+            if model.received[i] != model.received[i - 1]
+        ]
+        for column, totals, sign in (
+            (draft.cancelled, model.demand, -1),
+            (draft.quantities, model.output, 1),
+        ):
+            places += [
+                (column, i, ((totals[i], sign), (totals[i - 1], -sign)))
+                for i in range(p.size)
+                if totals[i] != totals[i - 1] and (sign > 0 or p.unfilled[i] > 0)
+            ]
+        # Where the past has left a fraction of a unit, the last changed run takes it.
+        rest = places.pop() if fraction and places else None
+        amounts = [(column[i], terms) for column, i, terms in places]
+        if amounts and (values := model.solve_whole(amounts, 1 / lot, reach)):
+            for (column, i, _), value in zip(places, values, strict=True):
+                column[i] = float(value)
+            if rest and rest[0] is draft.quantities:
+                rest[0][rest[1]] += draft.output_gap()
+            yield draft.plan()
+
+
+def without_spare_material(state: State, plan: Plan) -> Plan:
+    """Take spare material off the last supplier's lot that changes anyway, and those after it.
+
+    In whole units, less than the material for one unit stays in the store.
+    """
+    chain, draft = state.chain, _draft(state, plan)
+    spare, least = -draft.material_gap(), chain.unit_tolerance
+    if counts_units(chain):
+        spare, least = math.floor(spare + least), 1
+    if spare < least * chain.manufacturer.material_per_unit:
+        return plan
+    lots = enumerate(plan.supplier_quantities, plan.first_cycle)
+    changed = [cycle for cycle, lot in lots if lot != state.cycle(cycle).supplier.quantity]
+    cycle = max(changed, default=plan.last_cycle)
+    if chain.link.spoilage:
+        cycle = max(cycle, chain.last_cycle_before(state.link_clears) + 1)
+    while counts_units(chain) and state.cycle(cycle).supplier.made % 1:
+        if (
+            draft.supplier_quantities[draft.index(cycle)] - spare
+            >= state.cycle(cycle).supplier.made
+        ):
+            break
+        cycle += 1
+    draft.change_supply(cycle, -spare)
+    return draft.plan()
+
+
+def _draft(state: State, plan: Plan) -> Draft:
+    draft, plan = Draft(state), check_plan(state, plan)
+    draft.supplier_quantities = list(plan.supplier_quantities)
+    draft.quantities, draft.cancelled = list(plan.quantities), list(plan.cancelled)
+    return draft
