@@ -164,7 +164,7 @@ class Program:
         slacks = np.maximum(self._rows.numbers, 0.0) / unit
         result = milp(
             np.append(1e3 * slopes / (abs(slopes).max() or 1.0), np.zeros(count)),
-            integrality=np.arange(free + count) >= free,
+            integrality=np.repeat([0, 1], [free, count]),
             bounds=Bounds(
                 np.append(np.full(free, -np.inf), np.full(count, -reach)),
                 np.append(np.full(free, np.inf), ceilings - floors + reach),

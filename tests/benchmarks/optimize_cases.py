@@ -4,10 +4,10 @@ from contextlib import suppress
 
 import numpy as np
 
-from relot.policies import CatchUp, Optimize
-from relot.policies.optimize.horizon import horizon
-from relot.sim import Disruption, InputError, simulate
+from relot.sim import Closure, Disruption, InputError
 from support import PAPER, changed, random_chain
+
+FEATURES = ("patience", "spoilage", "safety stock", "closure", "late notice")
 
 
 def random_case(number):
@@ -49,16 +49,35 @@ def near_the_papers(rng):
     )
 
 
-def judged_cycles(chain, hit):
-    """The cycles that the independent search may change, and whether more always save more.
+def real_case(number):
+    """A random case, with a closure if any. Odd numbers add one to three of `FEATURES`.
 
-    That is two more than the longest recovery, so a search that looks too few cycles ahead is
-    found out. But where the ideal plan is not the cheapest way to run the chain, each further
-    cycle saves something whatever the disruption, as it does where waiting is free. There both
-    searches get the same cycles.
+    Half of those also have a lead time, and half put a price on material.
     """
-    cycles = 2 + max(simulate(chain, [hit], policy).cycles for policy in (CatchUp(), Optimize()))
-    blip = Disruption(1, delay=1e-7 * chain.ideal.cycle)
-    if chain.demand.backorder_cost and simulate(chain, [blip], Optimize(cycles)).costs.extra >= 0:
-        return cycles, False
-    return horizon(simulate(chain, [hit], CatchUp()).replans[0].state), True
+    chain, hit = random_case(number // 2)
+    if number % 2 == 0:
+        return chain, [hit], [], []
+    rng, ideal = np.random.default_rng([2026, number]), chain.ideal
+    features = sorted(rng.choice(FEATURES, rng.integers(1, 4), replace=False).tolist())
+    demand, link, maker = {}, {}, {}
+    if rng.random() < 0.5:
+        link["lead_time"] = rng.uniform(0, 2.5) * ideal.cycle
+    if rng.random() < 0.5:
+        price = chain.manufacturer.holding_cost / chain.manufacturer.material_per_unit
+        link["holding_cost"], maker["material_holding_cost"] = price * rng.random(2)
+    if "patience" in features:
+        demand["patience"] = max(0.0, rng.uniform(-0.4, 1.5)) * ideal.cycle
+    if "spoilage" in features:
+        link["spoilage"] = 1 - rng.uniform(0.5, 1) ** (1 / (365 * ideal.cycle))
+    if "late notice" in features:
+        link["notice"] = str(rng.choice(["due", "arrival"]))
+    if "safety stock" in features:
+        material, finished = rng.uniform(0, 1.5, 2) * [(1, 0), (0, 1), (1, 1)][rng.integers(3)]
+        maker["material_safety_stock"] = material * ideal.supplier_lot_size
+        maker["finished_safety_stock"] = finished * ideal.lot_size
+    chain = changed(chain, demand=demand, link=link, manufacturer=maker)
+    if "closure" not in features:
+        return chain, [hit], [], features
+    start = chain.departure(1) + rng.uniform(0, 1.5) * ideal.cycle
+    closure = Closure(start, start + rng.uniform(0.3, 2.5) * ideal.cycle)
+    return chain, [hit] * (rng.random() < 0.3), [closure], features

@@ -1,8 +1,9 @@
-"""`optimize` against the simple policies and a slow independent search, on random chains.
+"""The harm of `optimize`, with free changes, against an independent search on random cases.
 
+    pip install numba
     python tests/benchmarks/optimize_quality.py [CASES [FIRST]]
 
-The 200 cases take about ten minutes on two cores.
+Cases from 10,000 on did not guide the policy. Two hundred take about five minutes of one core.
 """
 
 import sys
@@ -10,48 +11,65 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 from measure import verdict
-from optimize_cases import judged_cycles, random_case
+from optimize_cases import real_case
 from optimize_reference import global_search
 
 from relot.policies import CatchUp, Optimize, Paper, Wait
 from relot.sim import simulate
 
+STAGES = ("supplier", "link", "manufacturer")
+
+
+def rival(result, hits, closures, **options):
+    """The simulation in which the independent search answers the last news instead.
+
+    So it knows what the policy knew. It may change two more cycles than the policy's recovery or
+    that of `catch-up` takes, so a search that looks too few cycles ahead is found out.
+    """
+    chain, replans = result.chain, result.replans
+    last = max(i for i, replan in enumerate(replans) if replan.state.hit_cycle)
+
+    def simulated(plan):
+        plans = [*(replan.plan for replan in replans[:last]), plan]
+        return simulate(
+            chain, hits, lambda now: plans.pop(0) if plans else Wait().plan(now), closures=closures
+        )
+
+    def rises(plan):
+        run = simulated(plan)
+        usual = simulate(chain, [], Wait(), cycles=run.cycles)
+        return [run.stage_costs[s]["holding"] - usual.stage_costs[s]["holding"] for s in STAGES]
+
+    state = replans[last].state
+    catching_up = min(30, simulate(chain, hits, CatchUp(), closures=closures).cycles)
+    cycles = max(result.cycles, catching_up, state.last_cycle) + 3 - state.first_cycle
+    return simulated(global_search(state, cycles, rises, **options))
+
 
 def judge(number):
-    chain, hit = random_case(number)
-
-    def extra(policy):
-        return simulate(chain, [hit], policy).costs.extra
-
-    result = simulate(chain, [hit], Optimize())
-    own, predicted = result.costs.extra, result.replans[0].plan.details["predicted_extra"]
-    cycles, endless = judged_cycles(chain, hit)
-    plan, _ = global_search(chain, hit, cycles)
-    found, simple = extra(lambda state: plan), min(map(extra, (Paper(), Wait(), CatchUp())))
-    size = abs(own) + chain.ideal.cycle_cost
-    return (
-        (own - simple) / size,
-        abs(own - predicted) / size,
-        (own - found) / max(abs(found), 1e-6 * size),
-        chain.demand.backorder_cost * hit.delay > chain.demand.lost_sale_cost,
-        hit.loss == 1,
-        endless,
+    chain, hits, closures, _ = real_case(number)
+    result = simulate(chain, hits, Optimize(change_cost=0), closures=closures)
+    simple = min(
+        simulate(chain, hits, policy, closures=closures).costs.harm
+        for policy in (Paper(), Wait(), CatchUp())
     )
+    heard = any(replan.state.hit_cycle for replan in result.replans)
+    own, least = result.costs.harm, 1e-3 * chain.ideal.cycle_cost  # Harm can be 0.
+    found = rival(result, hits, closures).costs.harm if heard else own
+    return (own - found) / max(found, least), (own - simple) / max(simple, least)
 
 
-def main(cases=200, first=0):
+def main(cases=200, first=10_000):
     with ProcessPoolExecutor() as pool:
-        rows = np.array([*pool.map(judge, range(first, first + cases))])
-    dearer, error, gap, dear_wait, total_loss, endless = rows.T
-    print(f"     {cases}: {dear_wait.sum():.0f} with B·Td > L, {total_loss.sum():.0f} with f = 1")
-    print(f"     the ideal plan itself can be beaten in {endless.sum():.0f}")
-    print(f"     over 0.5% dearer in cases {(first + np.flatnonzero(gap > 0.005)).tolist()}")
-    print(f"     over 0.5% cheaper than the independent search in {(gap < -0.005).sum()}")
-    met = [
-        verdict("cases dearer than a simple policy", (dearer > 1e-9).sum(), at_most=0),
-        verdict("largest error of the predicted cost", error.max(), at_most=1e-9),
-        verdict("most above the independent search, %", 100 * gap.max(), at_most=0.5),
-    ]
+        gap, dearer = np.array([*pool.map(judge, range(first, first + cases))]).T
+    met, numbers = [], np.arange(first, first + cases)
+    for odd, name in enumerate(("the paper's model", "with features")):
+        part = numbers % 2 == odd
+        for words, worse in (("the search", gap > 0.005), ("a simple policy", dearer > 1e-6)):
+            print(f"     {name}: worse than {words} in cases {numbers[part & worse].tolist()}")
+        print(f"     {name}: over 0.5% better than the search in {(gap[part] < -0.005).sum()}")
+        print(f"     {name}: the widest gaps, %: {(100 * np.sort(gap[part])[-5:]).round(2)}")
+        met.append(verdict(f"{name}: most above the search, %", 100 * gap[part].max(), at_most=0.5))
     return not all(met)
 
 

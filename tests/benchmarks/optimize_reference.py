@@ -1,173 +1,307 @@
-"""A slow global search for the cheapest recovery, to judge the policy `optimize` by.
+"""A global search for the least harmful plan from a state, to judge the policy `optimize` by.
 
 It shares no code with the policy or the look-ahead: a population of plans is annealed under
-random moves and priced by its own formulas. It covers the paper's model, in which shipment 1 is
-hit. Quantities are in ideal lots and times in cycles.
+random moves and priced by its own walk along the timeline, which Numba compiles. A plan is a
+3 × n array of supplier lots, runs and kept orders, in ideal lots. Times are in cycles.
 """
 
+import math
+from collections import namedtuple
+
 import numpy as np
+from numba import njit
 
 from relot.sim import Plan
 
 EPS = 1e-10
 SUPPLY, RUN, ORDER = range(3)
+SUPPLIER, LINK, MAKER, CUSTOMERS, MISS, SPARE = range(6)  # what a walk adds up
+END, GOOD, ARRIVAL, FINISH, EXPIRED = range(5)  # what it notes for each cycle
+
+Facts = namedtuple(
+    "Facts",
+    "now opens clears lead decay patience supply_time run_time supply_setup run_setup "
+    "supplier_price link_price store_price stock_price wait_price loss_price material finished "
+    "material_safety finished_safety supplier_ready maker_ready first_supply first_run "
+    "supply_begun run_begun penalty change_cost",
+)
 
 
-class Prices:
-    """Prices many plans at once. A plan is a 3 × n array of supplier lots, runs and kept orders."""
+def read(state, n, change_cost):
+    """The facts of a state, the plan in force, its bounds and the shipments on the way."""
+    chain, cycles = state.chain, [state.cycle(state.first_cycle + i) for i in range(n)]
+    supplier, maker, link, demand = chain.supplier, chain.manufacturer, chain.link, chain.demand
+    lot, material, length = chain.ideal.lot_size, chain.ideal.supplier_lot_size, chain.ideal.cycle
 
-    def __init__(self, chain, disruption, cycles):
-        ideal, supplier, maker = chain.ideal, chain.supplier, chain.manufacturer
-        lot, material, length = ideal.lot_size, ideal.supplier_lot_size, ideal.cycle
-        self.chain, self.cycles, self.starts = chain, cycles, np.arange(cycles, dtype=float)
-        self.delay, self.kept = disruption.delay / length, 1 - disruption.loss
-        self.supply, self.run = material / supplier.rate / length, lot / maker.rate / length
-        self.setups = supplier.setup_time / length, maker.setup_time / length
-        self.holding = maker.holding_cost * lot * length
-        self.waiting = chain.demand.backorder_cost * lot * length
-        self.losing = chain.demand.lost_sale_cost * lot
-        # Shipment 1 has left and run 1 is set up, so their costs are the same for every plan.
-        self.sunk = supplier.setup_cost + supplier.run_holding(material) + maker.setup_cost
-        self.penalty = 30 * (self.losing + cycles * self.waiting + ideal.cycle_cost) / self.run
+    def clock(time):
+        return time / length - state.first_cycle + 1
 
-    def extra(self, plans):
-        """The extra cost of each plan, and how far it overruns its last cycle."""
-        chain, (supplies, runs, orders) = self.chain, plans.transpose(1, 0, 2)
-        supplier, sent, used = chain.supplier, supplies > EPS, runs > EPS
-        busy = np.cumsum(np.where(sent, self.setups[0] + self.supply * supplies, 0), axis=1)
-        ends = busy + np.maximum.accumulate(np.where(sent, self.starts - busy, -np.inf), axis=1)
-        received = np.cumsum(supplies, axis=1) - (1 - self.kept)
-        before = np.concatenate([np.zeros((len(plans), 1)), received[:, :-1]], axis=1)
-        output, demand = np.cumsum(runs, axis=1), np.cumsum(orders, axis=1)
-
-        # Unit u is made at run · u plus a lag, which only grows: by set-ups and late material.
-        lags = np.where(
-            received > before + EPS, np.maximum(ends, self.delay) - self.run * before, 0
-        )
-        shares = _overlaps(output, runs, received, received - before)
-        needed = np.where(shares > EPS, lags[:, None, :], -np.inf)
-        needed = np.maximum.accumulate(needed, axis=2)
-        lag, first_lags, last_lags = np.zeros(len(plans)), np.zeros_like(runs), np.zeros_like(runs)
-        for i in range(self.cycles):
-            if i:
-                ready = np.maximum(lag + self.setups[1], i - self.run * output[:, i - 1])
-                lag = np.where(used[:, i], ready, lag)
-            first_lags[:, i] = lag
-            last_lags[:, i] = lag = np.maximum(lag, needed[:, i, -1])
-        finishes = last_lags + self.run * output
-        paused = last_lags[:, :, None] - np.maximum(first_lags[:, :, None], needed)
-        held = np.einsum("pij,pij->p", shares, paused) + self.run * (runs**2).sum(axis=1) / 2
-
-        # A unit leaves when its run ends, or else at the first run end or due time of its order.
-        dues, ended = self.starts + self.run, finishes[:, :, None]
-        serving = np.where(used[:, :, None] & (ended >= self.starts - EPS), ended, np.inf)
-        chances = np.minimum(serving.min(axis=1), dues)[:, None, :]
-        shares = _overlaps(output, runs, demand, orders)
-        held += np.einsum("pik,pik->p", shares, np.maximum(chances - ended, 0))
-        waited = np.einsum("pik,pik->p", shares, np.maximum(ended - dues, 0))
-
-        cost = self.sunk + self.holding * held + self.waiting * waited
-        cost += self.losing * (self.cycles - demand[:, -1])
-        cost += supplier.setup_cost * sent[:, 1:].sum(axis=1)
-        cost += chain.manufacturer.setup_cost * used[:, 1:].sum(axis=1)
-        cost += supplier.run_holding(chain.ideal.supplier_lot_size * supplies[:, 1:]).sum(axis=1)
-        overrun = np.maximum(ends[:, -1] + self.setups[0] + self.supply - self.cycles, 0)
-        overrun += np.maximum(finishes[:, -1] + self.setups[1] - self.cycles, 0)
-        return cost - self.cycles * chain.ideal.cycle_cost, overrun
-
-
-def _overlaps(tops, sizes, other_tops, other_sizes):
-    top = np.minimum(tops[:, :, None], other_tops[:, None, :])
-    bottom = np.maximum((tops - sizes)[:, :, None], (other_tops - other_sizes)[:, None, :])
-    return np.maximum(top - bottom, 0)
-
-
-# Which rows a move changes. With the orders among them, it may also cancel or restore units.
-_ROWS = np.array([[1, 0, 0], [0, 1, 0], [1, 1, 0], [1, 1, 0], [0, 0, 1], [1, 1, 1], [1, 1, 1]])
-
-
-def _neighbours(rng, plans, lost, heat):
-    """One random move for each plan. Every move keeps a plan in balance."""
-    count, _, n = plans.shape
-    each, index = np.arange(count), np.arange(n)
-    rows = _ROWS[rng.integers(len(_ROWS), size=count)]
-    source = rng.integers(n, size=count)
-    near = np.clip(source + rng.choice([-2, -1, -1, 1, 1, 2], size=count), 0, n - 1)
-    target = np.where(rng.random(count) < 0.6, near, rng.integers(n, size=count))
-    # The units go to one cycle, or evenly to the lots in use in a range of cycles.
-    other = np.where(rng.random(count) < 0.6, target, rng.integers(n, size=count))
-    spread = (index >= np.minimum(target, other)[:, None]) & (
-        index <= np.maximum(target, other)[:, None]
+    plan, low, high = np.zeros((3, n)), np.zeros((3, n)), np.full((3, n), np.inf)
+    firsts, begun, ready, notes = [], [], [], np.zeros((5, n))
+    for row, name, unit in ((SUPPLY, "supplier", material), (RUN, "manufacturer", lot)):
+        runs = [getattr(cycle, name) for cycle in cycles]
+        first = sum(run.status == "done" for run in runs)
+        plan[row, first:] = [run.quantity / unit for run in runs[first:]]
+        low[row, first], high[row, :first] = runs[first].made / unit, 0
+        firsts.append(first)
+        begun.append(runs[first].status != "planned")
+        set_up = runs[first].ready
+        ready.append(clock(state.time if set_up is None else max(state.time, set_up)))
+    plan[ORDER] = high[ORDER] = [cycle.unfilled / lot for cycle in cycles]
+    for shipment in state.incoming:
+        notes[GOOD, shipment.cycle - state.first_cycle] = shipment.quantity / material
+        notes[ARRIVAL, shipment.cycle - state.first_cycle] = clock(shipment.arrival)
+    stake = lot * (demand.lost_sale_cost + n * length * demand.backorder_cost)
+    facts = Facts(
+        *map(clock, (state.time, state.link_opens, state.link_clears)),
+        link.lead_time / length,
+        -math.log(1 - link.spoilage) * 365 * length,
+        math.inf if demand.patience is None else demand.patience / length,
+        material / supplier.rate / length,
+        lot / maker.rate / length,
+        supplier.setup_time / length,
+        maker.setup_time / length,
+        *(h * material * length for h in (supplier.holding_cost, link.holding_cost)),
+        maker.material_holding_cost * material * length,
+        maker.holding_cost * lot * length,
+        demand.backorder_cost * lot * length,
+        demand.lost_sale_cost * lot,
+        state.material / material,
+        state.finished / lot,
+        maker.material_safety_stock / material,
+        maker.finished_safety_stock / lot,
+        *ready,
+        *firsts,
+        *begun,
+        30 * (stake + n * chain.ideal.cycle_cost),
+        float(change_cost),
     )
-    takers = spread[:, None, :] & ((plans > EPS) | (target == other)[:, None, None])
-    takers[:, SUPPLY, 0] = False
-    takers[:, SUPPLY, 1] |= ~takers[:, SUPPLY].any(axis=1)
-    takers[each, RUN, target] |= ~takers[:, RUN].any(axis=1)
-    takers[each, ORDER, target] |= ~takers[:, ORDER].any(axis=1)
-    takers = takers / takers.sum(axis=2, keepdims=True)
-    givers = np.zeros_like(plans)
-    givers[each, :, source] = 1
-    givers[source == 0, SUPPLY] = index == 1
-    cancels = rows.all(axis=1)
-    takers[cancels, :2], givers[cancels, :2] = 0, takers[cancels, :2]
-    takers[cancels, ORDER] = 0
-    change = rows[:, :, None] * (takers - givers)
-
-    # The amount is random, or just what empties a lot or matches a run to its material or orders.
-    amount = rng.choice([-1, 1], size=count) * 10 ** rng.uniform(-1.5 - 3 * (1 - heat), 0.2, count)
-    totals, at = np.cumsum(plans, axis=2), np.minimum(source, target)
-    way = np.where(source < target, 1, -1) * np.where(rows[:, RUN], 1, -1)
-    beside = np.clip(at + rng.integers(-1, 3, size=count), 0, n - 1)
-    marks = (totals[each, SUPPLY, beside] - lost, totals[each, ORDER, beside])
-    kind = rng.random(count)
-    amount = np.where(kind < 0.12, way * (totals[each, RUN, at] - marks[0]), amount)
-    amount = np.where(kind < 0.04, way * (totals[each, RUN, at] - marks[1]), amount)
-    amount = np.where(kind > 0.9, 9.0, amount)
-    change *= amount[:, None, None]
-    room = np.where(change < 0, plans, np.inf)
-    room[:, ORDER] = np.where(change[:, ORDER] > 0, 1 - plans[:, ORDER], room[:, ORDER])
-    share = (np.maximum(room, 0) / np.maximum(abs(change), 1e-300).clip(1e-30)).min(
-        axis=(1, 2), where=change != 0, initial=1.0
-    )
-    moved = plans + share[:, None, None] * change
-
-    # Now and then two neighbouring cycles swap their lots instead.
-    swaps = np.flatnonzero((rng.random(count) < 0.1) & (np.minimum(source, near) > 0))
-    for row in (SUPPLY, RUN):
-        some = swaps[rows[swaps, row] > 0]
-        moved[some] = plans[some]
-    for row in (SUPPLY, RUN):
-        some = swaps[rows[swaps, row] > 0]
-        moved[some, row, source[some]] = plans[some, row, near[some]]
-        moved[some, row, near[some]] = plans[some, row, source[some]]
-    return np.where(moved < EPS, 0, moved)
+    return facts, plan, low, high, notes
 
 
-def global_search(chain, disruption, cycles, *, seed=0, population=96, rounds=4000):
-    """The cheapest plan found that is back on the calendar after ``cycles``, and its extra cost."""
-    rng, prices = np.random.default_rng(seed), Prices(chain, disruption, cycles)
-    plans = np.ones((population, 3, cycles))
-    plans[:, 1:, 0] = prices.kept
+@njit(cache=True)
+def supply(f, plan, low, notes, sums):
+    n, free = plan.shape[1], f.supplier_ready
+    sums[:] = 0
+    for i in range(f.first_supply, n):
+        lot = plan[SUPPLY, i]
+        notes[GOOD, i] = 0
+        if i == f.first_supply and f.supply_begun:
+            free += f.supply_time * (lot - low[SUPPLY, i])
+        elif lot > 0:
+            free = max(i - f.lead, free + f.supply_setup + f.supply_time * lot)
+        else:
+            continue
+        leaves, arrives = max(free, f.opens), max(free + f.lead, f.clears)
+        spoiling = f.decay * (arrives - free - f.lead)
+        notes[GOOD, i] = lot * math.exp(-spoiling) if spoiling > 0 else lot
+        notes[END, i], notes[ARRIVAL, i] = free, arrives
+        sums[SUPPLIER] += f.supplier_price * lot * (f.supply_time * lot / 2 + leaves - free)
+        sums[LINK] += f.link_price * lot * (arrives - leaves)
+    sums[MISS] = max(0, free + f.supply_setup + f.supply_time + f.lead - n)
+    sums[SPARE] = f.material + low[RUN, f.first_run] - f.material_safety
+    for i in range(n):
+        sums[MAKER] += f.store_price * notes[GOOD, i] * (n - notes[ARRIVAL, i])
+        sums[SPARE] += notes[GOOD, i] - plan[RUN, i]
 
-    def score(plans):
-        extra, overrun = prices.extra(plans)
-        return extra + prices.penalty * overrun, overrun
 
-    scores, _ = score(plans)
-    best, least = None, np.inf
+@njit(cache=True)
+def make(f, plan, low, notes, sums):
+    n, time, store, drawn = plan.shape[1], f.maker_ready, f.material, 0
+    for i in range(f.first_run, n):
+        rest = plan[RUN, i] - low[RUN, i]
+        if i > f.first_run or not f.run_begun:
+            if rest <= 0:
+                continue
+            time = max(i, time + f.run_setup)
+        while rest > EPS:
+            if store <= EPS:
+                if drawn == n:
+                    break
+                if notes[GOOD, drawn] > 0:
+                    store, time = store + notes[GOOD, drawn], max(time, notes[ARRIVAL, drawn])
+                drawn += 1
+                continue
+            units = min(rest, store)
+            middle = time + f.run_time * units / 2
+            sums[MAKER] += (f.stock_price - f.store_price) * units * (n - middle)
+            time, rest, store = time + f.run_time * units, rest - units, store - units
+        notes[FINISH, i] = time
+    sums[MISS] += max(0, time + max(f.run_setup, 1e-6) - n) + max(0, -sums[SPARE])
+
+
+@njit(cache=True)
+def serve(f, plan, high, notes, sums):
+    """A unit leaves when its run ends, or else at the first run end or due time of its order."""
+    n, stock, ready, run, chance = plan.shape[1], f.finished, f.now, f.first_run, f.first_run
+    for k in range(n):
+        due, owed = k + f.run_time, plan[ORDER, k]
+        while chance < n and (plan[RUN, chance] <= 0 or notes[FINISH, chance] < k - EPS):
+            chance += 1
+        first = min(due, notes[FINISH, chance]) if chance < n else due
+        sums[CUSTOMERS] += f.loss_price * (high[ORDER, k] - owed)
+        while owed > EPS:
+            if stock <= EPS:
+                while run < n and plan[RUN, run] <= 0:
+                    run += 1
+                if run == n or notes[FINISH, run] > due + f.patience + EPS:
+                    break
+                stock, ready, run = stock + plan[RUN, run], notes[FINISH, run], run + 1
+                continue
+            units, leaves = min(owed, stock), max(ready, first)
+            sums[CUSTOMERS] += f.wait_price * units * max(0, leaves - max(due, f.now))
+            sums[MAKER] -= f.stock_price * units * (n - leaves)
+            owed, stock = owed - units, stock - units
+        notes[EXPIRED, k] = owed if owed > EPS else 0
+
+
+@njit(cache=True)
+def absorb(plan, low, high, row, units, start):
+    """Add units to a row, at ``start`` as far as they fit, and then to the lots in use."""
+    n = plan.shape[1]
+    for step in range(2 * n):
+        i = (start - step) % n
+        if abs(units) < 1e-14:
+            break
+        if step == 0 or step >= n or plan[row, i] > 0:
+            lot = min(high[row, i], max(low[row, i], plan[row, i] + units))
+            plan[row, i], units = lot, units - (lot - plan[row, i])
+    return units
+
+
+@njit(cache=True)
+def score(f, plan, low, high, notes, sums, usual, offsets, run, lot):
+    """Balance a plan through this run and supplier's lot, cancel what would expire, and price it."""
+    for _ in range(4):
+        gap = f.finished_safety - f.finished
+        for i in range(plan.shape[1]):
+            gap += plan[ORDER, i] - plan[RUN, i]
+        gap = absorb(plan, low, high, ORDER, -absorb(plan, low, high, RUN, gap, run), run)
+        supply(f, plan, low, notes, sums)
+        for _ in range(8):
+            if abs(sums[SPARE]) < 1e-12:
+                break
+            good = notes[GOOD, lot] / plan[SUPPLY, lot] if plan[SUPPLY, lot] > 0 else 1.0
+            left = absorb(plan, low, high, SUPPLY, -sums[SPARE] / max(good, 0.05), lot)
+            supply(f, plan, low, notes, sums)
+            if left < -1e-12:
+                break
+        make(f, plan, low, notes, sums)
+        serve(f, plan, high, notes, sums)
+        expired = 0.0
+        for i in range(plan.shape[1]):
+            plan[ORDER, i] -= notes[EXPIRED, i]
+            expired += notes[EXPIRED, i]
+        if not expired:
+            break
+    sums[MISS] += expired + abs(gap) + max(0, sums[SPARE] - 1e-9)
+    total = sums[CUSTOMERS] + f.penalty * sums[MISS]
+    for line in range(3):
+        total += max(0, sums[line] + offsets[line])
+    if f.change_cost:
+        total += f.change_cost * (np.abs(plan[:2] - usual[:2]) > 1e-9).sum()
+    return total
+
+
+@njit(cache=True)
+def pick(rng, n):
+    return int(rng.random() * n)
+
+
+@njit(cache=True)
+def shake(rng, f, plan, low, high, notes, usual, heat):
+    """One random move. It returns the run and the supplier's lot that take up any imbalance."""
+    n = plan.shape[1]
+    i = pick(rng, n) if rng.random() < 0.6 else min(pick(rng, n), pick(rng, n), pick(rng, n))
+    j = min(n - 1, max(0, i + pick(rng, 5) - 2)) if rng.random() < 0.6 else pick(rng, n)
+    rows, kind = (1, 2, 2, 3, 3, 4, 4, 6, 7, 7)[pick(rng, 10)], rng.random()
+    units = (1 - 2 * pick(rng, 2)) * 10 ** (0.2 - (1.7 + 3.5 * (1 - heat)) * rng.random())
+    lead = RUN if rows & 2 else SUPPLY if rows & 1 else ORDER
+    if kind < 0.06:  # Empty a lot, or put it back.
+        units = -plan[lead, i]
+    elif kind < 0.14:
+        units = usual[lead, i] - plan[lead, i]
+    elif kind < 0.3:  # Match the output so far to some shipments or orders.
+        upto = min(n, max(0, i + pick(rng, 5) - 1))
+        units = f.material + low[RUN, f.first_run] + notes[GOOD, :upto].sum()
+        if kind < 0.2:
+            units = plan[ORDER, :upto].sum() - f.finished
+        units = (units - plan[RUN, : i + 1].sum()) * (1 if rows & 2 else -1)
+    elif kind < 0.36:  # End a run at a due time or a deadline.
+        mark = notes[FINISH, i] - f.run_time - (f.patience if f.patience < 1e9 else 0)
+        units = (math.floor(mark) + pick(rng, 2) - mark) / f.run_time
+    other = pick(rng, n) if rng.random() < 0.3 else j
+    cancels = rows & 4 and rng.random() < 0.7
+    for row in range(3):
+        if not rows >> row & 1:
+            continue
+        if kind > 0.94:  # Two cycles swap their lots.
+            plan[row, i], plan[row, j] = plan[row, j], plan[row, i]
+            continue
+        at = j if row == ORDER and rows != 4 else i
+        moved = min(high[row, at], max(low[row, at], plan[row, at] + units)) - plan[row, at]
+        plan[row, at] += moved
+        for k in range(min(j, other), 0 if cancels else max(j, other) + 1):
+            if j == other or plan[row, k] > 0:
+                plan[row, k] -= moved / (abs(j - other) + 1)
+    for row in range(3):
+        for k in range(n):
+            lot = min(high[row, k], max(low[row, k], plan[row, k]))
+            plan[row, k] = lot if lot > 1e-7 else low[row, k]
+    lot = j if rng.random() < 0.5 else pick(rng, n)
+    return j, max(lot, f.first_supply)
+
+
+@njit(cache=True)
+def anneal(rng, f, usual, low, high, notes, offsets, floor, population, rounds):
+    n, sums = usual.shape[1], np.zeros(6)
+    plans, kept = np.empty((population, 3, n)), np.empty((population, 5, n))
+    scores, best, least, plan = np.empty(population), usual.copy(), np.inf, usual.copy()
+    for p in range(population):
+        plans[p], scores[p], kept[p] = usual, np.inf, notes
     for round_ in range(rounds):
         heat = 1 - round_ / rounds
-        size = abs(min(least, scores.min())) + 0.1 * chain.ideal.cycle_cost
-        temperature = size * 10 ** (-5.5 + 4.3 * heat)
-        moved = _neighbours(rng, plans, 1 - prices.kept, heat)
-        new, overrun = score(moved)
-        if (on_time := np.where(overrun > EPS, np.inf, new)).min() < least:
-            best, least = moved[on_time.argmin()], on_time.min()
-        taken = new < scores + temperature * rng.exponential(size=population)
-        plans[taken], scores[taken] = moved[taken], new[taken]
-        if round_ % (rounds // 40) == 0:  # The worst few make way for copies of the best.
-            order, few = np.argsort(scores), population // 12
-            plans[order[-few:]], scores[order[-few:]] = plans[order[:few]], scores[order[:few]]
-    lot, material = chain.ideal.lot_size, chain.ideal.supplier_lot_size
-    columns = (best[SUPPLY] * material, best[RUN] * lot, (1 - best[ORDER]) * lot)
-    return Plan(1, *(column.tolist() for column in columns)), float(least)
+        temperature = (min(least, scores.min()) + floor) * 10 ** (-5.5 + 4.5 * heat)
+        for p in range(population):
+            plan[:] = plans[p]
+            run, lot = shake(rng, f, plan, low, high, kept[p], usual, heat)
+            if rng.random() < 0.2:
+                run, lot = shake(rng, f, plan, low, high, kept[p], usual, heat)
+            new = score(f, plan, low, high, notes, sums, usual, offsets, run, lot)
+            if sums[MISS] < EPS and new < least:
+                best[:], least = plan, new
+            if new < scores[p] - temperature * math.log(1 - rng.random()):
+                plans[p], scores[p], kept[p] = plan, new, notes
+        if round_ % (rounds // population // 2) == 0:  # The worst makes way for a good one.
+            order = np.argsort(scores)
+            worst, good = order[-1], order[pick(rng, 3)]
+            plans[worst], scores[worst], kept[worst] = plans[good], scores[good], kept[good]
+    return best, least
+
+
+def global_search(state, cycles, rises, *, change_cost=0, seed=0, population=16, rounds=40_000):
+    """The least harmful plan found that is on the calendar after ``cycles``, or None.
+
+    ``rises(plan)`` simulates a plan, and returns how far the holding of supplier, link and
+    manufacturer rise. One such call fixes what the walk leaves out of those lines.
+    """
+    rng, ideal = np.random.default_rng(seed), state.chain.ideal
+    f, usual, low, high, notes = read(state, cycles, change_cost)
+    setting, floor = (rng, f, usual, low, high, notes), 0.01 * ideal.cycle_cost
+
+    def as_plan(plan):
+        now = [state.cycle(state.first_cycle + i) for i in range(cycles)]
+        supplies, runs = plan[SUPPLY] * ideal.supplier_lot_size, plan[RUN] * ideal.lot_size
+        supplies[: f.first_supply] = [c.supplier.quantity for c in now[: f.first_supply]]
+        runs[: f.first_run] = [c.manufacturer.quantity for c in now[: f.first_run]]
+        cancelled = (high[ORDER] - plan[ORDER]) * ideal.lot_size + [c.cancelled for c in now]
+        return Plan(state.first_cycle, supplies.tolist(), runs.tolist(), cancelled.tolist())
+
+    rough, least = anneal(*setting, np.zeros(3), floor, 4, rounds // 4)
+    if least == np.inf:
+        return None
+    sums = np.zeros(6)
+    score(f, rough, low, high, notes, sums, usual, np.zeros(3), cycles - 1, cycles - 1)
+    offsets = np.array(rises(as_plan(rough))) - sums[:3]
+    best, least = anneal(*setting, offsets, floor, population, rounds)
+    return as_plan(best if least < np.inf else rough)
