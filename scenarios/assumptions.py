@@ -14,6 +14,11 @@ _NOTICE = {
 }
 _MOST_ROWS = 20
 
+LOST_MATERIAL = (
+    "is assumed to cost nothing in itself, as if insured: only the late orders, lost sales, "
+    "set-ups and holding that follow are counted"
+)
+
 
 def assumptions_table(scenario: Scenario) -> Table:
     """One row for each part of the scenario."""
@@ -60,6 +65,7 @@ def _rows(scenario: Scenario) -> Iterator[tuple[str, str]]:
     if link.holding_cost:
         parts.append(f"holding in transit costs {_figure(link.holding_cost)} a unit and year")
     yield "Link", "; ".join(parts)
+    yield "Lost material", LOST_MATERIAL
     yield (
         "Safety stock",
         f"{units(maker.material_safety_stock)} units of material and "
@@ -70,7 +76,8 @@ def _rows(scenario: Scenario) -> Iterator[tuple[str, str]]:
         ways = [f"is delayed by {days(hit.delay)}"] * (hit.delay > 0)
         ways += [f"loses {percent(hit.loss)}"] * (hit.loss > 0)
         what = " and ".join(ways) or "is neither delayed nor damaged"
-        yield "Disruption", f"shipment {hit.shipment:,} {what}"
+        known = "" if hit.known is None else f"; known on {moment(hit.known, start)}"
+        yield "Disruption", f"shipment {hit.shipment:,} {what}{known}"
     for closure in scenario.closures[:_MOST_ROWS]:
         yield "Closure", f"from {moment(closure.start, start)} to {moment(closure.end, start)}"
     for part, items in (("Disruption", scenario.disruptions), ("Closure", scenario.closures)):

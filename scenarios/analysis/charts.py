@@ -13,6 +13,8 @@ from relot.scenarios.words import days, money, percent
 from relot.sim.charts.style import FAINT, INK, MUTED, PALETTE, axes_or_new, plain
 from relot.sim.limits import DAYS_PER_YEAR
 
+Curves = Mapping[str, Mapping[float, float]]
+
 _MOST_MARKED_CELLS = 200
 _MOST_TICKS = 14
 
@@ -46,7 +48,7 @@ def plot_costs(
     ax.set_ylim(len(totals) - 0.5, -0.5)
     span = max(right) - min(left)
     ax.set_xlim(1.05 * min(left), max(right) + (0.18 * span if span > 1e-6 else 1))
-    ax.set_xlabel("Extra cost")
+    ax.set_xlabel("Harm")
     ax.xaxis.set_major_formatter(_amounts())
     ax.grid(visible=False, axis="y")
     ax.grid(visible=True, axis="x", color=FAINT)
@@ -81,7 +83,7 @@ def plot_map(
     across, up = (range(0, count, 1 + count // _MOST_TICKS) for count in (width, height))
     ax.set_xticks(across, [f"{round(delays[n] * DAYS_PER_YEAR, 2):g}" for n in across])
     ax.set_yticks(up, [percent(losses[n]) for n in up])
-    key = "Colour: the cheapest simple policy." + " Figure: what optimize saves." * marked
+    key = "Colour: the least harmful simple policy." + " Figure: harm optimize saves." * marked
     ax.set_xlabel(f"Delay in days\n{key}")
     ax.set_ylabel("Loss")
     ax.grid(visible=False)
@@ -92,35 +94,31 @@ def plot_map(
     return ax
 
 
-def _curve(
-    points: Mapping[float, float], label: str, edge: float, words: str, ax: Axes | None
-) -> Axes:
+def _curve(curves: Curves, scale: float, edge: float, words: str, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax, (7, 3.6))
-    ax.plot(list(points), list(points.values()), marker="o", markersize=4, clip_on=False)
+    for (name, points), line in zip(curves.items(), ("o-", "x--"), strict=False):
+        sizes, label = [size * scale for size in points], name if len(curves) > 1 else None
+        ax.plot(sizes, list(points.values()), line, markersize=4, clip_on=False, label=label)
     if edge > 0:
-        ax.axvspan(0, edge, color=PALETTE[2], alpha=0.15, lw=0, label=f"Survived: up to {words}")
-    ax.set_xlim(0, max(points))
-    ax.set_ylabel(label)
+        label = f"Survived: up to {words}"
+        ax.axvspan(0, edge * scale, color=PALETTE[2], alpha=0.15, lw=0, label=label)
+    ax.set_xlim(0, max(sizes))
+    ax.set_ylabel(name if len(curves) == 1 else "Cost")
     ax.yaxis.set_major_formatter(_amounts())
     _legend(ax)
     return ax
 
 
-def plot_by_delay(
-    points: Mapping[float, float], label: str, survived: float, ax: Axes | None
-) -> Axes:
-    """A measure against the delay, with the delays that are survived shaded."""
-    in_days = {delay * DAYS_PER_YEAR: value for delay, value in points.items()}
-    ax = _curve(in_days, label, survived * DAYS_PER_YEAR, days(survived), ax)
+def plot_by_delay(curves: Curves, survived: float, ax: Axes | None) -> Axes:
+    """Measures against the delay, with the delays that are survived shaded."""
+    ax = _curve(curves, DAYS_PER_YEAR, survived, days(survived), ax)
     ax.set_xlabel("Delay of one shipment in days")
     return ax
 
 
-def plot_by_loss(
-    points: Mapping[float, float], label: str, survived: float, ax: Axes | None
-) -> Axes:
-    """A measure against the share lost, with the losses that are survived shaded."""
-    ax = _curve(points, label, survived, percent(survived), ax)
+def plot_by_loss(curves: Curves, survived: float, ax: Axes | None) -> Axes:
+    """Measures against the share lost, with the losses that are survived shaded."""
+    ax = _curve(curves, 1, survived, percent(survived), ax)
     ax.set_xlabel("Share of one shipment lost")
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     return ax

@@ -14,7 +14,15 @@ from relot.scenarios.analysis.choices import (
     same_cost,
 )
 from relot.scenarios.analysis.grid import PolicyMap
-from relot.scenarios.recovery.sentences import saving_caveats
+from relot.scenarios.recovery.costs import (
+    COST_KINDS,
+    HARM_NOTE,
+    extra_by_kind,
+    harm_by_kind,
+    saving_caveats,
+    savings,
+)
+from relot.scenarios.recovery.news import news_sentences
 from relot.scenarios.scenario import Scenario, ScenarioLike, load_scenario
 from relot.scenarios.view import Chart, Presentable, Table, View
 from relot.scenarios.words import days, listed, money, percent
@@ -25,12 +33,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-COST_KINDS = {
-    "setup": "Set-up",
-    "holding": "Holding",
-    "backorder": "Backorder",
-    "lost_sales": "Lost sales",
-}
+_HARMS = ("holding", "backorder", "lost_sales")
 
 
 @dataclass(frozen=True)
@@ -44,18 +47,17 @@ class Outcome:
     @property
     def extra_by_kind(self) -> dict[str, float]:
         """The parts of the extra cost. Unlike totals, they do not grow with the cycles priced."""
-        chain, costs = self.result.chain, self.result.costs
-        usual = self.result.cycles * (chain.supplier.setup_cost + chain.manufacturer.setup_cost)
-        setup = costs.setup - usual
-        holding = costs.extra - setup - costs.backorder - costs.lost_sales
-        return dict(
-            zip(COST_KINDS, (setup, holding, costs.backorder, costs.lost_sales), strict=True)
-        )
+        return extra_by_kind(self.result)
+
+    @property
+    def harm_by_kind(self) -> dict[str, float]:
+        """The parts of the harm."""
+        return harm_by_kind(self.result)
 
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Presentable):
-    """The outcomes, cheapest first. ``comparison["wait"]`` is that policy's `Result`."""
+    """The outcomes, least harm first. ``comparison["wait"]`` is that policy's `Result`."""
 
     scenario: Scenario
     outcomes: tuple[Outcome, ...]
@@ -66,17 +68,18 @@ class Comparison(Presentable):
         return {outcome.policy: outcome.result for outcome in self.outcomes}[policy]
 
     def __repr__(self) -> str:
-        costs = (f"{o.policy} {money(o.result.costs.extra)}" for o in self.outcomes)
-        return f"<Comparison of extra costs: {'; '.join(costs)}>"
+        costs = (f"{o.policy} {money(o.result.costs.harm)}" for o in self.outcomes)
+        return f"<Comparison of harm: {'; '.join(costs)}>"
 
     def table(self) -> "pd.DataFrame":
-        """One row a policy: its extra cost, the parts of that, and service over equal cycles."""
+        """One row a policy: its extra cost and the parts of that, service and harm."""
         import pandas as pd
 
         return pd.DataFrame(
             {"policy": outcome.policy, "extra": outcome.result.costs.extra}
             | {f"extra_{kind}": cost for kind, cost in outcome.extra_by_kind.items()}
             | asdict(result.service)
+            | {"harm": outcome.result.costs.harm}
             for outcome, (_, result) in zip(self.outcomes, self._timelines, strict=True)
         )
 
@@ -88,14 +91,13 @@ class Comparison(Presentable):
         return pd.concat(tables, names=["policy"]).reset_index(level=0).reset_index(drop=True)
 
     def plot_costs(self, ax: "Axes | None" = None) -> "Axes":
-        """Each policy's extra cost, by kind."""
+        """Each policy's harm by kind, and its savings. Together they make its extra cost."""
         from relot.scenarios.analysis.charts import plot_costs
 
-        totals = {_fuller(outcome): outcome.result.costs.extra for outcome in self.outcomes}
-        parts = {
-            label: [outcome.extra_by_kind[kind] for outcome in self.outcomes]
-            for kind, label in COST_KINDS.items()
-        }
+        totals = {_fuller(outcome): outcome.result.costs.harm for outcome in self.outcomes}
+        parts = {"Savings": [-savings(outcome.result) for outcome in self.outcomes]}
+        for kind in _HARMS:
+            parts[COST_KINDS[kind]] = [outcome.harm_by_kind[kind] for outcome in self.outcomes]
         return plot_costs(totals, parts, ax)
 
     def gantt_figure(self) -> "Figure":
@@ -119,6 +121,7 @@ class Comparison(Presentable):
                 "options": outcome.spec.options,
                 "cycles": outcome.result.cycles,
                 "extra_by_kind": outcome.extra_by_kind,
+                "harm_by_kind": outcome.harm_by_kind,
                 "service": asdict(result.service),
             }
             for outcome, (_, result) in zip(self.outcomes, self._timelines, strict=True)
@@ -127,7 +130,7 @@ class Comparison(Presentable):
         return document | ({"map": self.map.to_dict()} if self.map else {})
 
     def view(self) -> View:
-        """The cheapest policy, then costs, service and timelines."""
+        """The policy that does least harm, then costs, service and timelines."""
         warnings = [f"{name} is left out: {why}" for name, why in self.left_out.items()]
         warnings += saving_caveats(
             self.scenario.chain, (o.result.costs.extra for o in self.outcomes)
@@ -138,13 +141,14 @@ class Comparison(Presentable):
                 "policies on random risks with relot experiment."
             )
         charts = [
-            Chart("costs", "Extra cost by policy", lambda: figure_of(self.plot_costs())),
+            Chart("costs", "Harm by policy", lambda: figure_of(self.plot_costs())),
             Chart("gantt", "The recovery under each policy", self.gantt_figure, self._timelines),
         ]
+        news = news_sentences(self.scenario, self.outcomes[0].result)
         more = self.map.view() if self.map else View("")
         return View(
             f"{self.scenario.name}: policies compared",
-            [*self._answer(), *self._why_not_optimize(), *more.answer],
+            [*self._answer(), *self._why_not_optimize(), *news, *more.answer],
             [self._costs(), self._service(), *more.tables],
             [*charts, *more.charts],
             {"comparison": self.table, "lots": self.lots_table, **more.data},
@@ -153,44 +157,49 @@ class Comparison(Presentable):
         )
 
     def _answer(self) -> list[str]:
-        least = self.outcomes[0].result.costs.extra
-        best = [o for o in self.outcomes if same_cost(self.scenario, o.result.costs.extra, least)]
+        least = self.outcomes[0].result.costs.harm
+        best = [o for o in self.outcomes if same_cost(self.scenario, o.result.costs.harm, least)]
         others, names = self.outcomes[len(best) :], listed(o.policy for o in best)
         if not others:
-            return [f"Under {names} the extra cost is {money(least)}."]
-        verb = "is" if len(best) == 1 else "are"
-        next_cost = others[0].result.costs.extra
-        share = f" ({percent(1 - least / next_cost)})" if least > 0 else ""
+            return [f"Under {names} the harm is {money(least)}."]
+        verb = "does" if len(best) == 1 else "do"
+        next_harm = others[0].result.costs.harm
         return [
-            f"{names} {verb} cheapest, at an extra cost of {money(least)}. "
-            f"That is {money(next_cost - least)}{share} less than {others[0].policy}, the next."
+            f"{names} {verb} the least harm: {money(least)}. That is {money(next_harm - least)} "
+            f"({percent(1 - least / next_harm)}) less than {others[0].policy}, the next."
         ]
 
     def _why_not_optimize(self) -> list[str]:
         own = next((o for o in self.outcomes if o.spec.name == "optimize"), self.outcomes[0])
-        if same_cost(self.scenario, own.result.costs.extra, self.outcomes[0].result.costs.extra):
+        options = own.spec.options
+        if same_cost(self.scenario, own.result.costs.harm, self.outcomes[0].result.costs.harm):
             return []
-        if own.spec.options.get("window", "auto") != "auto":
+        if options.get("goal") == "cost":
+            return ["With goal=cost, optimize seeks the least extra cost and not the least harm."]
+        if options.get("window", "auto") != "auto":
             return ["optimize must keep to its window, which other policies may overrun."]
         if len(own.result.replans) > 1:
             return ["optimize plans on what is known at the time, and later news can undo that."]
+        if options.get("change_cost") != 0:
+            return ["optimize changes a lot only where that saves more than its change_cost."]
         return []
 
     def _costs(self) -> Table:
-        least = self.outcomes[0].result.costs.extra
+        least = self.outcomes[0].result.costs.harm
         rows = [
             [
                 _fuller(outcome),
+                money(outcome.result.costs.harm),
+                money(outcome.result.costs.harm - least),
+                *(money(outcome.harm_by_kind[kind]) for kind in _HARMS),
+                money(savings(outcome.result)),
                 money(outcome.result.costs.extra),
-                money(max(0.0, outcome.result.costs.extra - least)),
-                *map(money, outcome.extra_by_kind.values()),
             ]
             for outcome in self.outcomes
         ]
-        columns = ["Policy", "Extra cost", "Above the cheapest", *COST_KINDS.values()]
-        return Table(
-            "Costs", columns, rows, "Each is the cost beyond that of an undisrupted chain."
-        )
+        kinds = [COST_KINDS[kind] for kind in _HARMS]
+        columns = ["Policy", "Harm", "Above the least", *kinds, "Savings", "Extra"]
+        return Table("Costs", columns, rows, f"{HARM_NOTE} Savings are on set-ups and holding.")
 
     def _service(self) -> Table:
         rows = [
@@ -254,5 +263,5 @@ def compare(
             left_out[label] = str(error)
         if progress:
             progress(done, len(specs))
-    outcomes.sort(key=lambda outcome: outcome.result.costs.extra)
+    outcomes.sort(key=lambda outcome: (outcome.result.costs.harm, outcome.result.costs.extra))
     return Comparison(scenario, tuple(outcomes), left_out)

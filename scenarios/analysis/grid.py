@@ -1,8 +1,8 @@
-"""A map over delay and loss of which simple policy is cheapest, and what `optimize` saves."""
+"""A map over delay and loss of which simple policy does least harm, and what `optimize` saves."""
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from itertools import product
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
@@ -22,7 +22,7 @@ from relot.scenarios.files.units import parse_share
 from relot.scenarios.scenario import Scenario, ScenarioLike, load_scenario
 from relot.scenarios.view import Chart, Presentable, Table, View
 from relot.scenarios.words import days, listed, percent
-from relot.sim import Disruption, InputError, LimitError, summarize
+from relot.sim import Costs, Disruption, InputError, LimitError, summarize
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,10 +33,10 @@ MAX_CELLS = 10_000
 
 @dataclass(frozen=True)
 class Cell:
-    """One disruption: each simple policy's extra cost, and that of `optimize`.
+    """One disruption: each simple policy's extra cost and harm, and those of `optimize`.
 
-    ``cheapest`` lists the simple policies that tie for the least cost. ``saving`` is what
-    `optimize` saves over them, and ``saving_share`` is that as a share of their cost.
+    ``cheapest`` lists the simple policies that tie for the least harm. ``saving`` is the harm that
+    `optimize` saves over them, and ``saving_share`` is that as a share of theirs.
     """
 
     delay: float
@@ -46,6 +46,8 @@ class Cell:
     optimized: float
     saving: float
     saving_share: float
+    harm: dict[str, float] = field(default_factory=dict)
+    optimized_harm: float = 0.0
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,7 +64,7 @@ class PolicyMap(Presentable):
         return f"<PolicyMap of {len(self.delays)} delays × {len(self.losses)} losses>"
 
     def winner(self, cell: Cell) -> str:
-        """A cell's cheapest simple policy, or "tie" if several share the least cost."""
+        """A cell's best simple policy, or "tie" if several share the least harm."""
         return cell.cheapest[0] if len(cell.cheapest) == 1 else "tie"
 
     def table(self) -> "pd.DataFrame":
@@ -77,11 +79,13 @@ class PolicyMap(Presentable):
                 "saving": cell.saving,
                 "saving_share": cell.saving_share,
             }
+            | {f"harm_{label}": harm for label, harm in cell.harm.items()}
+            | {"optimized_harm": cell.optimized_harm}
             for cell in self.cells
         )
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Cells in the colour of the cheapest simple policy, marked with the saving."""
+        """Cells in the colour of the best simple policy, marked with the saving."""
         from relot.scenarios.analysis.charts import plot_map
 
         cells = [
@@ -100,7 +104,7 @@ class PolicyMap(Presentable):
 
     def view(self) -> View:
         """The map as a sentence, a table and a chart."""
-        title = "The cheapest simple policy, and what optimize saves over it"
+        title = "The simple policy with the least harm, and how much of that optimize saves"
         width = len(self.delays)
         rows = [
             [days(delay), *map(self._words, self.cells[index::width])]
@@ -127,8 +131,8 @@ class PolicyMap(Presentable):
         top = max(cells, key=lambda cell: cell.saving_share)
         counts = listed(f"{'a tie' if name == 'tie' else name} in {n:,}" for name, n in wins)
         return [
-            f"Over {len(cells):,} disruptions, the cheapest simple policy is {counts}. "
-            f"optimize saves {percent(fmean(cell.saving_share for cell in cells))} over it on "
+            f"Over {len(cells):,} disruptions, the simple policy with the least harm is {counts}. "
+            f"optimize saves {percent(fmean(cell.saving_share for cell in cells))} of that harm on "
             f"average, and at most {percent(top.saving_share)} "
             f"({days(top.delay)} late, {percent(top.loss)} lost)."
         ]
@@ -166,7 +170,7 @@ def policy_map(
     for loss, delay in product(up, across):
         hit = [Disruption(1, delay, loss)]
         *costs, optimized = (
-            summarize(scenario.chain, hit, spec.create()).costs.extra
+            summarize(scenario.chain, hit, spec.create()).costs
             for spec in (*specs.values(), optimize)
         )
         cells.append(_cell(scenario, hit[0], dict(zip(specs, costs, strict=True)), optimized))
@@ -175,12 +179,16 @@ def policy_map(
     return PolicyMap(scenario, tuple(specs), across, up, tuple(cells))
 
 
-def _cell(scenario: Scenario, hit: Disruption, extra: dict[str, float], optimized: float) -> Cell:
-    least = min(extra.values())
-    cheapest = tuple(label for label, cost in extra.items() if same_cost(scenario, cost, least))
-    saving = 0.0 if same_cost(scenario, least, optimized) else least - optimized
+def _cell(scenario: Scenario, hit: Disruption, costs: dict[str, Costs], optimized: Costs) -> Cell:
+    extra = {label: each.extra for label, each in costs.items()}
+    harm = {label: each.harm for label, each in costs.items()}
+    least = min(harm.values())
+    best = tuple(label for label, cost in harm.items() if same_cost(scenario, cost, least))
+    saving = 0.0 if same_cost(scenario, least, optimized.harm) else least - optimized.harm
     share = saving / least if least > 0 else 0.0
-    return Cell(hit.delay, hit.loss, extra, cheapest, optimized, saving, share)
+    return Cell(
+        hit.delay, hit.loss, extra, best, optimized.extra, saving, share, harm, optimized.harm
+    )
 
 
 def _listed(values: Iterable[float | str]) -> list[float | str]:

@@ -14,7 +14,7 @@ from relot.scenarios.analysis.choices import (
     round_steps,
 )
 from relot.scenarios.analysis.threshold import last_harmless
-from relot.scenarios.recovery.sentences import saving_caveats
+from relot.scenarios.recovery.costs import HARM_NOTE, saving_caveats
 from relot.scenarios.scenario import Scenario, ScenarioLike, load_scenario
 from relot.scenarios.view import Chart, Presentable, Table, View
 from relot.scenarios.words import days, money, percent, units
@@ -40,6 +40,7 @@ class StressPoint:
     late_units: float
     lost_units: float
     longest_wait: float
+    harm: float = 0.0
 
 
 @dataclass(frozen=True, repr=False)
@@ -68,21 +69,22 @@ class Stress(Presentable):
         from relot.scenarios.analysis.charts import plot_by_delay
 
         points = {point.delay: point.time_to_recover * DAYS_PER_YEAR for point in self.delays}
-        return plot_by_delay(points, "Time to recover in days", self.time_to_survive, ax)
+        return plot_by_delay({"Time to recover in days": points}, self.time_to_survive, ax)
 
     def plot_extra(self, ax: "Axes | None" = None) -> "Axes":
-        """Extra cost against the delay."""
+        """Extra cost and harm against the delay."""
         from relot.scenarios.analysis.charts import plot_by_delay
 
-        points = {point.delay: point.extra for point in self.delays}
-        return plot_by_delay(points, "Extra cost", self.time_to_survive, ax)
+        return plot_by_delay(
+            _costs({point.delay: point for point in self.delays}), self.time_to_survive, ax
+        )
 
     def plot_loss(self, ax: "Axes | None" = None) -> "Axes":
-        """Extra cost against the share lost."""
+        """Extra cost and harm against the share lost."""
         from relot.scenarios.analysis.charts import plot_by_loss
 
-        points = {point.loss: point.extra for point in self.losses}
-        return plot_by_loss(points, "Extra cost", self.largest_loss_survived, ax)
+        curves = _costs({point.loss: point for point in self.losses})
+        return plot_by_loss(curves, self.largest_loss_survived, ax)
 
     def to_dict(self) -> dict[str, Any]:
         """The result in plain types."""
@@ -98,7 +100,7 @@ class Stress(Presentable):
 
     def view(self) -> View:
         """What is survived, then the curves."""
-        columns = ["Time to recover", "Extra cost", "Units late", "Sales lost", "Longest wait"]
+        columns = ["Time to recover", "Harm", "Extra", "Units late", "Sales lost", "Longest wait"]
         delays = [[days(point.delay), *_row(point)] for point in self.delays[1:]]
         losses = [[percent(point.loss), *_row(point)] for point in self.losses[1:]]
         note = "Time to recover is the length of the cycles that are off the calendar."
@@ -107,7 +109,7 @@ class Stress(Presentable):
             self._answer(),
             [
                 Table("One shipment is late", ["Delay", *columns], delays, note),
-                Table("Part of one shipment is lost", ["Loss", *columns], losses),
+                Table("Part of one shipment is lost", ["Loss", *columns], losses, HARM_NOTE),
             ],
             [
                 Chart("recovery", "Time to recover", lambda: figure_of(self.plot_recovery())),
@@ -140,9 +142,19 @@ class Stress(Presentable):
         return answer
 
 
+def _costs(points: dict[float, StressPoint]) -> dict[str, dict[float, float]]:
+    return {
+        "Extra cost": {size: point.extra for size, point in points.items()},
+        "Harm": {size: point.harm for size, point in points.items()},
+    }
+
+
 def _row(point: StressPoint) -> list[str]:
-    amounts = units(point.late_units), units(point.lost_units)
-    return [days(point.time_to_recover), money(point.extra), *amounts, days(point.longest_wait)]
+    amounts = (
+        *map(money, (point.harm, point.extra)),
+        *map(units, (point.late_units, point.lost_units)),
+    )
+    return [days(point.time_to_recover), *amounts, days(point.longest_wait)]
 
 
 def stress(
@@ -200,7 +212,7 @@ def _cover(chain: Chain) -> float:
 
 
 def _threshold(chain: Chain, outcome: Callable[[float], Summary], most: float) -> float:
-    def harm(size: float) -> float:
+    def missed(size: float) -> float:
         """Zero if every order is on time, and growing steadily from there."""
         summary = outcome(size)
         service = summary.service
@@ -209,7 +221,7 @@ def _threshold(chain: Chain, outcome: Callable[[float], Summary], most: float) -
         waited = service.fill_rate * service.mean_wait / chain.ideal.cycle
         return summary.cycles * (waited + 1 - service.fill_rate)
 
-    return last_harmless(harm, most)
+    return last_harmless(missed, most)
 
 
 def _delays(scenario: Scenario, survived: float, longest: float | None) -> list[float]:
@@ -238,4 +250,5 @@ def _point(chain: Chain, delay: float, loss: float, summary: Summary) -> StressP
         late_units=(service.fill_rate - service.on_time) * ordered,
         lost_units=(1 - service.fill_rate) * ordered,
         longest_wait=service.longest_wait,
+        harm=summary.costs.harm,
     )

@@ -1,7 +1,6 @@
 """`run`: one simulation of a scenario."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 from relot.policies.spec import PolicyChoice, PolicySpec
 from relot.scenarios.files.output import write_files
 from relot.scenarios.recovery import tables
-from relot.scenarios.recovery.sentences import answer, saving_caveats
-from relot.scenarios.recovery.whole_units import WholeLot, whole_lots
+from relot.scenarios.recovery.costs import saving_caveats
+from relot.scenarios.recovery.news import news_sentences
+from relot.scenarios.recovery.sentences import answer
 from relot.scenarios.scenario import Scenario, ScenarioLike, load_scenario
 from relot.scenarios.view import Chart, Presentable, View
 from relot.scenarios.words import instant, money, ranges, units
@@ -63,10 +63,6 @@ class Recovery(Presentable):
         """One entry a cycle, from cycle 1."""
         return self.result.lots
 
-    @cached_property
-    def _whole(self) -> list[WholeLot]:
-        return whole_lots(self.result)
-
     def lots_table(self) -> "pd.DataFrame":
         """The lots, with times in years and, if the scenario has a start, also as dates."""
         times = ("supplier_start", "departure", "arrival", "start", "finish", "due")
@@ -111,13 +107,13 @@ class Recovery(Presentable):
         return timeline_figure(self.result, start=start, cycles=cycles, title=self._title)
 
     def write_workbook(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
-        """Write the plan as an xlsx workbook, in dates and in whole units that add up."""
+        """Write the plan that was priced as an xlsx workbook, with its dates."""
         return write_files(Path(path).parent, {Path(path).name: self._workbook()}, overwrite)[0]
 
     def _workbook(self) -> bytes:
         from relot.scenarios.recovery.workbook import workbook_bytes
 
-        return workbook_bytes(self.result, self._whole, self.view())
+        return workbook_bytes(self.result, self.view())
 
     @property
     def _title(self) -> str:
@@ -172,7 +168,7 @@ class Recovery(Presentable):
     def view(self) -> View:
         """The result in words, tables and charts."""
         result, start = self.result, self.scenario.start
-        sentences = answer(result, self._whole, start)
+        sentences = answer(result, news_sentences(self.scenario, result), start)
         if self.draw and self.scenario.history and not self.scenario.history.is_random:
             sentences.append(self.scenario.history.description)
         elif self.draw:
@@ -181,7 +177,7 @@ class Recovery(Presentable):
                 f"{self.draw.replication} of seed {self.draw.seed}."
             )
         shown = [
-            tables.plan_table(result, self._whole, start),
+            *tables.plan_tables(result, start),
             tables.cost_table(result),
             tables.service_table(result),
         ]

@@ -1,30 +1,32 @@
 """The answer in plain words."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import date
 from itertools import groupby
 
-from relot.scenarios.recovery.whole_units import WholeLot
+from relot.scenarios.recovery.costs import COST_KINDS, harm_by_kind, savings
 from relot.scenarios.words import days, listed, moment, money, percent, ranges, units
-from relot.sim import Chain, Result
+from relot.sim import Result
 from relot.sim.limits import TOLERANCE
 
 _MOST_PARTS = 6
 
 
-def shown_lots(result: Result, whole: Sequence[WholeLot]) -> list[tuple[float, ...]]:
-    """Sent, received, made and cancelled: in whole units, unless a unit is much of a lot."""
-    if min(result.chain.ideal.lot_size, result.chain.ideal.supplier_lot_size) >= 10:
-        return [(lot.sent, lot.received, lot.made, lot.cancelled) for lot in whole]
-    return [
-        (lot.supplier_quantity, lot.received, lot.quantity, lot.cancelled) for lot in result.lots
-    ]
+def is_whole(result: Result, quantity: float) -> bool:
+    """Whether a quantity is a whole number, but for the simulation's own rounding."""
+    return abs(quantity - round(quantity)) <= min(1e-3, result.chain.unit_tolerance)
 
 
-def answer(result: Result, whole: Sequence[WholeLot], start: date | None) -> list[str]:
-    """What happens, what to make, what it costs, who waits and when it is over."""
-    ideal, shown = result.chain.ideal, shown_lots(result, whole)
-    trouble = _trouble(result, start)
+def has_fractions(result: Result) -> bool:
+    """Whether the plan sends, makes or cancels part of a unit."""
+    planned = ((lot.supplier_quantity, lot.quantity, lot.cancelled) for lot in result.lots)
+    return not all(is_whole(result, quantity) for row in planned for quantity in row)
+
+
+def answer(result: Result, news: Sequence[str], start: date | None) -> list[str]:
+    """What happens and when it is known, what to make, what it costs, who waits and how long."""
+    ideal = result.chain.ideal
+    trouble = [*_trouble(result, start), *news]
     if result.back_on_calendar == 1:
         return [
             *trouble,
@@ -32,14 +34,8 @@ def answer(result: Result, whole: Sequence[WholeLot], start: date | None) -> lis
             f"{days(ideal.cycle)} from {units(ideal.supplier_lot_size)} units of material, at "
             f"{money(ideal.annual_cost)} a year.",
         ]
-    runs = _changes(
-        [lot.quantity for lot in result.lots], [row[2] for row in shown], ideal.lot_size
-    )
-    supply = _changes(
-        [lot.supplier_quantity for lot in result.lots],
-        [row[0] for row in shown],
-        ideal.supplier_lot_size,
-    )
+    runs = _changes([lot.quantity for lot in result.lots], ideal.lot_size)
+    supply = _changes([lot.supplier_quantity for lot in result.lots], ideal.supplier_lot_size)
     usual = units(ideal.lot_size)
     plan = (
         f"Make {runs}, in place of the usual {usual}." if runs else f"Keep making lots of {usual}."
@@ -48,31 +44,16 @@ def answer(result: Result, whole: Sequence[WholeLot], start: date | None) -> lis
         plan += f" Have the supplier send {supply}, in place of {units(ideal.supplier_lot_size)}."
     else:
         plan += " The supplier's lots stay as they are."
+    if has_fractions(result):
+        plan += " These figures are rounded: the plan that was priced has fractions of a unit."
     back = moment(result.chain.cycle_start(result.back_on_calendar), start)
     return [
         *trouble,
         plan,
         _cost(result),
-        _orders(result, sum(row[3] for row in shown)),
+        _orders(result),
         f"The chain is back on its calendar from cycle {result.back_on_calendar:,}, on {back}.",
     ]
-
-
-def saving_caveats(chain: Chain, extras: Iterable[float]) -> list[str]:
-    """Why a disruption can seem to save money, if one of these extra costs is negative."""
-    if min(extras, default=0.0) >= 0:
-        return []
-    maker = chain.manufacturer
-    stocked = maker.finished_safety_stock or (
-        maker.material_safety_stock and maker.material_holding_cost
-    )
-    cause = (
-        "safety stock costs no holding while it is used up, but neither does it protect the chain"
-        if stocked
-        else "the ideal plan is not the cheapest way to run this chain, so changing it saves "
-        "something in every cycle of a recovery, with or without a disruption"
-    )
-    return [f"A negative extra cost is no gain from the disruption: {cause}."]
 
 
 def _counted(noun: str, numbers: Sequence[int]) -> str:
@@ -113,21 +94,17 @@ def _fate(late: float, lost: float) -> str:
     return "lost entirely" if lost == 1 else " and ".join(ways)
 
 
-def _changes(exact: Sequence[float], shown: Sequence[float], usual: float) -> str:
+def _changes(lots: Sequence[float], usual: float) -> str:
     """The lots that are not ideal, as "3,615 in cycle 1 and 5,135 in each of cycles 2-5"."""
-    parts, count = [], 0
-    for _, group in groupby(enumerate(exact), key=lambda pair: round(pair[1] / usual, 6)):
-        indices = [index for index, _ in group]
-        if abs(exact[indices[0]] - usual) <= TOLERANCE * usual:
-            continue
-        count += len(indices)
-        sizes = {units(shown[index]) for index in indices}
-        size = sizes.pop() if len(sizes) == 1 else f"about {units(exact[indices[0]])}"
-        cycles = _counted("cycle", [index + 1 for index in indices])
-        if exact[indices[0]] == 0:
-            parts.append((f"nothing in {cycles}", len(indices)))
-        else:
-            parts.append((f"{size} in {'each of ' * (len(indices) > 1)}{cycles}", len(indices)))
+    sizes = ["" if abs(lot - usual) <= TOLERANCE * usual else units(lot) for lot in lots]
+    parts, count = [], sum(map(bool, sizes))
+    for size, group in groupby(enumerate(sizes, 1), key=lambda pair: pair[1]):
+        numbers = [number for number, _ in group]
+        cycles = _counted("cycle", numbers)
+        if size == "0":
+            parts.append((f"nothing in {cycles}", len(numbers)))
+        elif size:
+            parts.append((f"{size} in {'each of ' * (len(numbers) > 1)}{cycles}", len(numbers)))
     if len(parts) > _MOST_PARTS:
         parts = parts[: _MOST_PARTS - 2]
         parts.append((f"other amounts in {count - sum(n for _, n in parts):,} later cycles", 0))
@@ -135,26 +112,24 @@ def _changes(exact: Sequence[float], shown: Sequence[float], usual: float) -> st
 
 
 def _cost(result: Result) -> str:
-    costs = result.costs
-    if costs.extra == 0:
-        return "This costs no more than the ideal plan."
-    stages = costs.extra - costs.lost_sales - costs.backorder
-    parts = [
-        f"{money(amount)} in {name}"
-        for name, amount in (("lost sales", costs.lost_sales), ("backorders", costs.backorder))
-        if amount
-    ]
-    text = listed(parts)
-    if abs(stages) > TOLERANCE * costs.total:
-        if stages > 0 or not parts:
-            text = listed([*parts, f"{money(abs(stages))} in set-ups and holding"])
-        else:
-            text += f", less {money(-stages)} saved in set-ups and holding"
-    direction = "more" if costs.extra > 0 else "less"
-    return f"This costs {money(abs(costs.extra))} {direction} than the ideal plan: {text}."
+    costs, saved = result.costs, savings(result)
+    if not costs.harm and not saved:
+        return "This costs no more than the ideal plan, and does no harm."
+    harms = sorted(harm_by_kind(result).items(), key=lambda pair: -pair[1])
+    parts = listed(f"{money(cost)} in {COST_KINDS[kind].lower()}" for kind, cost in harms if cost)
+    direction = "more" if costs.extra >= 0 else "less"
+    text = f"This costs {money(abs(costs.extra))} {direction} than the ideal plan"
+    if not saved:
+        return f"{text}, all of it harm: {parts}."
+    if not costs.harm:
+        return f"{text}, saved on set-ups and holding, and does no harm."
+    return (
+        f"{text}: {money(costs.harm)} of harm ({parts}), less {money(saved)} saved on set-ups "
+        "and holding."
+    )
 
 
-def _orders(result: Result, dropped: float) -> str:
+def _orders(result: Result) -> str:
     late = [lot.cycle for lot in result.lots if lot.wait > 0]
     cut = [lot.cycle for lot in result.lots if lot.cancelled > 0]
     if not late and not cut:
@@ -165,6 +140,7 @@ def _orders(result: Result, dropped: float) -> str:
         first = f"{_counted('Order', late)} {verb} {days(result.service.longest_wait)}."
     if not cut:
         return f"{first} Nothing is cancelled."
+    dropped = sum(lot.cancelled for lot in result.lots)
     expired = sum(event.quantity for event in result.log.select("expire"))
     patience = days(result.chain.demand.patience or 0)
     why = f", {units(expired)} of them by customers who give up after {patience}" if expired else ""

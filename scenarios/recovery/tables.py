@@ -1,32 +1,34 @@
 """The tables of a run, rounded for reading."""
 
 import re
-from collections.abc import Sequence
 from datetime import date
 
-from relot.scenarios.recovery.sentences import shown_lots
-from relot.scenarios.recovery.whole_units import WholeLot
+from relot.scenarios.assumptions import LOST_MATERIAL
+from relot.scenarios.recovery.costs import COST_KINDS, HARM_NOTE, extra_by_kind, harm_by_kind
+from relot.scenarios.recovery.sentences import has_fractions
 from relot.scenarios.view import Table
 from relot.scenarios.words import days, instant, moment, money, percent, units
 from relot.sim import DAYS_PER_YEAR, Result
 from relot.sim.limits import TOLERANCE
 
+COST_COLUMNS = ("Cost", "This plan", "Undisrupted", "Extra", "Harm")
 MOST_ROWS = 60
 MOST_DECISIONS = 12
 
 
-def plan_table(result: Result, whole: Sequence[WholeLot], start: date | None) -> Table:
-    """The lots and their dates. A long run shows only the cycles that are off the calendar."""
-    chain, ideal, shown = result.chain, result.chain.ideal, shown_lots(result, whole)
-    lots = list(result.lots)
+def plan_tables(result: Result, start: date | None) -> list[Table]:
+    """The runs and the shipments. A long run shows only the cycles that are off the calendar."""
+    chain, ideal, lots = result.chain, result.chain.ideal, list(result.lots)
     span = (chain.departure(1), chain.cycle_start(result.cycles + 1))
     # Within a year, a day and a month are enough.
     one_year = span[1] - span[0] < 1 and start is not None and instant(span[1], start) is not None
-    note = "Send and Received count material. Brackets hold the change against the ideal plan."
+    note = "Brackets hold the change against the ideal plan."
     if start is None:
         note += " Times are in days."
     elif one_year:
         note += f" Dates lie between {moment(span[0], start)} and {moment(span[1], start)}."
+    if has_fractions(result):
+        note += " Quantities are rounded; --json, --out and --xlsx give those that were priced."
     if len(lots) > MOST_ROWS:
         lots = [lots[cycle - 1] for cycle in result.cycles_off_calendar[:MOST_ROWS]] or lots[:1]
         note += (
@@ -41,53 +43,55 @@ def plan_table(result: Result, whole: Sequence[WholeLot], start: date | None) ->
             return f"{time * DAYS_PER_YEAR:z,.{1 if ideal.cycle * DAYS_PER_YEAR > 2 else 3}f}"
         return re.sub(r" \d{4}\b", "", moment(time, start)) if one_year else moment(time, start)
 
-    def lot_size(size: float, exact: float, usual: float) -> str:
-        if abs(exact - usual) <= TOLERANCE * usual:
-            return units(size)
-        change = size - round(usual) if isinstance(size, int) else exact - usual
-        return f"{units(size)} ({'+' if change >= 0 else '-'}{units(abs(change))})"
-
-    rows = []
+    runs, shipments = [], []
     for lot in lots:
-        sent, received, made, cancelled = shown[lot.cycle - 1]
-        rows.append(
-            (
-                f"{lot.cycle:,}",
-                lot_size(sent, lot.supplier_quantity, ideal.supplier_lot_size),
-                when(lot.departure),
-                units(received),
-                lot_size(made, lot.quantity, ideal.lot_size),
-                when(lot.start),
-                when(lot.finish),
-                when(lot.due),
-                days(lot.wait) if lot.wait else "-",
-                units(cancelled) if lot.cancelled else "-",
-            )
-        )
-    material = ("Cycle", "Send", "Leaves", "Received")
-    columns = (*material, "Make", "Start", "Finish", "Due", "Late", "Cancel")
-    return Table("Plan", columns, rows, note)
+        cycle, arrives = f"{lot.cycle:,}", when(lot.arrival)
+        made = _lot_size(lot.quantity, ideal.lot_size)
+        times = map(when, (lot.start, lot.finish, lot.due))
+        order = days(lot.wait) if lot.wait else "-", units(lot.cancelled) if lot.cancelled else "-"
+        runs.append((cycle, arrives, made, *times, *order))
+        sent = _lot_size(lot.supplier_quantity, ideal.supplier_lot_size)
+        lost = lot.supplier_quantity - lot.received
+        gone = units(lost) if lost > TOLERANCE * ideal.supplier_lot_size else "-"
+        shipments.append((cycle, sent, when(lot.departure), arrives, gone, units(lot.received)))
+    run_columns = ("Cycle", "Arrives", "Make", "Start", "Finish", "Due", "Late", "Cancel")
+    shipment_columns = ("Cycle", "Send", "Leaves", "Arrives", "Lost", "Received")
+    loss = f"Lost material {LOST_MATERIAL}." * bool(result.log.select("loss", "spoilage"))
+    return [
+        Table("Plan", run_columns, runs, f"Arrives is when the cycle's material comes. {note}"),
+        Table("Plan for the supplier, in units of material", shipment_columns, shipments, loss),
+    ]
+
+
+def _lot_size(size: float, usual: float) -> str:
+    if abs(size - usual) <= TOLERANCE * usual:
+        return units(size)
+    # Where whole units are shown, the change is the one between the figures that are shown.
+    change = (min(size, usual) >= 10 and round(size) - round(usual)) or size - usual
+    return f"{units(size)} ({'+' if change > 0 else '-'}{units(abs(change))})"
+
+
+def cost_rows(result: Result) -> list[tuple[str, float, float, float, float]]:
+    """For each kind and for the total: its name, cost, cost undisrupted, extra and harm."""
+    costs = result.costs
+    extra = extra_by_kind(result) | {"total": costs.extra}
+    harm = harm_by_kind(result) | {"total": costs.harm}
+    return [
+        (name, cost := getattr(costs, kind), cost - extra[kind], extra[kind], harm[kind])
+        for kind, name in (COST_KINDS | {"total": "Total"}).items()
+    ]
 
 
 def cost_table(result: Result) -> Table:
     """Each cost beside what the same cycles cost undisrupted."""
-    chain, costs = result.chain, result.costs
-    total = result.cycles * chain.ideal.cycle_cost
-    setup = result.cycles * (chain.supplier.setup_cost + chain.manufacturer.setup_cost)
-    lines = (
-        ("Set-up", costs.setup, setup),
-        ("Holding", costs.holding, total - setup),
-        ("Backorders", costs.backorder, 0.0),
-        ("Lost sales", costs.lost_sales, 0.0),
-        ("Total", costs.total, total),
-    )
-    rows = [(name, money(cost), money(usual), money(cost - usual)) for name, cost, usual in lines]
+    chain = result.chain
+    rows = [(name, *map(money, amounts)) for name, *amounts in cost_rows(result)]
     cycles = "cycle 1" if result.cycles == 1 else f"cycles 1-{result.cycles}"
     note = (
-        f"The ideal plan makes {units(chain.ideal.lot_size)} units every "
+        f"{HARM_NOTE} The ideal plan makes {units(chain.ideal.lot_size)} units every "
         f"{days(chain.ideal.cycle)} and costs {money(chain.ideal.annual_cost)} a year."
     )
-    return Table(f"Costs of {cycles}", ("Cost", "This plan", "Undisrupted", "Extra"), rows, note)
+    return Table(f"Costs of {cycles}", COST_COLUMNS, rows, note)
 
 
 def service_table(result: Result) -> Table:

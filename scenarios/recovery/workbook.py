@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
+from math import fsum
 from typing import cast
 
 from openpyxl import Workbook
@@ -11,10 +12,12 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet._write_only import WriteOnlyWorksheet
 
-from relot.scenarios.recovery.whole_units import WholeLot
+from relot.scenarios.recovery.costs import HARM_NOTE
+from relot.scenarios.recovery.sentences import is_whole
+from relot.scenarios.recovery.tables import cost_rows
 from relot.scenarios.view import View
 from relot.scenarios.words import instant, printable
-from relot.sim import DAYS_PER_YEAR, Result
+from relot.sim import DAYS_PER_YEAR, Lot, Result
 
 _BOLD = Font(bold=True)
 _WRAPPED = Alignment(wrap_text=True, vertical="top")
@@ -24,30 +27,23 @@ _CHANGED = PatternFill("solid", fgColor="FFF4D6")
 Value = str | float | datetime | None
 
 
-def workbook_bytes(result: Result, whole: Sequence[WholeLot], view: View) -> bytes:
+def workbook_bytes(result: Result, view: View) -> bytes:
     """Three sheets: the plan, the answer with its costs, and the assumptions."""
     book = Workbook(write_only=True)
     book.properties.creator = "relot"
     start = view.scenario.start if view.scenario else None
-    _plan(
-        _sheet(book, "Plan", [8] + [12] * 3 + [17] * 5 + [12, 17] + [12] * 4), result, whole, start
-    )
+    _plan(_sheet(book, "Plan", [8] + [12] * 3 + [17] * 5 + [12, 17] + [12] * 4), result, start)
 
     sheet = _sheet(book, "Summary", [110, 16])
     _row(sheet, [view.title], bold=True)
     for sentence in [*view.answer, *view.warnings, None]:
         _row(sheet, [sentence], wrap=True)
-    costs = result.costs
     _row(sheet, ["Cost", "Amount"], bold=True, fill=_HEADER)
-    for name, amount in (
-        ("Set-up", costs.setup),
-        ("Holding", costs.holding),
-        ("Backorders", costs.backorder),
-        ("Lost sales", costs.lost_sales),
-        ("Total", costs.total),
-        ("Extra, over the same cycles undisrupted", costs.extra),
-    ):
+    for name, amount, *_ in cost_rows(result):
         _row(sheet, [name, float(amount)])
+    _row(sheet, ["Extra, over the same cycles undisrupted", float(result.costs.extra)])
+    _row(sheet, ["Harm", float(result.costs.harm)])
+    _row(sheet, [HARM_NOTE], wrap=True)
 
     if view.scenario:
         table, sheet = view.scenario.assumptions(), _sheet(book, "Assumptions", [24, 110])
@@ -59,9 +55,7 @@ def workbook_bytes(result: Result, whole: Sequence[WholeLot], view: View) -> byt
     return file.getvalue()
 
 
-def _plan(
-    sheet: WriteOnlyWorksheet, result: Result, whole: Sequence[WholeLot], start: date | None
-) -> None:
+def _plan(sheet: WriteOnlyWorksheet, result: Result, start: date | None) -> None:
     def when(time: float | None) -> Value:
         if time is None:
             return None
@@ -72,21 +66,24 @@ def _plan(
     header += [f"Supplier starts{unit}", f"Departure{unit}"]
     header += [f"Arrival{unit}", f"Run starts{unit}", f"Run ends{unit}", "Make", f"Due{unit}"]
     _row(sheet, [*header, "Ordered", "Cancelled", "Delivered", "Days late"], True, _HEADER, True)
-    totals: list[int] = [0] * len(WholeLot._fields)
-    off_calendar = set(result.cycles_off_calendar)
+    off_calendar, order = set(result.cycles_off_calendar), result.chain.ideal.lot_size
 
-    def cells(first: Value, lot: WholeLot, times: Sequence[Value], late: Value) -> list[Value]:
-        material = [lot.sent, lot.sent - lot.received, lot.received]
-        order = [lot.ordered, lot.cancelled, lot.ordered - lot.cancelled]
-        return [first, *material, *times[:-1], lot.made, times[-1], *order, late]
+    def cells(first: Value, lots: Sequence[Lot], times: list[Value], late: Value) -> list[Value]:
+        sent, received, made, cancelled = (
+            fsum(getattr(lot, name) for lot in lots)
+            for name in ("supplier_quantity", "received", "quantity", "cancelled")
+        )
+        ordered = order * len(lots)
+        exact = (sent, sent - received, received, made, ordered, cancelled, ordered - cancelled)
+        shown = [round(units) if is_whole(result, units) else units for units in exact]
+        return [first, *shown[:3], *times[:-1], shown[3], times[-1], *shown[4:], late]
 
-    for lot, rounded in zip(result.lots, whole, strict=True):
+    for lot in result.lots:
         shipment = (lot.supplier_start, lot.departure, lot.arrival)
         times = [when(time) for time in (*shipment, lot.start, lot.finish, lot.due)]
-        row = cells(lot.cycle, rounded, times, lot.wait * DAYS_PER_YEAR)
+        row = cells(lot.cycle, [lot], times, lot.wait * DAYS_PER_YEAR)
         _row(sheet, row, fill=_CHANGED if lot.cycle in off_calendar else None)
-        totals = [total + value for total, value in zip(totals, rounded, strict=True)]
-    _row(sheet, cells("Total", WholeLot(*totals), [None] * 6, None), bold=True)
+    _row(sheet, cells("Total", result.lots, [None] * 6, None), bold=True)
 
 
 def _sheet(book: Workbook, title: str, widths: Sequence[int]) -> WriteOnlyWorksheet:
@@ -127,5 +124,5 @@ def _cell(sheet: WriteOnlyWorksheet, value: Value) -> Cell:
     elif isinstance(value, datetime):
         cell.number_format = "yyyy-mm-dd hh:mm"
     elif value is not None:
-        cell.number_format = "#,##0" if isinstance(value, int) else "#,##0.0"
+        cell.number_format = "#,##0" if isinstance(value, int) else "#,##0.0#"
     return cell

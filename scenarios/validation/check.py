@@ -26,6 +26,8 @@ def outside_the_model(
     maker, reasons = result.chain.manufacturer, []
     if len(shipments := {disruption.shipment for disruption in _felt(disruptions)}) > 1:
         reasons.append(f"Shipments {ranges(shipments)} are disrupted, and the paper has only one.")
+    elif len({disruption.known for disruption in _felt(disruptions)}) > 1:
+        reasons.append("The news comes in parts, and the paper plans once.")
     if merged_closures(closures):
         reasons.append("The link closes, and the paper only delays or damages one shipment.")
     for name in ("material_safety_stock", "finished_safety_stock"):

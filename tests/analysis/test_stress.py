@@ -69,6 +69,9 @@ def test_the_curves_follow_the_idle_time():
             (100 * sum(waits), 100 * len(waits))
         )
     assert [point.lost_units for point in found.losses] == pytest.approx(range(0, 101, 10))
+    # Harm is the lost sales at 50, without the holding that a shorter run saves.
+    assert [point.harm for point in found.losses] == pytest.approx(range(0, 5001, 500))
+    assert found.losses[5].extra == pytest.approx(2500 - 37.5)
 
 
 def test_the_first_harm_counts_even_if_larger_disruptions_do_none():

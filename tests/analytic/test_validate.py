@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from command import relot
@@ -116,6 +118,7 @@ LATE = [Disruption(1, 7)]
     [
         (TOY, [Disruption(1, 2), Disruption(3, 2)], [], "Shipments 1 and 3"),
         (TOY, [], [Closure(9, 12)], "link closes"),
+        (TOY, [Disruption(1, 2), Disruption(1, 2, known=1)], [], "in parts"),
         (changed(TOY, manufacturer={"material_safety_stock": 9}), LATE, [], "material_safety"),
         (changed(TOY, manufacturer={"finished_safety_stock": 9}), LATE, [], "finished_safety"),
         (changed(TOY, demand={"patience": 1}), LATE, [], "demand.patience"),
@@ -178,6 +181,21 @@ def test_the_closed_form_has_the_simulators_times_and_end():
             assert (lot.arrival, lot.start, lot.finish) == pytest.approx(
                 times, abs=chain.time_tolerance
             )
+
+
+def test_news_at_any_time_can_be_validated():
+    for seed in range(300):
+        rng = np.random.default_rng([3, seed])
+        chain = random_chain(rng)
+        hit = random_disruption(rng, chain)
+        known = chain.cycle_start(hit.shipment) + rng.uniform(-1.2, 1.2) * max(
+            chain.link.lead_time, hit.delay
+        )
+        hit = replace(hit, known=known)
+        result = simulate(chain, [hit], random_policy(rng))
+        if chain.link.notice != "arrival" or not check.outside_the_model(result, [hit]):
+            total = check.bridge_for(result, hit).total
+            assert total == pytest.approx(result.costs.total, rel=1e-9), seed
 
 
 def test_a_random_case_depends_only_on_its_seed_and_number():

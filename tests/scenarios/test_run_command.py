@@ -2,18 +2,15 @@ import json
 import re
 import subprocess
 import sys
-from datetime import datetime
 
-import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 from command import relot
 
 from relot.scenarios import example_names, load_scenario, run, scenario_from_chain
-from relot.scenarios.recovery.whole_units import whole_lots
-from relot.sim import Closure, Disruption, InputError, simulate
-from support import TOY, RandomPlans, changed, random_chain, random_trouble
+from relot.sim import Closure, Disruption, InputError
+from support import TOY, changed
 
 
 def test_json_of_the_third_case():
@@ -32,6 +29,7 @@ def test_json_of_the_third_case():
         "lost_sales",
         "total",
         "extra",
+        "harm",
     }
     assert document["costs"]["extra"] == pytest.approx(21820.2, abs=0.05)
     assert document["backorder_by_lot"] == pytest.approx(5222.3, abs=0.05)
@@ -77,7 +75,7 @@ def test_a_zero_lot_has_no_times():
     assert (first["quantity"], first["start"], first["finish"]) == (0, None, None)
 
 
-def test_the_answer_is_in_whole_units_and_dates():
+def test_the_answer_is_in_units_and_dates():
     # 0.04 years after 2 March is 16 March; five cycles of 18.85 days end on 4 June.
     text = " ".join(relot("run", "paper-both", "--set", "start=2026-03-02").out.split())
     assert "Make 3,615 in cycle 1 and 5,135 in each of cycles 2-5" in text
@@ -138,32 +136,6 @@ def test_control_characters_do_not_reach_the_terminal():
     assert "\x1b" not in relot("run", "paper-both", "--set", r'name="a\u001b[2J"').out
 
 
-def test_the_workbook_has_dates_and_whole_units_that_add_up(tmp_path):
-    scenario = load_scenario("paper-both").replace({"start": "2026-03-02"})
-    table = pd.read_excel(run(scenario).write_workbook(tmp_path / "plan.xlsx"), engine="calamine")
-    lots, total = table.iloc[:-1], table.iloc[-1]
-    assert list(lots["Make"]) == [3615, 5135, 5135, 5135, 5135]
-    assert lots["Run starts"][0] == datetime(2026, 3, 16, 14, 24)
-    assert total["Make"] == total["Ordered"] - total["Cancelled"] == lots["Delivered"].sum()
-    assert total["Material received"] == 2 * total["Make"]
-
-
-def test_whole_units_add_up_for_any_plan():
-    for seed in range(150):
-        rng = np.random.default_rng(seed)
-        chain = random_chain(rng, seed % 2)
-        result = simulate(chain, random_trouble(rng, chain)[0], RandomPlans(seed))
-        whole, per_unit = whole_lots(result), chain.manufacturer.material_per_unit
-        made = sum(lot.made for lot in whole)
-        assert made == sum(lot.ordered - lot.cancelled for lot in whole), seed
-        assert sum(lot.received for lot in whole) >= per_unit * made - 1e-3, seed
-        for rounded, exact in zip(whole, result.lots, strict=True):
-            assert min(rounded) >= 0, seed
-            assert rounded.cancelled <= rounded.ordered, seed
-            assert rounded.made == 0 or exact.quantity > 0, seed
-            assert rounded.made == pytest.approx(exact.quantity, abs=3), seed
-
-
 def test_init_writes_a_scenario_that_runs_and_keeps_a_file_that_exists(tmp_path):
     for name in ("mine.toml", "mine.json"):
         assert relot("init", tmp_path / name).status == 0
@@ -210,17 +182,6 @@ def test_run_json_loads_no_heavy_library():
     assert not {"pandas", "scipy", "matplotlib"} & set(done.stderr.split())
 
 
-@pytest.mark.parametrize("policy", ["wait", "catch-up"])
-def test_whole_units_use_no_more_of_a_damaged_shipment_than_arrives(policy):
-    # Of 25,000, 86.67% arrive: 21,667.5, which makes 86 whole units and not 87.
-    scenario = scenario_from_chain(TOY, [Disruption(1, loss=0.1333)]).replace(
-        {"manufacturer.material_per_unit": 250, "supplier.rate": 6250}
-    )
-    whole = whole_lots(run(scenario, policy).result)
-    assert (whole[0].received, whole[0].made) == (21_668, 86)
-    assert sum(lot.made + lot.cancelled for lot in whole) == 100 * len(whole)
-
-
 def test_the_plan_gives_the_suppliers_times():
     # Lot 2 takes 4 years and should leave at 7, but the link is closed from 6 to 8.
     chain = changed(TOY, link={"lead_time": 3})
@@ -239,10 +200,12 @@ def test_a_closure_can_stop_the_first_shipment_on_its_way():
 
 
 def test_a_negative_extra_cost_is_explained():
-    stock = ("--set", "manufacturer.finished_safety_stock=10000")
-    small_lots = ("--set", "manufacturer.lot_size=2500", "--set", "demand.backorder_cost=2")
+    stock = ("--set", "manufacturer.finished_safety_stock=10000", "--policy=wait")
+    # Lot 3 is made with lot 2, which saves two set-ups.
+    small_lots = ("--set", "manufacturer.lot_size=1000", "--set", "demand.backorder_cost=0")
+    small_lots += ("--policy", "manual,quantities=[1000,2000,0]")
     for settings, cause in ((stock, "safety stock"), (small_lots, "not the cheapest way")):
-        answer = relot("run", "paper-delay", "--delay=1h", "--policy=optimize", *settings, "--json")
+        answer = relot("run", "paper-delay", "--delay=1h", *settings, "--json")
         assert answer.json["costs"]["extra"] < 0
         assert any(cause in warning for warning in answer.json["warnings"])
 
