@@ -1,12 +1,13 @@
 """The user's own plan."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import ClassVar
 
 from relot.policies.wait import run_late
-from relot.sim import Draft, Plan, State
+from relot.sim import Draft, Plan, PlanError, State, check_plan
 from relot.sim.errors import bad_value, checked_number
 from relot.sim.limits import MAX_RECOVERY_CYCLES
 
@@ -17,9 +18,9 @@ class Manual:
 
     Without ``supplier_quantities`` the supplier makes what the runs need, and no more until spare
     material is used up. Without ``cancelled`` the shortfall comes off the earliest orders whose
-    own lot is short. A quantity within one unit of an exact one means the exact one. The plan
-    answers the first news of a delay or loss; any other news is answered as `wait` does, except
-    that supplier's lots which you gave stand.
+    own lot is short. A plan in whole units is followed as it is; otherwise a quantity within one
+    unit of an exact one means the exact one. The plan answers the first news of a delay or loss.
+    Other news is answered as `wait` does, except that supplier's lots which you gave stand.
     """
 
     name: ClassVar[str] = "manual"
@@ -39,20 +40,18 @@ class Manual:
 
     def plan(self, state: State) -> Plan:
         """Answer the news."""
-        use_spare = self.supplier_quantities is None
         if state.earlier_disruptions or state.hit_cycle is None:
-            return run_late(state, use_spare=use_spare)
-        typed = _TypedPlan(state, state.hit_cycle, len(self.quantities))
-        typed.set_runs(self.quantities)
-        typed.set_cancelled(self.cancelled)
-        details = {}
-        # Otherwise the engine refuses the plan, and should name the user's own last cycle.
-        if abs(typed.draft.output_gap()) <= state.chain.unit_tolerance:
-            typed.set_supply(self.supplier_quantities)
-            if use_spare and typed.draft.use_spare_material(state.hit_cycle):
-                # The plan now outlasts the user's lots, which are the window that is validated.
-                details["window"] = len(self.quantities)
-        return typed.draft.plan("your own plan", details, through=typed.cycles[-1])
+            return run_late(state, use_spare=self.supplier_quantities is None)
+        chain = state.chain
+        if chain.ideal.lot_size % 1 == chain.manufacturer.material_per_unit % 1 == 0:
+            exact = _TypedPlan(state, state.hit_cycle, len(self.quantities), reach=0.0)
+            plan = exact.filled(self.quantities, self.supplier_quantities, self.cancelled or ())
+            if exact.stands(plan):
+                return plan
+        # For very small lots, one unit is a real change and not rounding.
+        reach = min(1.0, chain.ideal.lot_size / 20)
+        typed = _TypedPlan(state, state.hit_cycle, len(self.quantities), reach)
+        return typed.filled(self.quantities, self.supplier_quantities, self.cancelled)
 
 
 def _checked(name: str, values: Sequence[float]) -> tuple[float, ...]:
@@ -70,15 +69,47 @@ class _TypedPlan:
     landmark. The others are loose: they share what rounding leaves out of balance.
     """
 
-    def __init__(self, state: State, first_cycle: int, length: int) -> None:
+    def __init__(self, state: State, first_cycle: int, length: int, reach: float) -> None:
         self.state, self.draft = state, Draft(state)
         self.cycles = range(first_cycle, first_cycle + length)
         self.indices = [self.draft.index(cycle) for cycle in self.cycles]
         self.lot = state.chain.ideal.lot_size
         self.per_unit = state.chain.manufacturer.material_per_unit
-        # For very small lots, one unit is a real change and not rounding.
-        self.reach = min(1.0, self.lot / 20)
+        self.reach = reach
         self.loose_runs: list[int] = []
+
+    def filled(
+        self,
+        quantities: Sequence[float],
+        supplier_quantities: Sequence[float] | None,
+        cancelled: Sequence[float] | None,
+    ) -> Plan:
+        """The plan that these lists stand for."""
+        self.set_runs(quantities)
+        self.set_cancelled(cancelled)
+        details = {}
+        # Otherwise the engine refuses the plan, and should name the user's own last cycle.
+        if abs(self.draft.output_gap()) <= self.state.chain.unit_tolerance:
+            self.set_supply(supplier_quantities)
+            if supplier_quantities is None and self.draft.use_spare_material(self.cycles[0]):
+                # The plan now outlasts the user's lots, which are the window that is validated.
+                details["window"] = len(quantities)
+        return self.draft.plan("your own plan", details, through=self.cycles[-1])
+
+    def stands(self, plan: Plan) -> bool:
+        """Whether the plan can be run, and no run waits for the material of part of a unit."""
+        state, crumb = self.state, self.state.chain.unit_tolerance * self.per_unit
+        try:
+            check_plan(state, plan)
+        except PlanError:
+            return False
+        receipts = state.receipts(self.draft.supplier_quantities)
+        stocks = list(accumulate(receipts, initial=state.material))
+        return not any(
+            (enough := bisect_left(stocks, need - crumb)) > 0
+            and need - stocks[enough - 1] < self.per_unit - crumb
+            for need in self._needs()
+        )
 
     def _snap(self, lots: list[float], index: int, typed: float, marks: Sequence[float]) -> bool:
         """Store a quantity, and say whether it is loose."""

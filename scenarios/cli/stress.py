@@ -22,7 +22,7 @@ def command(
 ) -> None:
     """Find the delay and loss that the chain survives.
 
-    Also gives the time to recover and the extra cost as a disruption grows.
+    Also gives the time to recover, the harm and the extra cost as a disruption grows.
     """
     from relot.scenarios.analysis import stress
 

@@ -9,6 +9,7 @@ from relot.scenarios.cli.common import (
     DelayOption,
     ForceFlag,
     JsonFlag,
+    KnownOption,
     LossOption,
     OutOption,
     PolicyOption,
@@ -39,6 +40,7 @@ def command(
     window: WindowOption = None,
     delay: DelayOption = None,
     loss: LossOption = None,
+    known: KnownOption = None,
     settings: SetOption = None,
     random: Annotated[
         int | None,
@@ -61,7 +63,8 @@ def command(
     check_outputs(out, report, force)
     result: Validation | RandomValidation
     if random is not None:
-        for flag, value in (("--delay", delay), ("--loss", loss), ("--set", settings)):
+        changes = {"--delay": delay, "--loss": loss, "--known": known, "--set": settings}
+        for flag, value in changes.items():
             if value:
                 raise bad_value(flag, value, "--random draws its own; leave one of the two out")
         result = _on_random_chains(random, seed or 0, scenario, policy, window)
@@ -72,7 +75,7 @@ def command(
             "--seed", seed, "one scenario needs no seed; add --random K or leave it out"
         )
     else:
-        loaded = changed_scenario(scenario, delay=delay, loss=loss, settings=settings)
+        loaded = changed_scenario(scenario, delay=delay, loss=loss, known=known, settings=settings)
         result = validate(loaded, chosen_policy(loaded, policy, window))
     emit(result, json=json, out=out, report=report, force=force)
     if result.passed is False:

@@ -108,7 +108,8 @@ class Recovery(Presentable):
 
     def write_workbook(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
         """Write the plan that was priced as an xlsx workbook, with its dates."""
-        return write_files(Path(path).parent, {Path(path).name: self._workbook()}, overwrite)[0]
+        file, inputs = Path(path), self.scenario.inputs
+        return write_files(file.parent, {file.name: self._workbook()}, overwrite, inputs)[0]
 
     def _workbook(self) -> bytes:
         from relot.scenarios.recovery.workbook import workbook_bytes

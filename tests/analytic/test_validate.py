@@ -76,6 +76,15 @@ def test_the_options_of_run():
     assert found["total"]["published"] == pytest.approx(26_066.9, abs=0.05)
 
 
+def test_late_news_costs_a_cancellation_its_wait():
+    # 1,549 units of order 1 are due on day 15.7, and cancelled only on day 20.
+    flags = ("paper-both", "--policy", "wait", "--delay", "25 days", "--json")
+    early, late = (relot("validate", *flags, "--known", f"{n} days").json for n in (1, 20))
+    waited = 20 / 365 - 5_163.98 / 120_000
+    rise = late["total"]["simulated"] - early["total"]["simulated"]
+    assert (late["passed"], rise) == (True, pytest.approx(20 * 1_549.19 * waited, rel=1e-4))
+
+
 def test_broken_constraints_are_named_but_do_not_fail():
     outcome = relot("validate", "paper-both", "--delay", "0.001", "--loss", "85%")
     assert outcome.status == 0

@@ -59,6 +59,15 @@ def test_a_plan_typed_in_whole_units_runs_as_the_exact_one_does(policy, columns)
                 assert other.finish <= one.finish + slack, seed
 
 
+def test_whole_units_that_can_be_run_are_not_touched():
+    # 200 × 0.667 = 133.4 units of material arrive, for 66.7 units.
+    hit = [Disruption(1, loss=0.333)]
+    lots = simulate(TOY, hit, Manual([66, 134], [200, 267])).lots
+    assert [(lot.quantity, lot.supplier_quantity) for lot in lots] == [(66, 200), (134, 267)]
+    # A run of 67 would wait a whole cycle for its last 0.3 units.
+    assert simulate(TOY, hit, Manual([67, 133])).lots[0].quantity == pytest.approx(66.7)
+
+
 def test_an_infeasible_plan_is_refused():
     with pytest.raises(PlanError, match=r"policy 'manual'.*cycle 2.*material is 80 units short"):
         simulate(TOY, [Disruption(1, loss=0.4)], Manual([60, 140], [200, 200]))

@@ -3,11 +3,12 @@
 import io
 import re
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 import openpyxl
 import pandas as pd
 import pytest
+from drawing import drawn_texts
 from rich.console import Console
 
 from relot.scenarios import compare, load_scenario, run, scenario_from_chain
@@ -37,7 +38,7 @@ def column(table, name):
 
 
 def heard_on(day):
-    return replace(PLANT, disruptions=(replace(PLANT.disruptions[0], known=day / 365),))
+    return PLANT.replace({"disruption.1.known": PLANT.start + timedelta(days=day)})
 
 
 @pytest.mark.parametrize(
@@ -91,7 +92,7 @@ def exported(recovery, tmp_path):
 
 
 def test_a_whole_plan_is_shown_as_it_is(tmp_path):
-    # Of 25,000, 21,667.5 arrive: enough for 86 units. The rest of it is used in run 2.
+    # Of 25,000, 21,667.5 arrive. What run 1 leaves of them is used in run 2.
     chain = changed(TOY, manufacturer={"material_per_unit": 250}, supplier={"rate": 6250})
     policy = "manual,quantities=[80,120],supplier_quantities=[25000,28500]"
     recovery = run(scenario_from_chain(chain, [Disruption(1, loss=0.1333)]), policy)
@@ -109,7 +110,7 @@ def test_a_plan_with_fractions_says_so_and_reads_the_same_everywhere(policy, tmp
     recovery = run(load_scenario("paper-both").replace({"start": "2026-03-02"}), policy)
     assert "the plan that was priced has fractions of a unit" in said(recovery)
     book, tables = exported(recovery, tmp_path), recovery.view().tables
-    labels = re.findall(r"[\d,]+", " ".join(t.get_text() for t in recovery.plot_gantt().texts))
+    labels = re.findall(r"[\d,]+", " ".join(text for text, _ in drawn_texts(recovery.figure())))
     for table, name, header, exact in (
         (tables[0], "Make", "Make", [lot.quantity for lot in recovery.lots]),
         (tables[1], "Send", "Material sent", [lot.supplier_quantity for lot in recovery.lots]),
@@ -117,7 +118,7 @@ def test_a_plan_with_fractions_says_so_and_reads_the_same_everywhere(policy, tmp
         assert list(book[header]) == pytest.approx([*exact, sum(exact)], rel=1e-12)
         printed = [cell.split()[0] for cell in column(table, name)]
         assert printed == [f"{quantity:,.0f}" for quantity in exact]
-    assert {cell.split()[0] for cell in column(tables[0], "Make")} <= set(labels)
+        assert set(printed) <= set(labels)
     assert book["Run starts"][0] == datetime(2026, 3, 16, 14, 24)
 
 
