@@ -7,7 +7,6 @@ from typing import Any
 from relot.policies.lookup import find_text
 from relot.policies.options import is_required, parameters_of, split_options
 from relot.policies.registry import BUILT_IN, registered
-from relot.policies.sources import load
 from relot.sim.errors import RelotError
 
 
@@ -49,7 +48,7 @@ def list_policies() -> tuple[PolicyInfo, ...]:
 def describe(text: str, origin: str) -> PolicyInfo:
     """Describe the policy that a text names, even one whose required options are not given."""
     found = find_text(split_options(text)[0], allow_code=True)
-    policy = load(found.source)
+    policy = found.load()
     summary = " ".join(inspect.cleandoc(policy.__doc__ or "").split("\n\n")[0].split())
     if summary.startswith(f"{getattr(policy, '__name__', '')}("):
         summary = ""  # A dataclass without a docstring is given its signature as one.

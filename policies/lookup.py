@@ -3,29 +3,43 @@
 import dataclasses
 import inspect
 import os
-from collections.abc import Iterator
+import sys
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from copy import deepcopy
-from importlib.machinery import PathFinder
-from importlib.util import find_spec
-from pathlib import Path
+from importlib import import_module
+from operator import attrgetter
 from types import ModuleType
 from typing import Any, NamedTuple
 
+from relot.policies.objects import late_imports
 from relot.policies.registry import BUILT_IN, normal_name, registered
-from relot.policies.sources import File, Imported, Live, Source, load, read_file
+from relot.policies.sources import Sources, read_file, read_module
 from relot.sim.errors import InputError, PolicyError, RelotError, bad_value, suggestion
 from relot.sim.state import policy_name
 
-_WHAT = "give a function plan(state), or a class with a method plan(self, state)"
+_WHAT = "a function plan(state), or a class with a method plan(self, state)"
 
 
 class Found(NamedTuple):
-    """A policy without its options. ``typed`` is the text that finds it again, if any does."""
+    """A policy without its options: an attribute of a module, or else a live ``value``.
+
+    ``typed`` is the text that finds it again, if any does.
+    """
 
     name: str
-    source: Source
     typed: str | None
+    module: str = ""
+    attribute: str = ""
+    sources: Sources = Sources()
+    value: Any = None
+
+    def load(self) -> Any:
+        """The class, function or instance itself."""
+        with self.sources.in_force():
+            if self.module:
+                return attrgetter(self.attribute)(import_module(self.module))
+            return self.value
 
 
 @contextmanager
@@ -35,6 +49,9 @@ def users_code(doing: str) -> Iterator[None]:
         yield
     except RelotError:
         raise
+    except KeyboardInterrupt as stop:
+        stop.add_note(f"while {doing}")
+        raise
     except (Exception, SystemExit) as error:
         raise PolicyError(f"{doing} raised {type(error).__name__}: {error}") from error
 
@@ -42,10 +59,13 @@ def users_code(doing: str) -> Iterator[None]:
 def find_text(text: str, *, allow_code: bool) -> Found:
     """Find a name, ``file.py:name`` or ``package.module:name``."""
     if (name := normal_name(text)) in BUILT_IN:
-        return Found(name, Imported(*BUILT_IN[name].split(":")), name)
+        return Found(name, name, *BUILT_IN[name])
     others = registered()
     if name in others:
-        return _find_registered(name, others[name])
+        if len(targets := set(others[name].values())) > 1:
+            cure = f"{' and '.join(others[name])} both register this name; uninstall one of them"
+            raise bad_value("policy.name", name, cure)
+        return _find_code(read_module, *targets.pop())._replace(name=name, typed=name)
     if ":" not in text and not text.lower().endswith(".py"):
         if "," in text or "=" in text:
             cure = "write options after the name, as in paper,window=3"
@@ -62,68 +82,47 @@ def find_text(text: str, *, allow_code: bool) -> Found:
             "never runs code; pass this one with --policy",
         )
     place, _, attribute = (text, "", "") if text.lower().endswith(".py") else text.rpartition(":")
-    place, attribute = place.strip(), attribute.strip()
-    is_file = place.lower().endswith(".py")
-    source = read_file(place, attribute) if is_file else _module(place, attribute)
-    source = _checked(source, place)
-    own = load(source)
-    name = policy_name(own)
-    if not hasattr(own, "name") and name != source.attribute:
-        name = source.attribute
-    return Found(name, source, f"{place}:{source.attribute}")
+    if (place := place.strip()).lower().endswith(".py"):
+        return _find_code(read_file, place, attribute.strip())
+    if not all(part.isidentifier() for part in place.split(".")):
+        raise bad_value("policy", text, "give file.py:name or package.module:name")
+    return _find_code(read_module, place, attribute.strip())
 
 
-def _find_registered(name: str, targets: dict[str, str]) -> Found:
-    if len(set(targets.values())) > 1:
-        cure = f"{' and '.join(targets)} both register this name; uninstall one of them"
-        raise bad_value("policy.name", name, cure)
-    module, attribute = next(iter(targets.values())).split(":")
-    return Found(name, _checked(Imported(module, attribute), module), name)
-
-
-def _module(name: str, attribute: str) -> Imported | File:
-    if not all(part.isidentifier() for part in name.split(".")):
-        raise bad_value("policy", f"{name}:{attribute}", "give file.py:name or package.module:name")
-    top = name.partition(".")[0]
-    if top == "__main__" or find_spec(top) is not None:
-        return Imported(name, attribute)
-    # An installed command does not look in the working folder, as `python` would.
-    if name == top and Path(f"{name}.py").is_file():
-        return read_file(f"{name}.py", attribute)
-    if PathFinder.find_spec(top, [os.getcwd()]) is not None:
-        return Imported(name, attribute, os.getcwd())
-    cure = f"there is no module {top!r}; install it, or name its file as path/{top}.py:{attribute}"
-    raise bad_value("policy", f"{name}:{attribute}", cure)
-
-
-def _checked(source: Imported | File, place: str) -> Imported | File:
+def _find_code(read: Callable[[str], tuple[str, Sources]], place: str, attribute: str) -> Found:
     """Load the code, and see that the attribute is there and is a policy."""
-    with users_code(f"loading {place}"):
+    typed, path = f"{place}:{attribute}".rstrip(":"), list(sys.path)
+    module_name, sources = read(place)
+    with users_code(f"loading {place}"), sources.in_force():
         try:
-            module = source.namespace()
+            module = import_module(module_name)
         except ModuleNotFoundError as error:
-            if isinstance(source, File) or not f"{place}.".startswith(f"{error.name}."):
+            if not f"{module_name}.".startswith(f"{error.name}."):
                 raise
-            cure = f"there is no module {error.name!r}; check its name, or install it"
-            raise bad_value("policy", f"{place}:{source.attribute}", cure) from None
+            cure = "check its name, install it, or name its file as path/file.py:name"
+            raise bad_value("policy", typed, f"there is no module {error.name!r}; {cure}") from None
+    if sys.path != path:
+        module_name, sources = read(place)  # It has added a folder, and may import from there.
     choices = _policies_in(module)
-    if not source.attribute and len(choices) == 1:
-        source = dataclasses.replace(source, attribute=choices[0])
+    attribute = attribute or (choices[0] if len(choices) == 1 else "")
     try:
-        policy = load(source)
+        policy = attrgetter(attribute)(module)
     except AttributeError:
         if not choices:
-            cure = f"{place} defines no policy; {_WHAT}"
-        elif source.attribute:
-            close = {choice.lower(): choice for choice in choices}.get(source.attribute.lower())
-            hint = f"did you mean {close!r}?" if close else suggestion(source.attribute, choices)
+            cure = f"{place} defines no policy; give {_WHAT}"
+        elif attribute:
+            close = {choice.lower(): choice for choice in choices}.get(attribute.lower())
+            hint = f"did you mean {close!r}?" if close else suggestion(attribute, choices)
             cure = f"{place} has no such name; {hint}"
         else:
             cure = "say which policy you mean: " + ", ".join(f"{place}:{c}" for c in choices)
-        raise bad_value("policy", f"{place}:{source.attribute}".rstrip(":"), cure) from None
+        raise bad_value("policy", typed, cure) from None
     if not is_policy(policy):
-        raise bad_value("policy", f"{place}:{source.attribute}", f"this is no policy; {_WHAT}")
-    return source
+        raise bad_value("policy", typed, f"this is no policy; give {_WHAT}")
+    name = policy_name(policy) if hasattr(policy, "name") else attribute
+    if module_name == "__main__":
+        return Found(name, typed, sources=late_imports(policy), value=policy)
+    return Found(name, f"{place}:{attribute}", module_name, attribute, sources)
 
 
 def _policies_in(module: ModuleType) -> list[str]:
@@ -166,7 +165,7 @@ def find_object(value: Any) -> tuple[Found, dict[str, Any]]:
             given = [f.name for f in fields if getattr(value, f.name) != f.default]
             return found, {option: getattr(value, option) for option in given}
     if not is_policy(value):
-        raise bad_value("policy", value, f"give a policy's name, or {_WHAT.removeprefix('give ')}")
+        raise bad_value("policy", value, f"give a policy's name, or {_WHAT}")
     try:
         snapshot = deepcopy(value)
     except Exception as error:
@@ -174,4 +173,4 @@ def find_object(value: Any) -> tuple[Found, dict[str, Any]]:
             f"policy {policy_name(value)!r} cannot be copied ({error}), and each run needs a "
             "fresh one; pass its class, with options"
         ) from None
-    return Found(policy_name(value), Live(snapshot), None), {}
+    return Found(policy_name(value), None, sources=late_imports(snapshot), value=snapshot), {}

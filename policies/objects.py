@@ -1,31 +1,40 @@
 """Users' live objects: packing them for another process, and telling when they have changed."""
 
+import dis
 import hashlib
 import io
 import pickle
 import sys
-import sysconfig
-from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-_LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
-_CLASS_NOISE = {"__dict__", "__doc__", "__weakref__", "__module__", "_abc_impl", "__slotnames__"}
+from relot.policies.sources import NOT_USERS, Sources, gather, is_installed
+from relot.sim.errors import InputError
+
+_PYTHON = "{}.{}".format(*sys.version_info)
+_NOISE = {"__dict__", "__doc__", "__weakref__", "__module__", "__firstlineno__"}
+_NOISE |= {"_abc_impl", "__slotnames__"}
 
 
-def is_users(module_name: str | None) -> bool:
-    """Whether a module is the user's own, so that another machine may not have it."""
+def _is_users(module_name: str | None) -> bool:
     name = module_name or "__main__"
-    if name.partition(".")[0] in ("relot", *sys.stdlib_module_names) and name != "__main__":
-        return False
-    if not (file := getattr(sys.modules.get(name), "__file__", None)):
-        return True
-    path = Path(file)
-    installed = _LIBRARY_FOLDERS.intersection(path.parts)
-    return not (installed or path.is_relative_to(sysconfig.get_path("stdlib")))
+    file = getattr(sys.modules.get(name), "__file__", None)
+    return name.partition(".")[0] not in NOT_USERS and not (file and is_installed(file))
 
 
-def packed(value: object) -> bytes:
+def late_imports(value: object) -> Sources:
+    """The user's modules that the value's functions import only when they run."""
+    return gather(_Describer(value).imports)
+
+
+def unpacked(data: bytes, python: str) -> Any:
+    """Undo `packed`. Code that travels by value can crash another version of Python."""
+    if python != _PYTHON:
+        raise InputError(f"it was defined in Python {python}, and this is Python {_PYTHON}")
+    return pickle.loads(data)
+
+
+def packed(value: object) -> tuple[bytes, str]:
     """A pickle that carries the user's own functions and classes, and not only their names."""
     import cloudpickle
 
@@ -35,7 +44,7 @@ def packed(value: object) -> bytes:
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return bytes(cloudpickle.dumps(value))
+        return cloudpickle.dumps(value), _PYTHON
     finally:
         for module in modules:
             cloudpickle.unregister_pickle_by_value(module)
@@ -52,6 +61,7 @@ class _Describer(pickle.Pickler):
     def __init__(self, value: object) -> None:
         self.text = io.BytesIO()
         self.modules: set[str] = set()
+        self.imports: set[str] = set()
         super().__init__(self.text, protocol=4)
         self.dump(value)
 
@@ -70,19 +80,23 @@ class _Describer(pickle.Pickler):
         if isinstance(obj, CodeType):
             return [obj.co_code, obj.co_consts, obj.co_names]
         if isinstance(obj, ModuleType):
-            if not is_users(obj.__name__) or not Path(getattr(obj, "__file__", "") or "").is_file():
+            if not _is_users(obj.__name__):
                 return [obj.__name__]
             self.modules.add(obj.__name__)
-            return [Path(str(obj.__file__)).read_bytes()]
+            return [item for item in vars(obj).items() if not item[0].startswith("__")]
         if isinstance(obj, FunctionType | type):
-            if not is_users(obj.__module__):
+            if not _is_users(obj.__module__):
                 return None if obj is list else [obj.__module__, obj.__qualname__, *_cells(obj)]
             self.modules.add(obj.__module__)
-            return _class_parts(obj) if isinstance(obj, type) else _function_parts(obj)
+            if isinstance(obj, FunctionType):
+                return self._function_parts(obj)
+            members = {key: value for key, value in vars(obj).items() if key not in _NOISE}
+            return [obj.__qualname__, obj.__bases__, members]
         if isinstance(obj, property):
             return [obj.fget]
-        if isinstance(obj, staticmethod | classmethod):
-            return [obj.__func__]
+        # A cached function would be pickled by its name alone.
+        if isinstance(obj, staticmethod | classmethod) or hasattr(type(obj), "cache_info"):
+            return [getattr(obj, "__wrapped__", type(obj))]
         try:
             obj.__reduce_ex__(4)
         except Exception:
@@ -90,22 +104,18 @@ class _Describer(pickle.Pickler):
             return [type(obj)]
         return None
 
-
-def _class_parts(cls: type) -> list[Any]:
-    members = {key: value for key, value in vars(cls).items() if key not in _CLASS_NOISE}
-    return [cls.__qualname__, cls.__bases__, members]
-
-
-def _function_parts(function: FunctionType) -> list[Any]:
-    names = sorted(_names(function.__code__) & function.__globals__.keys())
-    used = [(name, function.__globals__[name]) for name in names]
-    defaults = [function.__defaults__, function.__kwdefaults__]
-    return [function.__code__, *defaults, used, *_cells(function)]
-
-
-def _names(code: CodeType) -> set[str]:
-    inner = (_names(const) for const in code.co_consts if isinstance(const, CodeType))
-    return set(code.co_names).union(*inner)
+    def _function_parts(self, function: FunctionType) -> list[Any]:
+        codes, space, module = [function.__code__], function.__globals__, ""
+        for code in codes:
+            codes += [const for const in code.co_consts if isinstance(const, CodeType)]
+            for step in dis.get_instructions(code):
+                if step.opname in ("IMPORT_NAME", "IMPORT_FROM"):
+                    module = step.argval if step.opname == "IMPORT_NAME" else module
+                    name = f"{module}.{step.argval}".lstrip(".")
+                    self.imports |= {name, f"{space.get('__package__') or ''}.{name}"}
+        names = sorted({name for code in codes for name in code.co_names} & space.keys())
+        used = [(name, space[name]) for name in names]
+        return [codes[0], function.__defaults__, function.__kwdefaults__, used, *_cells(function)]
 
 
 def _cells(function: object) -> list[Any]:

@@ -3,11 +3,11 @@
 ENTRY_POINT_GROUP = "relot.policies"
 
 BUILT_IN = {
-    "optimize": "relot.policies.optimize:Optimize",
-    "paper": "relot.policies.paper:Paper",
-    "wait": "relot.policies.wait:Wait",
-    "catch-up": "relot.policies.catch_up:CatchUp",
-    "manual": "relot.policies.manual:Manual",
+    "optimize": ("relot.policies.optimize", "Optimize"),
+    "paper": ("relot.policies.paper", "Paper"),
+    "wait": ("relot.policies.wait", "Wait"),
+    "catch-up": ("relot.policies.catch_up", "CatchUp"),
+    "manual": ("relot.policies.manual", "Manual"),
 }
 DEFAULT_POLICY = "optimize"
 
@@ -17,13 +17,13 @@ def normal_name(name: str) -> str:
     return name.strip().lower().replace("_", "-")
 
 
-def registered() -> dict[str, dict[str, str]]:
-    """For each registered name, its targets by package. A built-in name cannot be taken over."""
+def registered() -> dict[str, dict[str, tuple[str, str]]]:
+    """For each registered name, its module and attribute by package. Built-in names are kept."""
     from importlib.metadata import entry_points
 
-    found: dict[str, dict[str, str]] = {}
+    found: dict[str, dict[str, tuple[str, str]]] = {}
     for point in entry_points(group=ENTRY_POINT_GROUP):
         if (name := normal_name(point.name)) not in BUILT_IN:
             package = point.dist.name if point.dist else point.module
-            found.setdefault(name, {})[package] = f"{point.module}:{point.attr or ''}"
+            found.setdefault(name, {})[package] = point.module, point.attr or ""
     return dict(sorted(found.items()))

@@ -3,18 +3,15 @@
 import hashlib
 import inspect
 import os
-import pickle
 from collections.abc import Callable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 from relot.policies import objects
 from relot.policies.lookup import Found, find_object, find_text, users_code
 from relot.policies.options import check_options, split_options, value_text
 from relot.policies.registry import DEFAULT_POLICY
-from relot.policies.sources import Live, load
 from relot.sim.errors import InputError, bad_value, shown
 from relot.sim.plan import Plan
 from relot.sim.state import Policy, PolicyLike, State
@@ -55,17 +52,20 @@ class PolicySpec:
             return None
         return ",".join([self._found.typed, *(f"{key}={text}" for key, text in texts.items())])
 
-    @cached_property
+    @property
     def fingerprint(self) -> str:
         """A hash that changes with the name, the options and a user's code."""
         options = sorted((k, value_text(v) or objects.digest(v)) for k, v in self._options.items())
-        whole = repr((self.name, options, self._found.source.digest()))
+        found = self._found
+        # A notebook's functions and globals can change at any time, so this is never kept.
+        code = found.attribute or objects.digest(found.value), found.sources.digest
+        whole = repr((self.name, options, code))
         return hashlib.sha256(whole.encode()).hexdigest()
 
     def create(self) -> PolicyLike:
         """A fresh instance, which remembers nothing of other runs."""
         with users_code(f"making policy {self.name!r}"):
-            policy = load(self._found.source)
+            policy = self._found.load()
             options = self.options if self._options else {}
             if isinstance(policy, type):
                 made: PolicyLike = policy(**options)
@@ -86,18 +86,17 @@ class PolicySpec:
         return isinstance(other, PolicySpec) and self.fingerprint == other.fingerprint
 
     def __hash__(self) -> int:
-        return hash(self.fingerprint)
+        return hash(self.name)
 
     def __deepcopy__(self, memo: object) -> "PolicySpec":
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        parts, known = (self._found, self._options), {"fingerprint": self.fingerprint}
-        plain = all(value_text(value) for value in self._options.values())
-        if plain and not isinstance(self._found.source, Live):
-            return PolicySpec, parts, known
+        parts = self._found, self._options
+        if self._found.module and all(map(value_text, self._options.values())):
+            return PolicySpec, parts
         try:
-            return _unpacked, (objects.packed(parts),), known
+            return _unpacked, objects.packed(parts)
         except Exception as error:
             raise InputError(
                 f"policy {self.name!r} cannot be sent to a worker ({error}); "
@@ -142,13 +141,13 @@ def _checked(found: Found, options: dict[str, Any]) -> PolicySpec:
     spec = PolicySpec(found, deepcopy(options))
     # A scenario that names no policy should not load the solver before it is needed.
     if options or found.typed != DEFAULT_POLICY:
-        check_options(found.name, load(found.source), options)
+        check_options(found.name, found.load(), options)
         spec.create()
     return spec
 
 
-def _unpacked(data: bytes) -> PolicySpec:
-    return PolicySpec(*pickle.loads(data))
+def _unpacked(data: bytes, python: str) -> PolicySpec:
+    return PolicySpec(*objects.unpacked(data, python))
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import copyreg
 import traceback
 from typing import Any
 
+import relot.policies.sources as sources
 from relot.sim.errors import InputError, LimitError, PlanError, PolicyError, RelotError
 
 _KEPT = "_own_traceback"
@@ -37,7 +38,7 @@ def _is_ours(module: str) -> bool:
 def _came_through_policy(error: BaseException) -> bool:
     frames = traceback.walk_tb(error.__traceback__)
     modules = [str(frame.f_globals.get("__name__")) for frame, _ in frames]
-    return modules[:1] == ["relot.sim.engine.planner"] and not all(map(_is_ours, modules))
+    return "".join(modules[:1]).startswith("relot.sim.") and not all(map(_is_ours, modules))
 
 
 def _formatted(error: BaseException) -> str:
@@ -46,7 +47,10 @@ def _formatted(error: BaseException) -> str:
         start = start.tb_next
     if start is None and not isinstance(error, SyntaxError):
         start = error.__traceback__
-    return "".join(traceback.format_exception(type(error), error, start))
+    told = traceback.TracebackException(type(error), error, start)
+    importers = sources.__file__, "<frozen importlib"
+    told.stack[:] = [frame for frame in told.stack if not frame.filename.startswith(importers)]
+    return "".join(told.format())
 
 
 def _reduce(error: RelotError) -> tuple[Any, ...]:

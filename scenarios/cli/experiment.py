@@ -95,9 +95,9 @@ def command(
                 out=out,
                 progress=update,
             )
-    except KeyboardInterrupt:
-        print(f"Stopped. {_SAVED if out else 'With --out DIR, work is kept.'}", file=sys.stderr)
-        raise typer.Exit(130) from None
+    except KeyboardInterrupt as stop:
+        stop.add_note(_SAVED if out else "With --out DIR, work is kept.")
+        raise
     except WorkerError as error:
         if out is None or not out.exists():
             raise

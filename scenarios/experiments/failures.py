@@ -1,7 +1,6 @@
 """Replications that failed, and the commands that replay them."""
 
 import json
-import shlex
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +11,7 @@ from relot.scenarios.experiments.runner import Sample
 from relot.scenarios.experiments.sweep import Point
 from relot.scenarios.files.units import may_be_thousands
 from relot.scenarios.scenario import load_scenario
+from relot.scenarios.words import shell_command
 from relot.sim.errors import RelotError
 
 
@@ -53,7 +53,7 @@ def _command(case: Case) -> str | None:
     if any(value is None for _, value in settings) or scenario.choose_policy(policy) != case.policy:
         return None
     words = [word for key, value in settings for word in ("--set", f"{key}={_toml(value)}")]
-    return shlex.join(["relot", "run", scenario.source, "--policy", policy, *words])
+    return shell_command(["relot", "run", scenario.source, "--policy", policy, *words])
 
 
 def _changes(key: str, old: Any, new: Any) -> Iterator[tuple[str, Any]]:

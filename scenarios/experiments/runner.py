@@ -18,7 +18,13 @@ from relot.scenarios.experiments.limits import (
     MAX_WORKERS,
 )
 from relot.scenarios.experiments.replication import MEASURES, Case, Outcome, Task
-from relot.scenarios.experiments.workers import LocalPool, ThisProcess, Workers, available_cores
+from relot.scenarios.experiments.workers import (
+    LocalPool,
+    ThisProcess,
+    Workers,
+    available_cores,
+    described,
+)
 from relot.sim.errors import LimitError, bad_value, checked_count
 from relot.sim.limits import MAX_CYCLES
 
@@ -123,7 +129,7 @@ class Runner:
         backlog, tickets = _Backlog(samples), count()
         total = sum(len(sample.rows) for sample in samples)
         done = total - backlog.left
-        running: dict[int, int] = {}
+        running: dict[int, tuple[int, Task]] = {}
         while True:
             if progress is not None:
                 progress(done, total)
@@ -133,12 +139,19 @@ class Runner:
             # A second task for each slot waits in line, so that no worker waits for us.
             while backlog.left and len(running) < (1 if self._may_grow else 2 * slots):
                 index, replications = backlog.take(slots)
-                running[ticket := next(tickets)] = index
-                self._workers.submit(ticket, Task(cases[index], replications, seed, cycles))
+                task = Task(cases[index], replications, seed, cycles)
+                running[ticket := next(tickets)] = index, task
+                self._workers.submit(ticket, task)
             if not running:
                 return
-            ticket, outcome = self._workers.collect()
-            index = running.pop(ticket)
+            try:
+                ticket, outcome = self._workers.collect()
+            except KeyboardInterrupt as stop:
+                # Tasks begin in order, so a policy that never returns is the first named.
+                oldest = [task for _, task in running.values()][: min(slots, 3)]
+                stop.add_note(f"while running {'; '.join(map(described, oldest))}")
+                raise
+            index, _ = running.pop(ticket)
             for replication, row in outcome.rows.items():
                 samples[index].rows[replication - 1] = row
             samples[index].errors.update(outcome.errors)

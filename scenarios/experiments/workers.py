@@ -1,14 +1,17 @@
 """Where tasks run: in this process or on a pool of local ones."""
 
+import contextlib
 import os
 import pickle
 import signal
 import sys
 import threading
-import time
+import warnings
 from collections import Counter
 from concurrent import futures
 from typing import Any, Protocol
+
+import loky
 
 from relot import __version__
 from relot.scenarios.experiments.replication import Outcome, Task, run_task
@@ -60,6 +63,17 @@ class ThisProcess:
         self._queue.clear()
 
 
+class _Process(loky.backend.process.LokyProcess):  # type: ignore[misc]
+    def kill(self) -> None:
+        """Without psutil and pgrep, loky falls back on this, which its own processes lack."""
+        if self.is_alive():
+            os.kill(self.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+
+
+class _Context(loky.backend.context.LokyContext):  # type: ignore[misc]
+    Process = _Process
+
+
 class LocalPool:
     """Worker processes on this machine. If one dies, the pool starts again and loses nothing.
 
@@ -68,16 +82,21 @@ class LocalPool:
     """
 
     def __init__(self, slots: int) -> None:
-        self.slots = slots
+        # Windows can wait for no more processes at once.
+        self.slots = min(slots, 61) if sys.platform == "win32" else slots
+        self._lifeline = _Context().Pipe(duplex=False)
         self._pending: dict[futures.Future[Outcome], tuple[int, Task]] = {}
         self._losses: Counter[int] = Counter()
         self._pool = self._start()
 
     def _start(self) -> Any:
-        from loky import ProcessPoolExecutor
-
-        return ProcessPoolExecutor(
-            self.slots, initializer=_prepare_worker, initargs=(os.getpid(),), env=ONE_THREAD
+        warnings.filterwarnings("ignore", "Failed to kill subprocesses", module="loky")
+        return loky.ProcessPoolExecutor(
+            self.slots,
+            context=_Context(),
+            initializer=_prepare_worker,
+            initargs=self._lifeline[:1],
+            env=ONE_THREAD,
         )
 
     def submit(self, ticket: int, task: Task) -> None:
@@ -90,7 +109,9 @@ class LocalPool:
 
     def collect(self) -> tuple[int, Outcome]:
         while True:
-            done = futures.wait(self._pending, return_when=futures.FIRST_COMPLETED).done
+            # On Windows, Ctrl-C does not interrupt a wait, so each one is short.
+            if not (done := futures.wait(self._pending, 0.2, futures.FIRST_COMPLETED).done):
+                continue
             if good := [future for future in done if future.exception() is None]:
                 return self._pending.pop(good[0])[0], good[0].result()
             error = done.pop().exception()
@@ -120,9 +141,7 @@ class LocalPool:
 
 def available_cores() -> int:
     """The cores that this process may use, within any limit set on its container."""
-    from loky import cpu_count
-
-    return int(cpu_count())
+    return int(loky.cpu_count())
 
 
 def installed_version(package: str) -> str:
@@ -159,17 +178,16 @@ def run_packed(packed: bytes) -> Outcome:
     return run_task(task)
 
 
-def _prepare_worker(parent: int) -> None:
+def _prepare_worker(lifeline: Any) -> None:
     # Ctrl-C reaches the whole process group, and the parent alone should answer it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # What a policy prints must not land in the parent's JSON.
     sys.stdout = sys.stderr
-    threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
+    threading.Thread(target=_leave_with, args=(lifeline,), daemon=True).start()
 
 
-def _leave_with(parent: int) -> None:
-    """A parent that is killed cannot stop its workers, so they watch for it."""
-    # On Windows a launcher stands between the two, and a parent's id never changes.
-    while os.name == "nt" or os.getppid() == parent:
-        time.sleep(0.5)
+def _leave_with(lifeline: Any) -> None:
+    """A parent that is killed cannot stop its workers, but its end of this pipe closes."""
+    with contextlib.suppress(EOFError, OSError):
+        lifeline.recv_bytes()
     os._exit(1)

@@ -172,3 +172,20 @@ def test_an_overloaded_chain_is_warned_of_before_the_long_work():
     assert calm.err == ""
     assert "grows without bound" in lossy.err
     assert "grows without bound" in lossy.json["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ("--set", "history.file=summary.csv"),
+        ("--set", "history.file=log.csv", "--vary", "history.file=log.csv,summary.csv"),
+    ],
+)
+def test_force_spares_a_history_that_was_read(folder, options):
+    records = "promised,arrived\n2025-01-01,2025-01-20\n2025-02-01,2025-02-01\n"
+    for name in ("log.csv", "summary.csv"):
+        (folder / name).write_text(records)
+    outcome = relot("experiment", "chain.json", *options, *SMALL, "--out", ".", "--force")
+    assert outcome.status == 2
+    assert "summary.csv: this file was read" in outcome.err
+    assert (folder / "summary.csv").read_text() == records

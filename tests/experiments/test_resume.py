@@ -126,10 +126,10 @@ def test_the_command_resumes_after_ctrl_c_and_a_kill(folder):
         return process.returncode, errors
 
     status, errors = interrupted(lambda process: os.killpg(process.pid, signal.SIGINT))
-    assert (status, errors) == (
-        130,
-        "Stopped. Finished work is saved; the same command resumes it.\n",
-    )
+    assert status == 130
+    assert errors.startswith("Stopped.")
+    assert errors.endswith("Finished work is saved; the same command resumes it.\n")
+    assert "Traceback" not in errors
     assert interrupted(lambda process: process.kill())[0] == -signal.SIGKILL
     result, found = resumed(policies="wait", workers=1, **size)
     assert 2 <= found < 60

@@ -113,6 +113,16 @@ def test_a_dask_cluster(folder, tmp_path_factory, monkeypatch):
             there = relot("experiment", "chain.json", *options, "--scheduler", address)
             assert there.json == relot("experiment", "chain.json", *options).json
 
+            # A worker outlives an experiment, and must not keep the code of the one before.
+            (folder / "edited.py").write_text(
+                "from mid import rule as r\nrule = lambda state: r(state)"
+            )
+            (folder / "mid.py").write_text("from leaf import rule")
+            for name, same_as in (("Wait", "wait"), ("CatchUp", "catch-up")):
+                leaf = f"from relot.policies import {name}\nrule = {name}().plan"
+                (folder / "leaf.py").write_text(leaf)
+                assert costs("edited.py:rule", scheduler=address) == costs(same_as, workers=1)
+
             # The workers get the user's file from us, and one of them dies in it.
             policy = policy_spec("rules.py:dies_once", {"marker": str(remote / "died")})
             (folder / "rules.py").unlink()
