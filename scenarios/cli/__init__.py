@@ -28,6 +28,7 @@ COMMANDS = (
     "policies",
     "stress",
     "experiment",
+    "show",
     "buffer",
     "history",
     "validate",
@@ -109,7 +110,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def _stopped(stop: KeyboardInterrupt) -> NoReturn:
-    _leave(130, "Stopped.", *getattr(stop, "__notes__", ()))
+    notes: list[str] = getattr(stop, "__notes__", [])
+    where = [note for note in notes if note[:1].islower()]  # such as "in policy 'wait'"
+    _leave(130, " ".join(["Stopped", *where]) + ".", *(n for n in notes if n not in where))
 
 
 def _leave(status: int, *lines: str) -> NoReturn:

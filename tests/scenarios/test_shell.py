@@ -32,15 +32,10 @@ def test_a_full_disk_under_standard_output_gets_one_line(arguments):
 
 
 @pytest.mark.parametrize("command", ["run", "compare", "stress", "validate"])
-def test_ctrl_c_ends_with_130_and_the_notes(command, tmp_path):
+def test_ctrl_c_ends_with_130_and_names_the_policy(command, tmp_path):
     rule = tmp_path / "rule.py"
-    rule.write_text(
-        "def rule(state):\n"
-        "    stop = KeyboardInterrupt()\n"
-        "    stop.add_note('It was thinking.')\n"
-        "    raise stop\n"
-    )
+    rule.write_text("import signal\ndef ponder(state):\n    signal.raise_signal(signal.SIGINT)\n")
     outcome = relot(command, "paper-delay", "--policy", rule)
     assert outcome.status == 130
-    assert outcome.err.startswith("Stopped.\nIt was thinking.\n")
+    assert "Stopped in policy 'ponder'" in outcome.err
     assert "Traceback" not in outcome.err
