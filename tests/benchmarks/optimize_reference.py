@@ -171,7 +171,7 @@ def absorb(plan, low, high, row, units, start):
 
 @njit(cache=True)
 def score(f, plan, low, high, notes, sums, usual, offsets, run, lot):
-    """Balance a plan through this run and supplier's lot, cancel what would expire, and price it."""
+    """Balance a plan through this run and lot, cancel what would expire, and price it."""
     for _ in range(4):
         gap = f.finished_safety - f.finished
         for i in range(plan.shape[1]):

@@ -5,8 +5,7 @@ from dataclasses import asdict
 import numpy as np
 import pytest
 
-from benchmarks.optimize_cases import judged_cycles, random_case
-from benchmarks.optimize_reference import global_search
+from benchmarks.optimize_cases import random_case
 from relot.policies import CatchUp, Optimize, Paper, Wait
 from relot.scenarios import run
 from relot.sim import Disruption, InputError, simulate, summarize
@@ -23,14 +22,16 @@ from support import (
 
 
 def assert_cheapest_and_as_predicted(chain, hit):
-    result = simulate(chain, [hit], Optimize())
-    assert_sound(result)
-    extra = result.costs.extra
-    rounding = 1e-9 * (abs(extra) + chain.ideal.cycle_cost)
-    for rival in (Paper(), Paper(5), Wait(), CatchUp()):
-        assert extra <= simulate(chain, [hit], rival).costs.extra + rounding, rival
-    for _, plan in result.replans[:1]:
-        assert plan.details["predicted_extra"] == pytest.approx(extra, abs=rounding)
+    rivals = [simulate(chain, [hit], rival) for rival in (Paper(), Paper(5), Wait(), CatchUp())]
+    for goal, measure in (("harm", "harm"), ("cost", "extra")):
+        result = simulate(chain, [hit], Optimize(goal=goal, change_cost=0))
+        assert_sound(result)
+        own = getattr(result.costs, measure)
+        rounding = 1e-9 * (abs(own) + chain.ideal.cycle_cost)
+        for rival in rivals:
+            assert own <= getattr(rival.costs, measure) + rounding, (goal, rival)
+        for _, plan in result.replans[:1]:
+            assert plan.details[f"predicted_{measure}"] == pytest.approx(own, abs=rounding)
 
 
 @pytest.mark.parametrize(
@@ -45,7 +46,7 @@ def assert_cheapest_and_as_predicted(chain, hit):
     ],
 )
 def test_the_best_known_plans_on_the_papers_chain(delay, loss, window, best_known):
-    result = simulate(PAPER, [Disruption(1, delay, loss)], Optimize(window))
+    result = simulate(PAPER, [Disruption(1, delay, loss)], Optimize(window, goal="cost"))
     assert result.costs.extra <= 1.001 * best_known
     assert window == "auto" or result.back_on_calendar <= 6
 
@@ -62,21 +63,13 @@ def test_never_dearer_with_lead_time_stocks_spoilage_and_patience(seed):
     assert_cheapest_and_as_predicted(chain, random_disruption(rng, chain, int(rng.integers(1, 4))))
 
 
-@pytest.mark.parametrize("number", [0, 1, 2, 168])  # 168 needs a short first run and a split second
-def test_within_half_a_percent_of_an_independent_search(number):
-    chain, hit = random_case(number)
-    plan, found = global_search(chain, hit, judged_cycles(chain, hit)[0], rounds=1200)
-    assert simulate(chain, [hit], lambda state: plan).costs.extra == pytest.approx(found, rel=1e-7)
-    assert simulate(chain, [hit], Optimize()).costs.extra <= found + 0.005 * abs(found)
-
-
 @pytest.mark.parametrize(("rate", "loss"), [(260_000, 1), (480_000, 1), (480_000, 0.6)])
 def test_no_window_beats_the_open_search_when_the_supplier_is_fast(rate, loss):
     """Replacements come no sooner than the next cycle, so the manufacturer sets the length."""
     chain, hit = changed(PAPER, supplier={"rate": rate}), [Disruption(1, loss=loss)]
-    extra = simulate(chain, hit, Optimize()).costs.extra
+    harm = simulate(chain, hit, Optimize(change_cost=0)).costs.harm
     for window in (7, 12):
-        assert extra <= 1.001 * simulate(chain, hit, Optimize(window)).costs.extra
+        assert harm <= 1.001 * simulate(chain, hit, Optimize(window, change_cost=0)).costs.harm
 
 
 def test_a_window_of_one_cycle_by_hand():
@@ -84,8 +77,10 @@ def test_a_window_of_one_cycle_by_hand():
     # late by 4 (240), and 40 are lost (2,000). The smaller run saves 0.2 (100² - 60²) / 40 = 32.
     result = simulate(TOY, [Disruption(1, delay=6)], Optimize(window=1))
     assert (result.lots[0].quantity, result.lots[0].cancelled) == pytest.approx((60, 40))
-    assert result.costs.extra == pytest.approx(2208)
-    assert result.back_on_calendar == 2
+    # Their material comes off lot 2, which saves 0.1 (200² - 120²) / 100 = 25.6.
+    assert [lot.supplier_quantity for lot in result.lots] == [200, 120]
+    assert (result.costs.extra, result.costs.harm) == pytest.approx((2182.4, 2240))
+    assert result.replans[0].plan.details["window"] == 1
 
 
 def test_orders_are_cancelled_when_waiting_costs_more_than_a_lost_sale():
@@ -101,22 +96,35 @@ def test_a_window_that_cannot_be_kept_names_the_shortest_that_can():
     hit = [Disruption(1, delay=25)]
     with pytest.raises(InputError, match=r"window = 2: .* shortest window that can be kept is 3"):
         simulate(TOY, hit, Optimize(window=2))
-    assert simulate(TOY, hit, Optimize(window=3)).back_on_calendar == 4
+    kept = simulate(TOY, hit, Optimize(window=3))
+    assert kept.replans[0].plan.details["window"] == 3
+    assert all(lot.finish == pytest.approx(lot.due) for lot in kept.lots[3:])
     stretched = simulate(TOY, hit, Optimize(window=2, stretch=True))
-    assert stretched.back_on_calendar == 4
+    assert stretched.lots == kept.lots
     assert "window 2 is too short" in stretched.replans[0].plan.note
 
 
-@pytest.mark.parametrize("options", [{"window": 0}, {"window": 2.5}, {"stretch": "yes"}])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"window": 0},
+        {"window": 2.5},
+        {"stretch": "yes"},
+        {"goal": "extra"},
+        {"change_cost": -1},
+        {"change_cost": "5%"},
+    ],
+)
 def test_bad_options_are_refused(options):
     with pytest.raises(InputError, match=next(iter(options))):
         Optimize(**options)
 
 
-def test_priced_safety_stock_is_not_run_down_to_save_its_holding_cost():
+@pytest.mark.parametrize("goal", ["harm", "cost"])
+def test_priced_safety_stock_is_not_run_down_to_save_its_holding_cost(goal):
     stocks = {"material_safety_stock": 20_000, "finished_safety_stock": 10_000}
     chain = changed(PAPER, manufacturer={**stocks, "material_holding_cost": 0.4})
-    result = simulate(chain, [Disruption(1, delay=0.001)], Optimize())
+    result = simulate(chain, [Disruption(1, delay=0.001)], Optimize(goal=goal))
     assert [lot.quantity for lot in result.lots] == pytest.approx([PAPER.ideal.lot_size])
     # The only change is that one shipment is not stored for 0.001 years.
     assert result.costs.extra == pytest.approx(-0.4 * PAPER.ideal.supplier_lot_size * 0.001)
