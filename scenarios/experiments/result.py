@@ -87,7 +87,7 @@ class Experiment(Presentable):
             warnings.insert(
                 0,
                 f"The experiment is not complete: at least {missing:,} of {runs:,} runs have no "
-                "result and are left out.",
+                "result and are left out. It was stopped, or its failures.csv is lost or edited.",
             )
         if self.failures:
             first = self.failures[0]

@@ -35,7 +35,7 @@ def load_experiment(folder: str | PathLike[str]) -> Experiment:
     manifest = read_manifest(folder, _CURE)
     try:
         return _experiment(folder, manifest)
-    except (LookupError, TypeError, ValueError, AttributeError, csv.Error) as error:
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
         problem = f"{error} is missing" if isinstance(error, KeyError) else error
         raise InputError(f"{folder}: cannot be opened ({problem}). {_CURE}") from error
 
@@ -110,6 +110,7 @@ def _listed_failures(folder: Path) -> list[dict[str, str]]:
     try:
         with (folder / "failures.csv").open(encoding="utf-8-sig", newline="") as file:
             rows = list(csv.DictReader(file))
-    except (OSError, UnicodeError):
+    except (OSError, UnicodeError, csv.Error):
         return []
-    return rows if all({"policy", "replication", "error", "replay"} <= set(r) for r in rows) else []
+    whole = (row for row in rows if all(map(row.get, ("policy", "replication", "error", "replay"))))
+    return [row for row in whole if row["replication"].isdecimal()]
