@@ -20,8 +20,8 @@ from relot.sim import (
     Supplier,
     simulate,
 )
+from relot.sim.chain.state import PolicyLike
 from relot.sim.errors import bad_value, checked_count
-from relot.sim.state import PolicyLike
 
 if TYPE_CHECKING:
     from numpy.random import Generator

@@ -16,7 +16,7 @@ from relot.policies.objects import late_imports
 from relot.policies.registry import BUILT_IN, normal_name, registered
 from relot.policies.sources import Sources, read_file, read_module
 from relot.sim.errors import InputError, PolicyError, RelotError, bad_value, suggestion
-from relot.sim.state import policy_name
+from relot.sim.model.policy import policy_name
 
 _WHAT = "a function plan(state), or a class with a method plan(self, state)"
 

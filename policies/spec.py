@@ -12,9 +12,9 @@ from relot.policies import objects
 from relot.policies.lookup import Found, find_object, find_text, users_code
 from relot.policies.options import check_options, split_options, value_text
 from relot.policies.registry import DEFAULT_POLICY
+from relot.sim.chain.plan import Plan
+from relot.sim.chain.state import Policy, PolicyLike, State
 from relot.sim.errors import InputError, bad_value, shown
-from relot.sim.plan import Plan
-from relot.sim.state import Policy, PolicyLike, State
 
 
 @dataclass(frozen=True, eq=False, repr=False)

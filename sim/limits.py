@@ -10,3 +10,6 @@ MAX_CYCLES = 1_000_000
 
 MAX_RECOVERY_CYCLES = 10_000
 """The longest plan, and the longest a chain may stay off its calendar after a disruption."""
+
+MAX_YEARS = 100
+"""In a plant, the longest time of anything, and the furthest from the start that it is planned."""

@@ -20,7 +20,7 @@ from relot.sim.analytic import (
     window_costs,
 )
 from relot.sim.analytic.arrays import Floats
-from relot.sim.state import PolicyLike
+from relot.sim.chain.state import PolicyLike
 
 Tick = Callable[[], None]
 

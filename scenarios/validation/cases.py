@@ -22,7 +22,7 @@ from relot.sim import (
     State,
     Supplier,
 )
-from relot.sim.chain import Notice
+from relot.sim.model.network import Notice
 
 
 def _between(rng: Generator, low: float, high: float) -> float:

@@ -8,7 +8,7 @@ from relot.scenarios.words import ranges
 from relot.sim import Closure, Disruption, Plan, Replan, Result
 from relot.sim.analytic import Bridge, cost_bridge
 from relot.sim.analytic.timeline import news_time
-from relot.sim.disruption import merged_closures
+from relot.sim.model.trouble import merged_closures
 
 RESIDUAL_LIMIT = 1e-9
 """The largest residual that passes, as a share of the simulated total."""

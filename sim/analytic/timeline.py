@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 from relot.sim.analytic.arrays import checked_array, checked_lots
 from relot.sim.chain import Chain
-from relot.sim.disruption import Disruption
+from relot.sim.chain.plan import Plan
 from relot.sim.errors import InputError, LimitError, bad_value, checked_count
 from relot.sim.limits import MAX_CYCLES, MAX_RECOVERY_CYCLES
-from relot.sim.plan import Plan
+from relot.sim.model.trouble import Disruption
 
 
 class TimedCycle(NamedTuple):

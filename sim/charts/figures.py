@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
 
+from relot.sim.chain.result import Result
 from relot.sim.charts.gantt import draw_timeline, legend_handles
 from relot.sim.charts.labels import shortened, text_size
 from relot.sim.charts.shapes import Timeline
@@ -17,7 +18,6 @@ from relot.sim.charts.story import Cycles, choose_cycles, range_caption
 from relot.sim.charts.style import INK, MUTED, axes_or_new, new_figure, plain
 from relot.sim.charts.timeline import caption, lay_out
 from relot.sim.errors import LimitError, bad_value
-from relot.sim.result import Result
 
 MOST_STACKED = 24
 _LANE_NAMES = 1.15  # inches

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from relot.sim.chain.result import Result
 from relot.sim.limits import DAYS_PER_YEAR
-from relot.sim.result import Result
 
 Floats = NDArray[np.float64]
 

@@ -4,13 +4,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from relot.sim.chain.result import Result
 from relot.sim.charts.axis import set_time_axis
 from relot.sim.charts.levels import read_levels
 from relot.sim.charts.looks import tint
 from relot.sim.charts.shapes import Timeline
 from relot.sim.charts.style import ALERT, INK, MUTED
 from relot.sim.charts.wording import amount, brief_amount
-from relot.sim.result import Result
 
 PRODUCT = "#52708F"
 CURVES = {

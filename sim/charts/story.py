@@ -3,9 +3,9 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
+from relot.sim.chain.log import Actor, Event, Kind
+from relot.sim.chain.result import Result
 from relot.sim.errors import LimitError, bad_value, checked_count
-from relot.sim.log import Actor, Event, Kind
-from relot.sim.result import Result
 
 USUAL_CYCLES = 60
 """The most cycles that a chart draws unless it is given a range."""

@@ -3,6 +3,7 @@
 import datetime as dt
 
 from relot.sim.chain import Chain
+from relot.sim.chain.result import Result
 from relot.sim.charts.lanes.link import LinkLane
 from relot.sim.charts.lanes.orders import OrderLane
 from relot.sim.charts.lanes.stage import StageLane
@@ -10,7 +11,6 @@ from relot.sim.charts.shapes import Label, Mark, Timeline
 from relot.sim.charts.story import MOST_CYCLES, Cycles, Story, range_caption, read_story
 from relot.sim.charts.wording import Calendar, amount
 from relot.sim.limits import DAYS_PER_YEAR as YEAR
-from relot.sim.result import Result
 
 _CYCLE_NUMBER_STEPS = (100, 50, 10, 5, 1)
 

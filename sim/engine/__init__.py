@@ -1,1 +1,1 @@
-"""The SimPy processes. They know no prices; all they produce is the event log."""
+"""The SimPy processes that play out a plan. They know no prices, and only write the log."""

@@ -1,68 +1,69 @@
 """A SimPy environment in which nearly equal times are one instant, with a fixed order in it."""
 
+import math
 from collections.abc import Generator
-from heapq import heappush
-from typing import Any, cast
+from typing import Any
 
 import simpy
-from simpy.events import EventPriority
+from simpy.events import NORMAL, EventPriority
 
 Steps = Generator[simpy.Event, Any, None]
 
-# The order at one instant. SimPy's own events (process starts, interrupts) take 0 and 1.
-INSTANT_SETUP, STRIKE, DEPARTURE, NEWS, REPLAN, ARRIVAL, FINISH, DUE, EXPIRY, START = range(2, 12)
+# The order at one instant. Starts and interrupts of SimPy processes come before all of these.
+INSTANT_SETUP, DEPARTURE, NEWS, REPLAN, ARRIVAL, FINISH, DUE, EXPIRY, START = range(1, 10)
+
+_schedule = simpy.Environment.schedule
 
 
 class Clock(simpy.Environment):
-    """Schedules at absolute times, as SimPy's ``now + delay`` would round differently each time."""
+    """``time`` is the time in years.
 
-    def __init__(self, start: float, tolerance: float) -> None:
-        super().__init__(start)
-        self.tolerance = tolerance
-        self._processes: list[simpy.Process] = []
+    SimPy's own ``now`` counts whole instants. In years, ``now + delay`` would round differently
+    for each event, and break the order of those that coincide.
+    """
 
-    def start(self, steps: Steps) -> simpy.Process:
-        """Start a SimPy process."""
-        self._processes.append(self.process(steps))
-        return self._processes[-1]
+    def __init__(self, start: float, instant: float) -> None:
+        super().__init__(0)
+        self.time, self.instant = start, instant
+        self._start, self._tick = start, 0
+        self._pending: dict[float, float] = {}  # the time of each instant that has events
+        self._phase: Any = NORMAL
 
-    def dismantle(self) -> None:
-        """Drop the processes and their events, which refer to each other and to the clock."""
-        for part in (*self._processes, self):
-            vars(part).clear()
+    def schedule(
+        self, event: simpy.Event, priority: EventPriority = NORMAL, delay: float = 0
+    ) -> None:
+        """Schedule in the phase that `at` or `ring` was given, unless the event is urgent."""
+        _schedule(self, event, priority and self._phase, delay)
 
-    def at(self, time: float, phase: int) -> simpy.Event:
+    def at(self, time: float, phase: int, value: object = None) -> simpy.Event:
         """An event at ``time``, or at the pending instant that is within tolerance of it."""
-        tolerance = self.tolerance
-        if time <= self._now + tolerance:
-            time = self._now
-        else:
-            for entry in self._queue:
-                if -tolerance <= entry[0] - time <= tolerance:
-                    time = entry[0]
-                    break
-        event = simpy.Event(self)
-        event._ok, event._value = True, None
-        heappush(self._queue, (time, cast(EventPriority, phase), next(self._eid), event))
-        return event
+        self._phase, instant = phase, self.instant
+        if time <= self.time + instant:
+            return simpy.Timeout(self, 0, value)
+        tick, pending = int((time - self._start) / instant), self._pending
+        if tick not in pending:
+            if tick + 1 in pending and pending[tick + 1] - time <= instant:
+                tick += 1
+            elif tick - 1 in pending and time - pending[tick - 1] <= instant:
+                tick -= 1
+            else:
+                pending[tick] = time
+        return simpy.Timeout(self, tick - self._tick, value)
 
+    def ring(self, event: simpy.Event, phase: int) -> None:
+        """Wake whoever sleeps on an event, in this phase of the present instant."""
+        self._phase = phase
+        event.succeed()
 
-class Bell:
-    """Lets one process sleep until another has work for it."""
-
-    def __init__(self, clock: Clock, phase: int) -> None:
-        self._clock = clock
-        self._phase = EventPriority(phase)
-        self._event: simpy.Event | None = None
-
-    def wait(self) -> simpy.Event:
-        """The event to sleep on."""
-        self._event = simpy.Event(self._clock)
-        return self._event
-
-    def ring(self) -> None:
-        """Wake the sleeper, if there is one, in this bell's phase of the present instant."""
-        event, self._event = self._event, None
-        if event is not None:
-            event._ok, event._value = True, None
-            self._clock.schedule(event, self._phase)
+    def play(self, until: float = math.inf) -> None:
+        """Process events until there are none left, or one at ``until`` or later is done."""
+        peek, step, pending = self.peek, self.step, self._pending
+        until -= self.instant
+        while True:
+            if (tick := peek()) != self._tick:
+                if tick == math.inf:
+                    return
+                self._tick, self.time = tick, pending.pop(tick)  # type: ignore[assignment]
+            step()
+            if self.time >= until:
+                return

@@ -1,89 +1,127 @@
-"""The customers' orders and the finished stock that serves them."""
+"""The customers' orders: they fall due, are served, and are cancelled or given up."""
 
-from typing import TYPE_CHECKING, Literal
+from collections import deque
+from collections.abc import Callable, Mapping
 
-from relot.sim.engine.clock import DUE, EXPIRY, Steps
+import simpy
 
-if TYPE_CHECKING:
-    from relot.sim.engine.world import World
+from relot.sim.engine.clock import DUE, EXPIRY, Clock
+from relot.sim.engine.planner import Planner
+from relot.sim.engine.stock import Claim, Stock
+from relot.sim.model.log import Log
+from relot.sim.model.network import Network
+from relot.sim.model.plan import Id, Order
+from relot.sim.model.policy import PlantNews
 
 
-class CustomerProcess:
-    """One order a cycle, served oldest first whenever a run ends or an order falls due."""
+class OpenOrder(Claim):
+    """An order with units that are neither delivered nor cancelled."""
 
-    def __init__(self, world: "World") -> None:
-        self.world, self.clock, self.chain = world, world.clock, world.chain
-        self.lot = world.chain.ideal.lot_size
-        self.finished = world.chain.manufacturer.finished_safety_stock
-        self.oldest = world.first_cycle  # the earliest order that is not settled
-        self.last_due = world.first_cycle - 1
-        self.cancelled: dict[int, float] = {}
-        self._unfilled: dict[int, float] = {}  # only for orders that are partly settled
-        self.clock.start(self.order())
-        if world.chain.demand.patience is not None:
-            self.clock.start(self.give_up(world.chain.demand.patience))
+    __slots__ = ("is_due", "order", "unfilled")
 
-    def order(self) -> Steps:
-        """Let each order fall due in its turn."""
-        world, chain = self.world, self.chain
-        while True:
-            cycle = self.last_due + 1
-            due = chain.due(cycle)
-            yield self.clock.at(due, DUE)
-            self.last_due = cycle
-            world.log((chain.cycle_start(cycle), due, "customers", "order", cycle, self.lot, ""))
-            if self.oldest <= cycle:
-                self._serve()
-            world.check_end()
+    order: Order
+    unfilled: float
+    is_due: bool
 
-    def give_up(self, patience: float) -> Steps:
-        """Turn what is still owed after ``patience`` into lost sales."""
-        cycle = self.world.first_cycle
-        while True:
-            yield self.clock.at(self.chain.due(cycle) + patience, EXPIRY)
-            if (units := self.unfilled(cycle)) > 0:
-                self.drop(cycle, units, "expire")
-                self.world.planner.tell("expired", cycle, lost=units)
-            cycle += 1
 
-    def unfilled(self, cycle: int) -> float:
-        """What is neither delivered nor cancelled of an order."""
-        return 0.0 if cycle < self.oldest else self._unfilled.get(cycle, self.lot)
+class Customers:
+    """Hands each order the units that are dealt to it, as they come but not before it is due."""
 
-    def stock_up(self, quantity: float) -> None:
-        """Add a finished lot to the stock."""
-        self.finished += quantity
-        self._serve()
+    def __init__(
+        self,
+        clock: Clock,
+        log: Log,
+        network: Network,
+        stocks: Mapping[str, Stock],
+        planner: Planner,
+        more: Callable[[], None] | None,
+    ) -> None:
+        self.clock, self.log, self.network, self.stocks = clock, log, network, stocks
+        self.planner, self._more = planner, more
+        self.open: dict[Id, OpenOrder] = {}
+        self.cancelled: dict[Id, float] = {}
+        self._early: dict[Stock, deque[OpenOrder]] = {}  # not yet due, but opening sooner
+        self._not_due = 0
 
-    def drop(self, cycle: int, units: float, kind: Literal["cancel", "expire"]) -> None:
-        """Take units off an order for good."""
-        now, rest = self.clock.now, self.unfilled(cycle) - units
-        self.cancelled[cycle] = self.cancelled.get(cycle, 0.0) + units
-        self._unfilled[cycle] = rest if rest > self.chain.unit_tolerance else 0.0
-        self.world.log((now, now, "customers", kind, cycle, units, ""))
-        self._pass_settled()
+    def take(self, order: Order, unfilled: float) -> OpenOrder:
+        """Enter an order. It gets no stock until it is queued."""
+        stock = self.stocks[self.network.stock(order.item, order.site)]
+        claim = OpenOrder(order.id, stock, 1.0, self._serve_due)
+        claim.order, claim.unfilled, claim.is_due = order, unfilled, False
+        if order.cancelled:
+            self.cancelled[order.id] = order.cancelled
+        if unfilled > 0:
+            self.open[order.id] = claim
+        if order.opens is not None:
+            if stock not in self._early:
+                self._early[stock], stock.refilled = deque(), self._serve_early
+            self._early[stock].append(claim)
+        self._not_due += 1
+        self.clock.at(order.due, DUE, claim).callbacks.append(self._fall_due)
+        return claim
 
-    def _serve(self) -> None:
-        now, slack = self.clock.now, self.world.slack
-        newest = self.chain.cycle_at(now)
-        while self.oldest <= newest:
-            cycle = self.oldest
-            units = self._unfilled.get(cycle, self.lot)
-            if units <= self.finished + slack:
-                self.finished = max(0.0, self.finished - units)
-                self._unfilled[cycle] = 0.0
-            elif self.finished > slack:
-                self._unfilled[cycle], units = units - self.finished, self.finished
-                self.finished = 0.0
-            else:
-                return
-            # A run that ends as the next order opens serves it early, which affects its cycle.
-            if cycle > self.world.last_cycle:
-                self.world.last_cycle = cycle
-            self.world.log((now, now, "customers", "delivery", cycle, units, ""))
-            self._pass_settled()
+    def queue(self, order: Order) -> None:
+        """Cancel what a new plan cancels of an order, and queue it for the rest."""
+        if (claim := self.open.get(order.id)) is None:
+            return
+        claim.held = 0.0
+        if (units := order.cancelled - self.cancelled.get(order.id, 0.0)) > 0:
+            self._drop(claim, units, "cancel")
+        claim.stock.join(claim, claim.unfilled)
+        self._serve_due(claim)
 
-    def _pass_settled(self) -> None:
-        while self._unfilled.get(self.oldest) == 0:
-            del self._unfilled[self.oldest]
-            self.oldest += 1
+    def _fall_due(self, event: simpy.Event) -> None:
+        claim: OpenOrder = event.value  # type: ignore[assignment]
+        order, claim.is_due = claim.order, True
+        opens = order.due
+        if order.opens is not None:
+            opens = order.opens
+            self._early[claim.stock].remove(claim)
+        self.log((opens, order.due, claim.stock.key, "order", order.id, order.quantity, ""))
+        if claim.held:
+            self._serve(claim)
+        if claim.unfilled and order.patience is not None:
+            deadline = max(order.due, 0.0) + order.patience
+            self.clock.at(deadline, EXPIRY, claim).callbacks.append(self._give_up)
+        self._not_due -= 1
+        if not self._not_due and self._more:
+            self._more()
+
+    def _give_up(self, event: simpy.Event) -> None:
+        claim: OpenOrder = event.value  # type: ignore[assignment]
+        if (units := claim.unfilled) > 0:
+            claim.lack = 0.0
+            self._drop(claim, units, "expire")
+            self.planner.tell(PlantNews("expired", claim.id, units))
+
+    def _serve_due(self, claim: OpenOrder) -> None:
+        if claim.is_due and claim.held:
+            self._serve(claim)
+
+    def _serve_early(self, stock: Stock) -> None:
+        now = self.clock.time + self.clock.instant
+        for claim in self._early[stock]:
+            if claim.order.opens > now:  # type: ignore[operator]
+                break
+            if claim.held:
+                self._serve(claim)
+
+    def _serve(self, claim: OpenOrder) -> None:
+        units = claim.held if claim.lack else claim.unfilled
+        claim.stock.take(claim, units)
+        claim.held = 0.0
+        self._settle(claim, units, claim.unfilled - units, "delivery")
+
+    def _drop(self, claim: OpenOrder, units: float, kind: str) -> None:
+        self.cancelled[claim.id] = self.cancelled.get(claim.id, 0.0) + units
+        rest = claim.unfilled - units
+        self._settle(claim, units, rest if rest > claim.stock.slack / 2 else 0.0, kind)
+
+    def _settle(self, claim: OpenOrder, units: float, rest: float, kind: str) -> None:
+        """Log units that leave an order. The record spans the time for which they were owed."""
+        now, due = self.clock.time, claim.order.due
+        owed = due if now - due > self.clock.instant else now
+        self.log((owed, now, claim.stock.key, kind, claim.id, units, claim.giver))
+        claim.unfilled = rest
+        if not rest:
+            del self.open[claim.id]

@@ -1,178 +1,94 @@
-"""One stretch of simulation, from a chain at rest until it is at rest again."""
+"""One simulation: the processes of a network, started from a position and given a plan."""
 
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable
 
-from relot.sim.chain import Chain
-from relot.sim.disruption import Closure, Disruption
 from relot.sim.engine.clock import Clock
-from relot.sim.engine.customers import CustomerProcess
-from relot.sim.engine.disruptions import Agenda, DisruptionProcess
-from relot.sim.engine.link import LinkProcess
-from relot.sim.engine.manufacturer import ManufacturerProcess
-from relot.sim.engine.planner import PlannerProcess, Replan
-from relot.sim.engine.supplier import SupplierProcess
-from relot.sim.errors import LimitError, bad_value
-from relot.sim.limits import MAX_RECOVERY_CYCLES
-from relot.sim.log import Record
-from relot.sim.plan import Plan
-from relot.sim.state import PolicyLike, State, policy_name
-
-
-class Episode(NamedTuple):
-    """The log of consecutive whole cycles, and the material left in the store after them."""
-
-    first_cycle: int
-    last_cycle: int
-    records: list[Record]
-    replans: list[Replan]
-    material: float
+from relot.sim.engine.customers import Customers
+from relot.sim.engine.disruptions import Disruptions, Trouble
+from relot.sim.engine.line import LineProcess
+from relot.sim.engine.planner import Planner, Replanning
+from relot.sim.engine.shipping import Shipping
+from relot.sim.engine.stock import Stock
+from relot.sim.model.log import Record
+from relot.sim.model.plan import Job, PlantPlan, Shipment
+from relot.sim.model.position import Position
 
 
 class World:
-    """Holds the processes together, and decides when the chain has come to rest."""
+    """Holds the processes together.
+
+    ``replan`` is called with the news of an instant, and answers through `adopt`. A plan that never
+    ends passes ``more``, which is called to `add` rows whenever a line or the customers run out.
+    """
 
     def __init__(
         self,
-        chain: Chain,
-        agenda: Agenda,
-        policy: PolicyLike,
-        first_cycle: int,
-        last_cycle: int,
-        material: float,
-        *,
-        skip: bool,
+        position: Position,
+        trouble: Trouble,
+        replan: Replanning | None = None,
+        more: Callable[[], None] | None = None,
     ) -> None:
-        self.chain, self.agenda = chain, agenda
-        self.first_cycle = first_cycle
-        self.last_cycle = last_cycle  # grows to the last cycle planned or affected
-        self.keep_replans = not skip
-        # Twice what a plan may be off by, so that an accepted plan never leaves a run starving.
-        self.slack = 2 * chain.unit_tolerance
-        self._skip, self._last_trouble = skip, last_cycle
-        self._error: BaseException | None = None
-        self._running = True
-        self._records: list[Record] = []
-        self.log = self._records.append
+        timetable = trouble.timetable
+        self.network = network = timetable.network
+        self.records: list[Record] = []
+        self.clock = clock = Clock(position.time, network.instant)
+        log, levels = self.records.append, position.stocks
+        self.stocks = stocks = {
+            key: Stock(key, levels.get(key, 0.0), item.scale) for key, item in network.items.items()
+        }
+        self.planner = Planner(clock, replan)
+        self.disruptions = Disruptions(clock, log, trouble, self.planner)
+        self.shipping = Shipping(clock, log, stocks, self.disruptions)
+        self.customers = Customers(clock, log, network, stocks, self.planner, more)
+        self.lines = {
+            name: LineProcess(name, clock, log, timetable, stocks, more) for name in network.lines
+        }
+        for name, underway in position.underway.items():
+            line = self.lines[name]
+            line.job, line.made, line.ready = underway
+        for goods in position.in_transit:
+            self.shipping.resume(goods)
+        for order, unfilled in position.owed:
+            self.customers.take(order, unfilled)
 
-        start, stock = chain.cycle_start(first_cycle), chain.manufacturer.finished_safety_stock
-        for kind, level in (("opening_material", material), ("opening_finished", stock)):
-            if level:
-                self.log((start, start, "manufacturer", kind, first_cycle, level, ""))  # type: ignore[arg-type]
-        self.clock = Clock(chain.departure(first_cycle - 2), chain.time_tolerance)
-        world: Any = self  # mypy knows this module under two names, and so this class too
-        self.supplier = SupplierProcess(world)
-        self.link = LinkProcess(world)
-        self.manufacturer = ManufacturerProcess(world, material)
-        self.customers = CustomerProcess(world)
-        self.disruptions = DisruptionProcess(world, agenda)
-        self.planner = PlannerProcess(world, _decider(policy), policy_name(policy))
+    def adopt(self, plan: PlantPlan) -> None:
+        """Follow a plan of the rows that are not yet past, and deal every stock anew."""
+        for stock in self.stocks.values():
+            stock.reopen()
+        self.shipping.unsent.clear()
+        lines, recipes = self.lines, self.network.recipes
+        jobs: dict[str, dict[object, Job]] = {name: {} for name in lines}
+        for job in plan.jobs:
+            jobs[recipes[job.recipe].line][job.id] = job
+        kept = {name: line.clear(jobs[name]) for name, line in lines.items()}
+        for row in plan.queue():
+            if isinstance(row, Job):
+                name = recipes[row.recipe].line
+                if kept[name] == row.id:
+                    lines[name].keep()
+                elif row.quantity > 0:
+                    lines[name].add(row)
+            elif not isinstance(row, Shipment):
+                self.customers.queue(row)
+            elif row.quantity > 0:
+                self.shipping.add(row)
+        for line in lines.values():
+            line.wake()
 
-    def run(self) -> Episode:
-        """Simulate until the chain is at rest. A world runs once."""
-        step = self.clock.step
-        while self._running:
-            step()
-        if self._error is not None:
-            raise self._error
-        last = self.last_cycle
-        # The supplier works ahead, on cycles that are no part of this episode.
-        records = [record for record in self._records if record[4] <= last]
-        # The next cycle's shipment can arrive in the very instant in which this episode ends.
-        early = self.link.last_delivered[1] if self.link.last_delivered[0] > last else 0.0
-        material = max(0.0, self.manufacturer.material - early)
-        episode = Episode(self.first_cycle, last, records, self.planner.replans, material)
-        # Left to the garbage collector, the worlds of a long run would pile up.
-        self.clock.dismantle()
-        vars(self).clear()
-        return episode
+    def levels(self) -> dict[str, float]:
+        """Each stock's level now, after what the runs under way have used."""
+        levels = {key: stock.level for key, stock in self.stocks.items()}
+        for line in self.lines.values():
+            if line.claims and (output := line.stretch_so_far()):
+                for claim in line.claims:
+                    key = claim.stock.key
+                    levels[key] = max(0.0, levels[key] - claim.per_unit * output)
+        return levels
 
-    def disturb(self, time: float) -> None:
-        """Count every cycle that starts before ``time`` as affected."""
-        if time > self.last_cycle * self.chain.ideal.cycle + self.clock.tolerance:
-            self.last_cycle = max(self.last_cycle, self.chain.last_cycle_before(time))
-
-    def trouble_in(self, cycle: int) -> None:
-        """Note that a disruption or a closure reaches this cycle."""
-        self._last_trouble = max(self._last_trouble, cycle)
-        self.last_cycle = max(self.last_cycle, cycle)
-
-    def fail(self, error: BaseException) -> None:
-        """Stop, and have `run` raise the error as it is. SimPy would raise a copy."""
-        self._error, self._running = self._error or error, False
-
-    def check_end(self) -> None:
-        """Stop if all affected cycles are done with and no trouble is near."""
-        last, last_due = self.last_cycle, self.customers.last_due
-        if last_due > self._last_trouble + MAX_RECOVERY_CYCLES:
-            self.fail(
-                LimitError(
-                    f"the chain is still off its calendar {MAX_RECOVERY_CYCLES:,} cycles after "
-                    "the last disruption, which is the limit; it has too little idle time to "
-                    "catch up, so raise the rates, shorten the delay or cancel orders"
-                )
-            )
-        if last_due < last or not self._done_with(last):
-            return
-        self.disruptions.pass_skipped(last)
-        upcoming = self.agenda.next_cycle()
-        if upcoming is not None and (upcoming <= last or not self._skip):
-            self.trouble_in(max(upcoming, last + 1))
-        else:
-            self._running = False
-
-    def _done_with(self, cycle: int) -> bool:
-        on_the_way = self.link.on_the_way
-        return (
-            self.manufacturer.next_run() > cycle
-            and self.supplier.next_run() > cycle
-            and not (on_the_way and on_the_way[0].cycle <= cycle)
-            and self.customers.oldest > cycle
-            and not self.planner.news
-        )
-
-
-def _decider(policy: PolicyLike) -> Callable[[State], Plan]:
-    if isinstance(policy, type):
-        raise bad_value("policy", policy.__name__, f"pass an instance: {policy.__name__}()")
-    decide: Callable[[State], Plan] = getattr(policy, "plan", policy)  # type: ignore[arg-type]
-    if not callable(decide):
-        raise bad_value(
-            "policy",
-            policy,
-            "pass an object with a plan(state) method or a function; "
-            "relot.policies.make_policy turns a name into one",
-        )
-    return decide
-
-
-def whole_run(
-    chain: Chain,
-    disruptions: Iterable[Disruption],
-    closures: Iterable[Closure],
-    policy: PolicyLike,
-    cycles: int,
-) -> Episode:
-    """Simulate every cycle from the first, and at least ``cycles`` of them."""
-    agenda, material = (
-        Agenda(chain, disruptions, closures),
-        chain.manufacturer.material_safety_stock,
-    )
-    return World(chain, agenda, policy, 1, cycles, material, skip=False).run()
-
-
-def episodes(
-    chain: Chain,
-    disruptions: Iterable[Disruption],
-    closures: Iterable[Closure],
-    policy: PolicyLike,
-) -> Iterator[Episode]:
-    """Simulate only the stretches in which the chain is not at rest."""
-    agenda, material = (
-        Agenda(chain, disruptions, closures),
-        chain.manufacturer.material_safety_stock,
-    )
-    while (first := agenda.next_cycle()) is not None:
-        episode = World(chain, agenda, policy, first, first, material, skip=True).run()
-        material = episode.material
-        yield episode
+    def dismantle(self) -> None:
+        """Free everything now. Left to the garbage collector, a long run's worlds would pile up."""
+        for line in self.lines.values():
+            line.stop()
+        parts = (self.clock, self.planner, self.disruptions, self.shipping, self.customers, self)
+        for part in (*self.lines.values(), *self.stocks.values(), *parts):
+            vars(part).clear()

@@ -5,7 +5,7 @@ import pytest
 
 from relot.policies import CatchUp, Paper, Wait
 from relot.sim import Closure, Disruption, Plan, PlanError, simulate
-from relot.sim.lookahead import look_ahead
+from relot.sim.chain.lookahead import look_ahead
 from support import (
     PAPER,
     TOY,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import cast
 
 from relot.sim.chain import Chain
+from relot.sim.chain.log import Event
 from relot.sim.charts.shapes import (
     Band,
     Bar,
@@ -19,7 +20,6 @@ from relot.sim.charts.shapes import (
 from relot.sim.charts.story import Story
 from relot.sim.charts.wording import length
 from relot.sim.limits import DAYS_PER_YEAR as YEAR
-from relot.sim.log import Event
 
 NOTE = 12.0  # the height of a line of labels
 ROW = 31.0  # a bar, its outline and a line of labels

@@ -3,6 +3,7 @@
 from functools import cached_property
 from math import fsum
 
+from relot.sim.chain.log import Event
 from relot.sim.charts.labels import text_size
 from relot.sim.charts.lanes.lane import Lane
 from relot.sim.charts.shapes import (
@@ -11,7 +12,6 @@ from relot.sim.charts.shapes import (
 )
 from relot.sim.charts.wording import amount, length
 from relot.sim.limits import DAYS_PER_YEAR as YEAR
-from relot.sim.log import Event
 
 
 class OrderLane(Lane):

@@ -3,13 +3,13 @@
 from math import fsum
 from typing import Literal
 
+from relot.sim.chain.log import Event
 from relot.sim.charts.lanes.lane import NOTE, Lane
 from relot.sim.charts.shapes import (
     Band,
 )
 from relot.sim.charts.wording import amount, brief_amount, length
 from relot.sim.limits import DAYS_PER_YEAR as YEAR
-from relot.sim.log import Event
 
 
 class StageLane(Lane):

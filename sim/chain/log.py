@@ -1,7 +1,11 @@
-"""The event log: one flat list of records, from which every cost, table and chart is derived."""
+"""The log in the chain's words: its stages and cycles."""
 
-from collections.abc import Iterator, Sequence
-from typing import Literal, NamedTuple, overload
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Literal, NamedTuple, overload
+
+from relot.sim.chain.network import FINISHED, STORE
+from relot.sim.chain.parts import Chain
+from relot.sim.model.log import Record
 
 Actor = Literal["supplier", "link", "manufacturer", "customers", "planner"]
 Kind = Literal[
@@ -41,28 +45,33 @@ class Event(NamedTuple):
     note: str
 
 
-Record = tuple[float, float, Actor, Kind, int, float, str]
-"""An event as the processes write it. A bare tuple costs a fraction of a named one."""
+def chain_events(chain: Chain, records: Iterable[Record]) -> Iterator[Record]:
+    """The engine's records with the fields of an `Event`."""
+    for start, end, actor, kind, cycle, quantity, note in records:
+        if kind == "opening":
+            actor, kind = "manufacturer", f"opening_{'material' if actor == STORE else 'finished'}"
+        elif actor == FINISHED:
+            actor, start = "customers", start if kind == "order" else end
+        elif kind == "held":
+            actor = "supplier"
+        elif kind == "closure":
+            cycle = max(1, chain.cycle_at(start))
+        elif kind == "dispatch" or (kind == "finish" and not quantity):
+            continue
+        yield start, end, actor, kind, cycle, quantity, note if kind == "replan" else ""
 
 
 class EventLog(Sequence[Event]):
     """The events of a simulation, in order of their start."""
 
-    def __init__(self, records: list[Record]) -> None:
-        self._records = records
-        self._sorted = False
-
-    def _in_order(self) -> list[Record]:
-        if not self._sorted:
-            self._records.sort(key=lambda record: record[0])
-            self._sorted = True
-        return self._records
+    def __init__(self, records: Iterable[Record]) -> None:
+        self._records: list[Any] = sorted(records, key=lambda record: record[0])
 
     def __len__(self) -> int:
         return len(self._records)
 
     def __iter__(self) -> Iterator[Event]:
-        return map(Event._make, self._in_order())
+        return map(Event._make, self._records)
 
     @overload
     def __getitem__(self, index: int) -> Event: ...
@@ -70,8 +79,8 @@ class EventLog(Sequence[Event]):
     def __getitem__(self, index: slice) -> list[Event]: ...
     def __getitem__(self, index: int | slice) -> Event | list[Event]:
         if isinstance(index, slice):
-            return [Event._make(record) for record in self._in_order()[index]]
-        return Event._make(self._in_order()[index])
+            return [Event._make(record) for record in self._records[index]]
+        return Event._make(self._records[index])
 
     def __repr__(self) -> str:
         return f"<EventLog of {len(self):,} events>"
@@ -80,6 +89,6 @@ class EventLog(Sequence[Event]):
         """The events of these kinds (of any kind, if none is named), and of one actor if given."""
         return [
             Event._make(record)
-            for record in self._in_order()
+            for record in self._records
             if (not kinds or record[3] in kinds) and actor in (None, record[2])
         ]

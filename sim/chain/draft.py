@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
+from relot.sim.chain.plan import Plan
+from relot.sim.chain.rules import material_gap, output_gap
+from relot.sim.chain.state import RunState, State
 from relot.sim.errors import LimitError
 from relot.sim.limits import MAX_RECOVERY_CYCLES
-from relot.sim.plan import Plan
-from relot.sim.rules import material_gap, output_gap
-from relot.sim.state import RunState, State
 
 
 class Draft:

@@ -2,14 +2,14 @@
 
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from math import fsum
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from relot.sim.chain import Chain
-from relot.sim.engine.planner import Replan
-from relot.sim.engine.world import Episode
-from relot.sim.ledger import STAGE_COSTS, Costs, Ledger, Service, Totals, extra_cost
-from relot.sim.log import Event, EventLog
+from relot.sim.accounts.costs import Costs, Service, extra_cost
+from relot.sim.chain.cycles import Cycles, Totals
+from relot.sim.chain.episode import Episode, Replan
+from relot.sim.chain.log import Event, EventLog, chain_events
+from relot.sim.chain.network import FINISHED, MANUFACTURER, SUPPLIER
+from relot.sim.chain.parts import Chain
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,15 +53,23 @@ class Result:
         self.policy = policy
         self.cycles = episode.last_cycle
         self.replans: tuple[Replan, ...] = tuple(episode.replans)
-        self._ledger = Ledger(chain, episode.records, 1, episode.last_cycle)
-        self.log = EventLog(episode.records)
+        self._records = episode.records
         totals = Totals(chain)
-        totals.add(self._ledger)
+        self._lines = totals.add(episode.records, 1, self.cycles)
+        self._cycles = Cycles(chain, episode.records, 1, self.cycles)
+        off = enumerate(self._cycles.off_calendar(), 1)
+        self.cycles_off_calendar = [cycle for cycle, differs in off if differs]
+        """The cycles in which a lot, a time or an order differs from the ideal plan."""
+        totals.cycles_off_calendar = len(self.cycles_off_calendar)
         self.costs = totals.costs
         self.service = totals.service
-        self.backorder_by_lot = self._ledger.backorder_by_lot
+        self.stage_costs: dict[str, dict[str, float]] = {}
+        """For each stage, the costs that it bears by kind."""
+        for (stage, kind), cost in totals.stage_costs.items():
+            self.stage_costs.setdefault(stage, {})[kind] = cost
+        self.backorder_by_lot = self._cycles.backorder_by_lot
         """The paper's measure, B Σ Y_i max(0, finish_i - due_i). It is not part of the total."""
-        self.back_on_calendar = totals.last_off_calendar + 1
+        self.back_on_calendar = max(self.cycles_off_calendar, default=0) + 1
         """The cycle from which everything runs as in the ideal plan."""
 
     def __repr__(self) -> str:
@@ -71,46 +79,40 @@ class Result:
         )
 
     @cached_property
+    def log(self) -> EventLog:
+        """Every event, in order of its start."""
+        return EventLog(chain_events(self.chain, self._records))
+
+    @cached_property
     def lots(self) -> tuple[Lot, ...]:
         """One entry a cycle, from cycle 1."""
-        ledger, cycles = self._ledger, range(1, self.cycles + 1)
-        starts: dict[int, float] = {}
+        each, cycles, waits = self._cycles, range(1, self.cycles + 1), [0.0] * self.cycles
+        starts: dict[str, dict[int, float]] = {SUPPLIER: {}, MANUFACTURER: {}}
         departures: dict[int, float] = {}
-        for event in self.log.select("run", "finish", "held", actor="supplier"):
-            if ledger.supplied[event.cycle - 1]:
-                starts.setdefault(event.cycle, event.start)
-                departures[event.cycle] = max(event.end, departures.get(event.cycle, event.end))
+        for start, end, actor, kind, cycle, _, _ in self._records:
+            if kind == "run" and (actor == MANUFACTURER or each.supplied[cycle - 1]):
+                starts[actor].setdefault(cycle, start)
+            elif kind == "transit":
+                departures[cycle] = start
+            elif actor == FINISHED and kind == "delivery":
+                waits[cycle - 1] = end - start
         return tuple(
             map(
                 Lot,
                 cycles,
-                ledger.supplied,
-                ledger.made,
-                ledger.cancelled,
-                ledger.start,
-                ledger.finish,
+                each.supplied,
+                each.made,
+                each.cancelled,
+                map(starts[MANUFACTURER].get, cycles),
+                each.finish,
                 map(self.chain.due, cycles),
-                ledger.received,
-                ledger.arrival,
-                ledger.wait,
-                map(starts.get, cycles),
+                each.received,
+                each.arrival,
+                waits,
+                map(starts[SUPPLIER].get, cycles),
                 map(departures.get, cycles),
             )
         )
-
-    @property
-    def cycles_off_calendar(self) -> list[int]:
-        """The cycles in which a lot, a time or an order differs from the ideal plan."""
-        return [cycle for cycle, off in enumerate(self._ledger.off_calendar, 1) if off]
-
-    @property
-    def stage_costs(self) -> dict[str, dict[str, float]]:
-        """For each stage, the costs that it bears by kind."""
-        stages: dict[str, dict[str, float]] = {}
-        for name, (stage, kind) in STAGE_COSTS.items():
-            costs = stages.setdefault(stage, {})
-            costs[kind] = costs.get(kind, 0.0) + fsum(self._ledger.lines[name])
-        return stages
 
     def lots_table(self) -> "pd.DataFrame":
         """`lots` as a table."""
@@ -137,7 +139,7 @@ class Result:
         """One row a cycle and one column a line of the ledger."""
         import pandas as pd
 
-        table = pd.DataFrame(self._ledger.lines, index=range(1, self.cycles + 1))
+        table = pd.DataFrame(self._lines, index=range(1, self.cycles + 1))
         total = table.sum(axis=1)
         extra = [extra_cost(cost, self.chain.ideal.cycle_cost) for cost in total]
         return table.assign(total=total, extra=extra).rename_axis("cycle").reset_index()

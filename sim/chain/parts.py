@@ -5,12 +5,11 @@ Times are in years of 365 days, and rates and holding costs are per year.
 
 import math
 from dataclasses import dataclass, field
-from typing import ClassVar, Literal, get_args
+from typing import ClassVar, get_args
 
 from relot.sim.errors import InputError, bad_value, checked_number, suggestion
 from relot.sim.limits import DAYS_PER_YEAR, TOLERANCE
-
-Notice = Literal["departure", "due", "arrival"]
+from relot.sim.model.network import Notice, unspoiled
 
 MAX_LEAD_CYCLES = 1_000
 
@@ -108,9 +107,7 @@ class Link:
 
     def unspoiled(self, delay: float) -> float:
         """The share of a shipment that is still good after a delay."""
-        if delay <= 0 or not self.spoilage:
-            return 1.0
-        return math.exp(math.log1p(-self.spoilage) * delay * DAYS_PER_YEAR)
+        return unspoiled(self.spoilage, delay)
 
 
 @dataclass(frozen=True)

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterable
 
-from relot.sim.chain import Chain
-from relot.sim.disruption import Closure, Disruption
-from relot.sim.engine.world import episodes, whole_run
+from relot.sim.chain.agenda import Agenda
+from relot.sim.chain.cycles import Cycles, Totals
+from relot.sim.chain.episode import Episode
+from relot.sim.chain.parts import Chain
+from relot.sim.chain.result import Result, Summary
+from relot.sim.chain.state import PolicyLike
 from relot.sim.errors import checked_count
-from relot.sim.ledger import Ledger, Totals
 from relot.sim.limits import MAX_CYCLES
-from relot.sim.result import Result, Summary
-from relot.sim.state import PolicyLike, policy_name
+from relot.sim.model.policy import Adviser
+from relot.sim.model.trouble import Closure, Disruption
 
 
 def simulate(
@@ -23,7 +25,10 @@ def simulate(
     """Simulate event by event until the chain has recovered, and for at least ``cycles`` cycles."""
     cycles = checked_count("cycles", cycles, most=MAX_CYCLES)
     in_order = sorted(disruptions, key=lambda disruption: disruption.shipment)
-    return Result(chain, policy_name(policy), whole_run(chain, in_order, closures, policy, cycles))
+    agenda, adviser = Agenda(chain, in_order, closures), Adviser(policy)
+    material = chain.manufacturer.material_safety_stock
+    episode = Episode(chain, agenda, adviser, (1, cycles), material, skip=False)
+    return Result(chain, adviser.name, episode)
 
 
 def summarize(
@@ -41,9 +46,12 @@ def summarize(
     """
     cycles = checked_count("cycles", cycles, most=MAX_CYCLES)
     totals, material = Totals(chain), chain.manufacturer.material_safety_stock
-    for episode in episodes(chain, disruptions, closures, policy):
-        totals.add_rest(episode.first_cycle - 1 - totals.cycles, material)
-        totals.add(Ledger(chain, episode.records, episode.first_cycle, episode.last_cycle))
-        material = episode.material
+    agenda, adviser = Agenda(chain, disruptions, closures), Adviser(policy)
+    while (first := agenda.next_cycle()) is not None:
+        totals.add_rest(first - 1 - totals.cycles, material)
+        episode = Episode(chain, agenda, adviser, (first, first), material, skip=True)
+        played, material = (episode.records, first, episode.last_cycle), episode.material
+        totals.add(*played)
+        totals.cycles_off_calendar += sum(Cycles(chain, *played).off_calendar())
     totals.add_rest(max(0, cycles - totals.cycles), material)
     return Summary(totals.cycles, totals.costs, totals.service)

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from numbers import Integral, Real
+from numbers import Integral
 
+from relot.sim.chain.plan import Plan
+from relot.sim.chain.state import RunState, State
 from relot.sim.errors import PlanError, shown
 from relot.sim.limits import MAX_RECOVERY_CYCLES
-from relot.sim.plan import Plan
-from relot.sim.state import CycleState, RunState, State
+from relot.sim.model.rules import cancellation, covered, finite, run_quantity
 
 _COLUMNS = ("supplier_quantities", "quantities", "cancelled")
 
@@ -44,9 +45,10 @@ def check_plan(state: State, plan: Plan) -> Plan:
                 _nearest(cycle.manufacturer, ideal.lot_size),
                 cycle.cancelled,
             )
-        supplied.append(_run(number, "supplier", cycle.supplier, asked[0], material_tolerance))
-        made.append(_run(number, "manufacturer", cycle.manufacturer, asked[1], tolerance))
-        cancelled.append(_cancellation(cycle, asked[2], tolerance))
+        row = f"cycle {number}"
+        supplied.append(_run(row, "the supplier", cycle.supplier, asked[0], material_tolerance))
+        made.append(_run(row, "the manufacturer", cycle.manufacturer, asked[1], tolerance))
+        cancelled.append(cancellation(row, asked[2], cycle.cancelled, cycle.unfilled, tolerance))
     whole = Plan(
         state.first_cycle, tuple(supplied), tuple(made), tuple(cancelled), plan.note, plan.details
     )
@@ -87,13 +89,8 @@ def _columns(plan: Plan) -> list[list[float]]:
         values = getattr(plan, name)
         if not hasattr(values, "__len__"):
             raise PlanError(f"{name} = {shown(values)}: give a list with one number a cycle")
-        for number, value in enumerate(values, plan.first_cycle):
-            if not ((type(value) is float or isinstance(value, Real)) and math.isfinite(value)):
-                raise PlanError(
-                    f"cycle {number}: {name} holds {shown(value)}; "
-                    "every quantity must be a finite number"
-                )
-        columns.append([float(value) for value in values])
+        numbered = enumerate(values, plan.first_cycle)
+        columns.append([finite(f"cycle {number}", name, value) for number, value in numbered])
     if not len(columns[0]) == len(columns[1]) == len(columns[2]):
         lengths = ", ".join(f"{n} has {len(c)}" for n, c in zip(_COLUMNS, columns, strict=True))
         raise PlanError(f"cycle {plan.first_cycle}: give lists of one length ({lengths})")
@@ -104,56 +101,20 @@ def _nearest(run: RunState, quantity: float) -> float:
     return run.quantity if run.status == "done" else max(quantity, run.made)
 
 
-def _run(cycle: int, stage: str, run: RunState, quantity: float, tolerance: float) -> float:
-    if quantity < -tolerance:
-        raise PlanError(
-            f"cycle {cycle}: the {stage}'s lot is {quantity:,.10g}; no quantity may be negative"
-        )
-    if abs(quantity - run.quantity) <= (tolerance if run.status == "done" else 0):
-        return run.quantity
-    if run.status == "done":
-        raise PlanError(
-            f"cycle {cycle}: a finished run is fixed; the {stage} made {run.quantity:,.10g}, "
-            f"so give that and not {quantity:,.10g}"
-        )
-    if quantity < run.made - tolerance:
-        raise PlanError(
-            f"cycle {cycle}: a run under way is not cut below what it has made; give the {stage} "
-            f"at least {run.made:,.10g}, not {quantity:,.10g}"
-        )
-    return max(quantity, run.made) if quantity > tolerance else 0.0
-
-
-def _cancellation(cycle: CycleState, cancelled: float, tolerance: float) -> float:
-    most = cycle.cancelled + cycle.unfilled
-    if cancelled < -tolerance:
-        problem = "no quantity may be negative"
-    elif cancelled < cycle.cancelled - tolerance:
-        problem = f"a cancellation is final, so give at least {cycle.cancelled:,.10g}"
-    elif cancelled > most + tolerance:
-        problem = f"only what is undelivered can be cancelled, so give at most {most:,.10g}"
-    else:
-        return min(max(cancelled, cycle.cancelled), most)
-    raise PlanError(f"cycle {cycle.cycle}: cancelled is {cancelled:,.10g}; {problem}")
+def _run(row: str, stage: str, run: RunState, asked: float, tolerance: float) -> float:
+    return run_quantity(row, stage, asked, run.quantity, run.made, run.status == "done", tolerance)
 
 
 def _check_balance(state: State, plan: Plan, last_cycle: int) -> None:
     tolerance = state.chain.unit_tolerance
-    rule = f"cycle {last_cycle}: a plan must balance by its last cycle, but"
+    rule = f"cycle {last_cycle}: a plan must balance by its last cycle"
     gap = output_gap(state, plan.quantities, plan.cancelled)
-    if gap > tolerance:
+    covered(rule, "output", gap, tolerance, "the orders", "make more or cancel more")
+    if gap < -tolerance:  # The calendar never ends, so a surplus would stay for ever.
         raise PlanError(
-            f"{rule} output is {gap:,.6g} units short of the orders and any safety stock; "
-            "make more or cancel more"
-        )
-    if gap < -tolerance:
-        raise PlanError(
-            f"{rule} output is {-gap:,.6g} units above the orders and any safety stock; "
+            f"{rule}, but output is {-gap:,.6g} units above the orders and any safety stock; "
             "make less or cancel less"
         )
     gap = material_gap(state, plan.supplier_quantities, plan.quantities)
-    if gap > tolerance * state.chain.manufacturer.material_per_unit:
-        raise PlanError(
-            f"{rule} material is {gap:,.6g} units short of the runs and any safety stock; "
-            "raise the supplier's lots or make less"
-        )
+    tolerance *= state.chain.manufacturer.material_per_unit
+    covered(rule, "material", gap, tolerance, "the runs", "raise the supplier's lots or make less")

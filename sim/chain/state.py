@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple, Protocol, runtime_checkable
 
-from relot.sim.chain import Chain
-from relot.sim.plan import Plan
+from relot.sim.chain.parts import Chain
+from relot.sim.chain.plan import Plan
 
 RunStatus = Literal["planned", "setup", "running", "done"]
 NewsKind = Literal["disruption", "closure", "overdue", "expired"]
@@ -159,9 +159,3 @@ class Policy(Protocol):
 
 
 PolicyLike = Policy | Callable[[State], Plan]
-
-
-def policy_name(policy: object) -> str:
-    """A policy's ``name`` attribute, or else the name of its function or class."""
-    name = getattr(policy, "name", None) or getattr(policy, "__name__", None)
-    return name if isinstance(name, str) else type(policy).__name__

@@ -1,0 +1,208 @@
+"""A plant with its undisrupted plan, and its simulation under a policy."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+
+from relot.sim.engine.disruptions import Trouble
+from relot.sim.engine.world import World
+from relot.sim.errors import LimitError, PlanError, bad_value, suggestion
+from relot.sim.limits import DAYS_PER_YEAR, MAX_YEARS
+from relot.sim.model.log import Record
+from relot.sim.model.network import Network
+from relot.sim.model.plan import Order, PlantPlan, Shipment
+from relot.sim.model.policy import Adviser, PlantNews
+from relot.sim.model.position import InTransit, Owed, Position, Underway
+from relot.sim.model.timetable import Timetable
+from relot.sim.model.trouble import Closure, Disruption, Outage
+from relot.sim.plant.lookahead import look_ahead, play_out, still_to_do
+from relot.sim.plant.result import PlantResult
+from relot.sim.plant.rules import check_ids, check_plan, check_row, ordered
+from relot.sim.plant.state import PlantPolicyLike, PlantState
+
+Draw = Callable[[Shipment], Sequence[Disruption]]
+
+
+class Plant:
+    """A network with its listed jobs, shipments and orders.
+
+    ``undisrupted`` is the result of ``plan`` if nothing goes wrong, and ``opening`` the state at
+    time 0. If no backorder cost is given anywhere, lateness ``counts_unit_days``.
+    """
+
+    def __init__(self, network: Network, listed: PlantPlan) -> None:
+        check_ids(listed)
+        for row in listed.queue():
+            check_row(network, row)
+        orders = [_with_defaults(network, order) for order in listed.orders]
+        self.counts_unit_days = all(order.backorder_cost is None for order in orders)
+        if self.counts_unit_days:
+            orders = [order._replace(backorder_cost=DAYS_PER_YEAR) for order in orders]
+        jobs = tuple(job for job in listed.jobs if job.quantity > 0)
+        shipments = tuple(shipment for shipment in listed.shipments if shipment.quantity > 0)
+        state = _opening(network, PlantPlan(jobs, shipments, tuple(orders)))
+        self.network, self.plan = network, state.plan
+        self.undisrupted = look_ahead(state, self.plan, check=False)
+        self.opening = replace(state, undisrupted=self.undisrupted)
+
+    def simulate(
+        self,
+        policy: PlantPolicyLike,
+        disruptions: Iterable[Disruption] = (),
+        closures: Iterable[Closure] = (),
+        outages: Iterable[Outage] = (),
+        *,
+        draw: Draw | None = None,
+        review: bool = False,
+    ) -> PlantResult:
+        """Simulate event by event, and ask the policy at each piece of news.
+
+        Trouble is known at time 0 unless it says otherwise. ``draw`` gives further disruptions for
+        each shipment as it leaves, which become known by their source's notice. With ``review``
+        the policy is asked at time 0 even if there is no news.
+        """
+        hits, outages = tuple(disruptions), tuple(outages)
+        closed = [replace(each, known=each.known or 0.0) for each in closures]
+        closed.sort(key=lambda closure: closure.start)
+        self._check_trouble(hits, closed, outages)
+        timetable = Timetable(self.network, closed, outages)
+        trouble = Trouble(timetable, hits, draw, deque(closed), outages)
+        return _Run(self.opening, Adviser(policy), trouble).play(review)
+
+    def _check_trouble(
+        self, hits: Sequence[Disruption], closures: Sequence[Closure], outages: Sequence[Outage]
+    ) -> None:
+        network, sources = self.network, self.network.sources.values()
+        known = {
+            "shipment": {shipment.id for shipment in self.plan.shipments},
+            "lane": {source.lane for source in sources},
+            "supplier": {source.supplier for source in sources},
+            "line": set(network.lines),
+            "site": {i.site for i in network.items.values()}
+            | {x.site for x in network.lines.values()},
+        }
+        for part in (*hits, *closures, *outages):
+            section = type(part).__name__.lower()
+            for field, value in vars(part).items():
+                if field in known and value != "" and value not in known[field]:
+                    cure = suggestion(str(value), sorted(known[field] - {""})[:1000])
+                    raise bad_value(f"{section}.{field}", value, cure)
+                if field in ("delay", "start", "end", "known") and abs(value or 0) > MAX_YEARS:
+                    raise LimitError(
+                        f"{section}.{field} = {value:,.6g} years is past the limit of {MAX_YEARS} "
+                        "years; check its unit"
+                    )
+
+
+def _with_defaults(network: Network, order: Order) -> Order:
+    item = network.items[network.stock(order.item, order.site)]
+    names = ("backorder_cost", "lost_sale_cost", "patience")
+    order = order._replace(**{n: getattr(item, n) for n in names if getattr(order, n) is None})
+    if order.patience is not None and order.lost_sale_cost is None:
+        cure = "units that a customer gives up on are lost sales, so give a lost_sale_cost too"
+        raise bad_value(f"order {order.id}: patience", order.patience, cure)
+    return order._replace(cancelled=0.0, opens=None)
+
+
+def _opening(network: Network, plan: PlantPlan) -> PlantState:
+    """The state at time 0, if nothing goes wrong."""
+    stocks = {key: item.stock for key, item in network.items.items()}
+    past: list[Record] = [(0.0, 0.0, key, "opening", "", x, "") for key, x in stocks.items() if x]
+    underway: dict[str, Underway] = {}
+    for job in plan.jobs:
+        if job.made is not None:
+            line = network.recipes[job.recipe].line
+            if not 0 <= job.made <= job.quantity:
+                raise bad_value(f"job {job.id}: made", job.made, f"give 0 to {job.quantity:,.10g}")
+            if line in underway:
+                cure = f"{underway[line].job.id} is under way on {line} already; give it for one"
+                raise bad_value(f"job {job.id}: made", job.made, cure)
+            underway[line] = Underway(job, job.made, None)
+            past.append((0.0, 0.0, job.recipe, "setup", job.id, 0.0, ""))
+            past.append((0.0, 0.0, job.recipe, "begun", job.id, job.made, ""))
+    in_transit = []
+    for row, source, quantity, leaves, *_ in plan.shipments:
+        if leaves < -network.instant:
+            past.append((leaves, leaves, source, "dispatch", row, quantity, ""))
+            arrival = max(0.0, leaves + network.sources[source].lead_time)
+            in_transit.append(InTransit(row, source, quantity, quantity, leaves, leaves, arrival))
+    owed = [Owed(order, order.quantity) for order in plan.orders if order.quantity > 0]
+    return PlantState(
+        network=network,
+        plan=plan,
+        position=Position(0.0, stocks, underway, in_transit, owed),
+        timetable=Timetable(network),
+        over=frozenset(goods.id for goods in in_transit),
+        past=past,
+        listed=ordered(plan),
+    )
+
+
+class _Run:
+    """One simulation: shows the policy the state at each piece of news, and applies its plan."""
+
+    def __init__(self, opening: PlantState, adviser: Adviser, trouble: Trouble) -> None:
+        self.opening, self.adviser, self.plan = opening, adviser, opening.plan
+        self.replans: list[tuple[PlantState, PlantPlan]] = []
+        self._asking = False
+        self.world = World(opening.position._replace(in_transit=()), trouble, self._replan)
+        self.world.records += opening.past
+
+    def play(self, review: bool) -> PlantResult:
+        world, opening, records = self.world, self.opening, self.world.records
+        # What left before time 0 meets its trouble as any other shipment does.
+        for shipment in sorted(self.plan.shipments, key=lambda shipment: shipment.leaves):
+            if shipment.id in opening.over:
+                world.shipping.send(shipment, shipment.leaves)
+        world.adopt(still_to_do(self.plan, opening.over))
+        if review:
+            world.planner.tell(PlantNews("review", ""))
+        try:
+            play_out(world)
+        except PlanError as error:
+            if self._asking or not self.replans:
+                raise
+            who = self.adviser.who(self.replans[-1][0].time)
+            raise PlanError(f"{who}: plan refused: {error}") from None
+        finally:
+            world.dismantle()
+        usual, name = opening.undisrupted, self.adviser.name
+        return PlantResult(opening.network, self.plan, records, usual, name, self.replans)
+
+    def _replan(self, news: list[PlantNews]) -> None:
+        state, self._asking = self._state(news), True
+        _, self.plan = self.adviser.ask(state, check_plan)
+        self._asking = False
+        now = state.time
+        self.world.records.append((now, now, "planner", "replan", "", 0.0, self.plan.note))
+        self.replans.append((state, self.plan))
+        if self.plan.queue() != state.plan.queue():
+            self.world.adopt(still_to_do(self.plan, state.over))
+
+    def _state(self, news: list[PlantNews]) -> PlantState:
+        world, cancelled = self.world, self.world.customers.cancelled
+        orders = tuple(
+            order
+            if cancelled.get(order.id, 0.0) <= order.cancelled
+            else order._replace(cancelled=cancelled[order.id])
+            for order in self.plan.orders
+        )
+        past, underway = list(world.records), {}
+        for name, line in world.lines.items():
+            if begun := line.underway():
+                underway[name] = begun
+                line.log_stretch(past.append, line.stretch_so_far())
+        timetable, open_orders = world.disruptions.timetable(), world.customers.open
+        owed = [Owed(o, open_orders[o.id].unfilled) for o in orders if o.id in open_orders]
+        in_transit = world.shipping.expected(timetable)
+        return replace(
+            self.opening,
+            plan=PlantPlan(self.plan.jobs, self.plan.shipments, orders),
+            position=Position(world.clock.time, world.levels(), underway, in_transit, owed),
+            timetable=timetable,
+            over=frozenset(r[4] for r in past if r[3] in ("finish", "dispatch") and r[5]),
+            past=past,
+            news=tuple(news),
+            disruptions=tuple(world.disruptions.told.values()),
+            earlier_replans=len(self.replans),
+        )
