@@ -1,14 +1,17 @@
 """A scenario: a chain, what goes wrong in it and the policy that answers."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from os import PathLike, fspath, path
 from pathlib import Path
+from textwrap import indent
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from relot.policies.registry import DEFAULT_POLICY
 from relot.policies.spec import PolicyChoice, PolicySpec, policy_spec
+from relot.scenarios.content import Table
 from relot.scenarios.examples import example_names, example_path
 from relot.scenarios.files.document import Document, edited, normalised, read_document
 from relot.scenarios.files.doubts import TIME_KEYS, doubts
@@ -38,7 +41,6 @@ from relot.sim.errors import InputError, RelotError, bad_value, suggestion
 if TYPE_CHECKING:
     from relot.scenarios.experiments.risks import Risk
     from relot.scenarios.history.section import HistorySource
-    from relot.scenarios.view import Table
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,7 +81,8 @@ class Scenario:
         file = _history_file(document)
         if self.working_folder and file and file != _history_file(self.document):
             document["history"]["file"] = self._typed_path(file, self.working_folder)
-        copy = _checked(document, self.source, self.folder)
+        with _naming(self.source):
+            copy = _built(document, self.source, self.folder)
         outdated = doubts(self.document)
         kept = [warning for warning in self.warnings if warning not in outdated]
         self.inputs.update(copy.inputs)
@@ -116,7 +119,7 @@ class Scenario:
             self.chain, self.disruptions, spec.create(), closures=self.closures, cycles=cycles
         )
 
-    def assumptions(self) -> "Table":
+    def assumptions(self) -> Table:
         """Everything that the scenario assumes, in words."""
         from relot.scenarios.assumptions import assumptions_table
 
@@ -140,26 +143,24 @@ def load_scenario(source: ScenarioLike) -> Scenario:
         near = [str(found) for found in file.parent.glob("*.toml")] if len(name) < 200 else []
         cure = suggestion(name, [*example_names(), *near[:20]])
         raise InputError(f"{name}: no such file or bundled example; {cure}")
-    try:
+    with _naming(name):
         document, encoding = read_document(file)
-    except RelotError as error:
-        raise type(error)(f"{name}: {error}") from None
-    warnings = []
-    if not encoding.lower().startswith("utf") and not str(document).isascii():
-        warnings.append(
-            f"{name} does not say its encoding, and was read as {encoding}. Numbers are not "
-            "affected; if a name looks wrong, save the file as UTF-8."
-        )
-    scenario = _checked(document, name, file.absolute().parent)
+        scenario = _built(document, name, file.absolute().parent)
     scenario.inputs.add(file.absolute())
-    return replace(scenario, warnings=(*warnings, *scenario.warnings))
+    if encoding.lower().startswith("utf") or str(document).isascii():
+        return scenario
+    warning = (
+        f"{name} does not say its encoding, and was read as {encoding}. Numbers are not "
+        "affected; if a name looks wrong, save the file as UTF-8."
+    )
+    return replace(scenario, warnings=(warning, *scenario.warnings))
 
 
 def scenario_from_dict(
     document: Mapping[str, Any], *, folder: str | PathLike[str] = "."
 ) -> Scenario:
     """A scenario from the keys and values of a file. Its paths start at ``folder``."""
-    return _checked(normalised(document), "", Path(folder).absolute())
+    return _built(normalised(document), "", Path(folder).absolute())
 
 
 def scenario_from_chain(
@@ -194,15 +195,15 @@ def _places(name: str | None, folder: Path) -> set[Path]:
     return {folder / path.expanduser(name), folder / name.replace("\\", "/")} if name else set()
 
 
-def _checked(document: Document, source: str, folder: Path) -> Scenario:
+@contextmanager
+def _naming(source: str) -> Iterator[None]:
+    """Put the file's name before each line of an error."""
     try:
-        return _built(document, source, folder)
+        yield
     except RelotError as error:
         if not source:
             raise
-        raise type(error)(
-            "\n".join(f"{source}: {line}" for line in str(error).split("\n"))
-        ) from None
+        raise type(error)(indent(str(error), f"{source}: ")) from None
 
 
 def _built(document: Document, source: str, folder: Path) -> Scenario:

@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from relot.scenarios.view import Table, View
+from relot.scenarios.content import Table, View
 from relot.scenarios.words import printable
 
 TEXT_WIDTH = 100

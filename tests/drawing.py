@@ -1,11 +1,14 @@
 """Simulations to draw, and ways to read a figure back."""
 
+import datetime as dt
 from itertools import combinations
 
 from matplotlib.text import Text
 
 from relot.policies import CatchUp, Paper
 from relot.sim import Closure, Disruption, simulate
+from relot.sim.charts.shapes import Bar, Curve, Label, Mark, Timeline
+from relot.sim.charts.wording import Calendar
 from support import PAPER, changed
 
 DAY = 1 / 365
@@ -72,3 +75,16 @@ def bars(ax, kind):
 def marks(ax, kind):
     """The day of each mark of a kind."""
     return sorted(day for line in ax.lines if line.get_gid() == kind for day in line.get_xdata())
+
+
+def workshop():
+    """A timeline made by hand, of no chain. Two of its lanes have the same name."""
+    timeline = Timeline(Calendar(dt.date(2026, 3, 2), (0, 20), 4), (0, 20), 4, "Shop", "Two jobs")
+    for job, name in enumerate(("$x^$", "$x^$", "<b>"), 1):
+        [band] = timeline.add_rows(name, [(4 * job, 4 * job + 5, False)])
+        timeline.add(Bar("run", job, 4 * job, 4 * job + 5, band, (f"Job {job}", "40 frames")))
+        timeline.add(Label([f"Job {job}: $5^$"], 4 * job, 4 * job + 5, band, "inside"))
+    timeline.add(Mark("due", 3, 18, band.middle))
+    timeline.stripes += [(5, 7), (12, 14)]
+    timeline.curves.append(Curve("Tubes", "#000000", "solid", [0, 20], [80, 0]))
+    return timeline

@@ -12,13 +12,14 @@ from typing import TYPE_CHECKING, Annotated, Any, TextIO
 import typer
 
 from relot.scenarios.files.output import check_folder, check_free
+from relot.scenarios.files.units import parse_duration, parse_share, parse_value, parse_when
+from relot.scenarios.view import Presentable, View
 from relot.scenarios.words import printable, shell_command
 from relot.sim.errors import bad_value
 
 if TYPE_CHECKING:
     from relot.policies.spec import PolicySpec
     from relot.scenarios.scenario import Scenario
-    from relot.scenarios.view import Presentable, View
 
 _POLICY_FORMS = "a name, name,option=value, my_rule.py:MyRule or package.module:name"
 
@@ -88,7 +89,6 @@ def changed_scenario(
     settings: list[str] | None = None,
 ) -> "Scenario":
     """Load a scenario and apply --set, --delay, --loss and --known."""
-    from relot.scenarios.files.units import parse_duration, parse_share, parse_value, parse_when
     from relot.scenarios.scenario import load_scenario
 
     changes: dict[str, object] = {}
@@ -111,8 +111,6 @@ def changed_scenario(
 
 def chosen_policy(scenario: "Scenario", policy: str | None, window: str | None) -> "PolicySpec":
     """Apply --policy and --window."""
-    from relot.scenarios.files.units import parse_value
-
     spec = scenario.choose_policy(policy)
     if window is None:
         return spec
@@ -130,7 +128,7 @@ def check_outputs(out: Path | None, report: Path | None = None, force: bool = Fa
 
 
 def emit(
-    result: "Presentable",
+    result: Presentable,
     *,
     json: bool = False,
     out: Path | None = None,
@@ -161,7 +159,7 @@ def say(text: str) -> None:
     print(printable(text))
 
 
-def print_view(view: "View") -> None:
+def print_view(view: View) -> None:
     """Print sentences and tables."""
     from rich.console import Console
 

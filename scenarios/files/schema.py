@@ -3,7 +3,7 @@
 from datetime import date, datetime, time
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from relot.scenarios.files.sections import Count, Duration, Number, Rate, Section, Share, parsed_by
 from relot.scenarios.files.units import parse_daily_share, parse_moment, parse_when
@@ -54,9 +54,7 @@ class ManufacturerTable(StageTable):
 
 class LinkTable(Section):
     lead_time: Duration = 0.0
-    notice: Annotated[str, parsed_by(lambda field, value: _text(field, value).lower())] = (
-        "departure"
-    )
+    notice: Annotated[Text, AfterValidator(str.lower)] = "departure"
     spoilage: Annotated[float, parsed_by(parse_daily_share)] = 0.0
     holding_cost: Rate = 0.0
 

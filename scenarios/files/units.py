@@ -73,9 +73,20 @@ def parse_duration(field: str, value: object) -> float:
     return years
 
 
-def parse_share(field: str, value: object) -> float:
-    """A share from 0 to 1, or a percentage."""
-    return _share(field, value, _tidy(field, value) if isinstance(value, str) else None)
+def parse_share(field: str, value: object, part: str | None = None) -> float:
+    """A share from 0 to 1, or a percentage. ``part`` is the piece of a text that holds it."""
+    text = part or (_tidy(field, value) if isinstance(value, str) else None)
+    match = None if text is None else _SHARE.fullmatch(text)
+    if text is not None and match is None:
+        raise bad_value(field, value, 'give a share such as "30%" or 0.3')
+    share = _number(field, value, match[1], small=True) if match else checked_number(field, value)
+    percent = match is not None and match[2] is not None
+    if share > 100:
+        raise bad_value(field, value, 'give a share from 0 to "100%"')
+    if share > 1 and not percent:
+        cure = f'a bare share lies between 0 and 1; write "{share:g}%" or {share / 100:g}'
+        raise bad_value(field, value, cure)
+    return share / 100 if percent else share
 
 
 def parse_rate(field: str, value: object) -> float:
@@ -95,7 +106,7 @@ def parse_daily_share(field: str, value: object) -> float:
         if checked_number(field, value) == 0:
             return 0.0
     elif per := _PER.fullmatch(_tidy(field, value)):
-        share, count = _share(field, value, per[1]), _in_a_year(field, value, per[2])
+        share, count = parse_share(field, value, per[1]), _in_a_year(field, value, per[2])
         if share == 1:
             raise bad_value(field, value, "give a share below 100%")
         return (
@@ -190,20 +201,6 @@ def _in_a_year(field: str, value: object, unit: str) -> float:
     if unit not in _IN_A_YEAR:
         raise bad_value(field, value, f"{unit!r} is no unit of time; {suggestion(unit, _UNITS)}")
     return _IN_A_YEAR[unit]
-
-
-def _share(field: str, value: object, text: str | None) -> float:
-    match = None if text is None else _SHARE.fullmatch(text)
-    if text is not None and match is None:
-        raise bad_value(field, value, 'give a share such as "30%" or 0.3')
-    share = _number(field, value, match[1], small=True) if match else checked_number(field, value)
-    percent = match is not None and match[2] is not None
-    if share > 100:
-        raise bad_value(field, value, 'give a share from 0 to "100%"')
-    if share > 1 and not percent:
-        cure = f'a bare share lies between 0 and 1; write "{share:g}%" or {share / 100:g}'
-        raise bad_value(field, value, cure)
-    return share / 100 if percent else share
 
 
 def _number(field: str, value: object, text: str, *, small: bool = False) -> float:

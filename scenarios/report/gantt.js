@@ -1,7 +1,7 @@
 // Turns each Gantt chart's data into panels that share one view, with tooltips, zoom and pan.
 // The picture that it replaces is still what prints, and what shows without scripts.
 
-const LEAST_CYCLE_PIXELS = 22;
+const LEAST_PACE_PIXELS = 22;
 
 class Gantt {
   constructor(section, data) {
@@ -12,16 +12,16 @@ class Gantt {
       const caption = html(this.node, "p", { class: "gantt-caption" });
       html(caption, "strong", {}, timeline.name);
       caption.append(" " + timeline.caption);
-      return new TimelinePanel(this.node, data, timeline, !data.stock);
+      return new TimelinePanel(this.node, data, timeline, !data.curves.length);
     });
-    this.panels = data.stock ? [...this.timelines, new StockPanel(this.node, data)] : this.timelines;
+    this.panels = data.curves.length ? [...this.timelines, new StockPanel(this.node, data)] : this.timelines;
     drawLegend(this.node, data);
     const hint = "Point at or tap a bar for details. Drag to move; pinch or Ctrl + scroll to zoom. On the keyboard: Tab, the arrows, + and −.";
     html(this.node, "p", { class: "gantt-hint" }, hint);
     this.tip = html(this.node, "div", { class: "gantt-tip", role: "tooltip", hidden: "" });
     this.pointers = new Map();
     for (const panel of this.panels) this.listen(panel);
-    const readable = (this.node.clientWidth / LEAST_CYCLE_PIXELS) * data.cycleDays;
+    const readable = (this.node.clientWidth / LEAST_PACE_PIXELS) * data.pace;
     this.show(data.span[0], readable);
     new ResizeObserver(() => this.node.clientWidth !== this.drawnWidth && this.draw()).observe(this.node);
     section.classList.add("has-gantt");
@@ -44,8 +44,8 @@ class Gantt {
   }
 
   fitted(length) {
-    const { span, cycleDays } = this.data;
-    return Math.min(span[1] - span[0], Math.max(cycleDays / 16, length));
+    const { span, pace } = this.data;
+    return Math.min(span[1] - span[0], Math.max(pace / 16, length));
   }
 
   show(first, length) {
@@ -73,8 +73,7 @@ class Gantt {
     const gutter = narrow ? 18 : 100;
     const width = Math.max(1, this.drawnWidth - gutter);
     const scale = width / length;
-    const cycleWidth = this.data.cycleDays * scale;
-    this.frame = { first, last: first + length, narrow, gutter, width, scale, cycleWidth, x: (day) => (day - first) * scale };
+    this.frame = { first, last: first + length, narrow, gutter, width, scale, x: (day) => (day - first) * scale };
     for (const panel of this.panels) panel.draw(this.frame);
   }
 

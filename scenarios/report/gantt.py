@@ -1,92 +1,73 @@
-"""A Gantt chart as plain data, which the page's script draws at any width and zoom."""
+"""Timelines as plain data, which the page's script draws at any width and zoom."""
 
 import datetime as dt
+import math
 from typing import Any
 
-from relot.scenarios.view import Chart
 from relot.scenarios.words import printable
-from relot.sim import Result
-from relot.sim.charts.levels import read_levels
-from relot.sim.charts.looks import BARS, LEGEND_ORDER, MARKS, TONES, bar_colours
-from relot.sim.charts.shapes import Facts, Timeline
-from relot.sim.charts.stock import CURVES, safety_stocks
-from relot.sim.charts.story import MOST_CYCLES, USUAL_CYCLES, choose_cycles
+from relot.sim.charts.labels import place_labels
+from relot.sim.charts.looks import BARS, LOW_LANE, MARKS, TONES, bar_colours, legend_kinds
+from relot.sim.charts.shapes import Band, Timeline
 from relot.sim.charts.style import PALETTE
-from relot.sim.charts.timeline import caption, lay_out
+
+_NARROWEST, _WIDEST_PACE, _TEXT_SIZE = 180, 1_500, 8.25  # points
 
 
-def gantt_data(chart: Chart, start: dt.date | None) -> dict[str, Any]:
-    """The timelines of a chart, and the stock as well if there is only one."""
-    results = [result for _, result in chart.timelines]
-    cycles = choose_cycles(results, chart.cycles, max(USUAL_CYCLES, MOST_CYCLES // len(results)))
-    timelines = lay_out(results, start, cycles)
-    first, kinds = timelines[0], set().union(*(timeline.kinds for timeline in timelines))
-    alone = len(results) == 1
-    origin = first.calendar.origin
+def gantt_data(timelines: list[Timeline]) -> dict[str, Any]:
+    """Timelines over the same days, with the looks of their shapes."""
+    first, origin = timelines[0], timelines[0].calendar.origin
+    # The more labels there are, the fewer the zooms for which they are placed.
+    steps = min(8, max(2, 3_000 // (1 + sum(len(timeline.labels) for timeline in timelines))))
+    least = _NARROWEST / (first.span[1] - first.span[0])
+    doublings = max(1, math.ceil(math.log2(_WIDEST_PACE / first.pace / least)))
+    scales = [least * 2 ** (step / steps) for step in range(doublings * steps)]
+    colours = {kind: [bar_colours(kind, n + 1) for n in range(len(PALETTE))] for kind in BARS}
     return {
         "span": first.span,
+        "pace": first.pace,
         "origin": origin and (origin - dt.datetime(1970, 1, 1)) / dt.timedelta(days=1),
-        "cycleDays": first.cycle_days,
-        "bars": {kind: _bar_look(kind) for kind in BARS},
+        "bars": {kind: look._asdict() | {"colours": colours[kind]} for kind, look in BARS.items()},
         "marks": {kind: look._asdict() for kind, look in MARKS.items()},
-        "tones": TONES,
-        "legend": [kind for kind in LEGEND_ORDER if kind in kinds],
-        "timelines": [
-            {
-                "name": printable(name),
-                "caption": caption(result, cycles, priced=alone),
-                **_shapes(timeline),
-            }
-            for (name, result), timeline in zip(chart.timelines, timelines, strict=True)
-        ],
-        "stock": _stock(results[0], first) if alone else None,
+        "lowLane": LOW_LANE,
+        "legend": legend_kinds(timelines, timelines[-1].curves),
+        "curves": _short(timelines[-1].curves),
+        "timelines": [_shapes(timeline) | _labels(timeline, scales) for timeline in timelines],
     }
-
-
-def _bar_look(kind: str) -> dict[str, Any]:
-    colours = [bar_colours(kind, cycle + 1) for cycle in range(len(PALETTE))]
-    return {"name": BARS[kind].name, "hatch": BARS[kind].hatch[:1], "colours": colours}
 
 
 def _shapes(timeline: Timeline) -> dict[str, Any]:
-    order = list(BARS)
-    bars = sorted(timeline.bars, key=lambda bar: order.index(bar.kind))
-    marks = sorted(timeline.marks, key=lambda mark: list(MARKS).index(mark.kind))
     return {
-        "cycles": timeline.cycles,
-        "cycleDays": timeline.cycle_days,
-        "lanes": [(name, *_short(*lane)) for name, lane in timeline.lanes.items()],
-        "bars": [
-            (bar.kind, bar.cycle, *_short(bar.start, bar.end, *bar.band), _facts(bar.facts))
-            for bar in bars
-        ],
-        "marks": [(m.kind, m.cycle, *_short(m.day, m.y), _facts(m.facts)) for m in marks],
-        "labels": [
-            (
-                label.texts,
-                label.outside,
-                label.alike,
-                label.place,
-                label.tone,
-                *_short(label.start, label.end, *label.band, *label.lane, label.least_scale),
-            )
-            for label in timeline.labels
-        ],
+        **{key: _short(getattr(timeline, key)) for key in ("name", "caption", "lanes", "stripes")},
+        "bars": _short([bar for kind in BARS for bar in timeline.bars if bar.kind == kind]),
+        "marks": _short([mark for kind in MARKS for mark in timeline.marks if mark.kind == kind]),
     }
 
 
-def _stock(result: Result, timeline: Timeline) -> dict[str, Any]:
-    levels = read_levels(result, timeline.span)._asdict()
-    return {
-        "levels": {name: _short(*curve) for name, curve in levels.items()},
-        "curves": CURVES,
-        "safety": safety_stocks(result),
-    }
+def _labels(timeline: Timeline, scales: list[float]) -> dict[str, Any]:
+    """The labels that fit at each scale, in points a day.
+
+    Each hangs on a day under its own text, so that stretching to a larger scale makes no overlap.
+    One in the middle of its span hangs on the whole span, and so can follow it out of view.
+    """
+    (first, last), height = timeline.span, timeline.height
+    numbers: dict[tuple[Any, ...], int] = {}
+    zooms: list[tuple[float, list[int]]] = [(scale, []) for scale in scales]
+    for scale, shown in zooms:
+        view = ((last - first) * scale, height, timeline.span, Band(0, height))
+        for label, text, box, size, upright in place_labels(timeline, *view, _TEXT_SIZE):
+            start, end, middle = label.start, label.end, first + box.x / scale
+            shift = (middle - (start + end) / 2) * scale
+            if abs(shift) + abs(box.y - label.band.middle) > 0.01:
+                shift = max(-box.width / 2, min(shift, box.width / 2))
+                start = end = middle - shift / scale
+            place = (*_short([start, end]), *(round(n, 2) for n in (shift, box.y, box.width, size)))
+            key = (printable(text), TONES[label.tone], label.tone == "strong", upright, *place)
+            shown.append(numbers.setdefault(key, len(numbers)))
+    return {"labels": list(numbers), "zooms": zooms}
 
 
-def _facts(facts: Facts) -> list[str]:
-    return [printable(fact) for fact in facts]
-
-
-def _short(*numbers: float) -> list[float]:
-    return [float(f"{number:.10g}") for number in numbers]
+def _short(value: Any) -> Any:
+    """Plain lists of printable text and numbers of ten digits."""
+    if isinstance(value, str):
+        return printable(value)
+    return [_short(item) for item in value] if hasattr(value, "__len__") else float(f"{value:.10g}")

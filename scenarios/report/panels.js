@@ -2,7 +2,9 @@
 
 const [INK, MUTED, FAINT] = ["#1f2933", "#5f6b7a", "#e4e7eb"];
 const HATCHES = { "/": "M-1 1L1-1M0 6L6 0M5 7L7 5", x: "M0 0L6 6M0 6L6 0", ".": "M2.2 3h1.6M3 2.2v1.6" };
+const DASHES = { dashed: "6 3", dotted: "2 2", solid: "none" };
 const AXIS_HEIGHT = 36;
+const POINT = 4 / 3; // pixels
 
 function set(node, attributes) {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
@@ -29,19 +31,19 @@ function defineHatches(parent) {
   });
 }
 
-function barShape(parent, kind, cycle, data) {
-  const { colours, hatch } = data.bars[kind];
-  const [fill, stroke] = colours[Math.max(0, cycle - 1) % colours.length];
-  const node = svg(parent, "g", { "data-kind": kind, "data-cycle": cycle });
-  svg(node, "rect", { fill, stroke, "stroke-width": 0.8, "stroke-dasharray": kind === "ideal" ? "3 2" : "none" });
-  if (hatch) svg(node, "rect", { fill: `url(#hatch${Object.keys(HATCHES).indexOf(hatch)})` });
+function barShape(parent, kind, group, data) {
+  const { colours, hatch, dashed } = data.bars[kind];
+  const [fill, stroke] = colours[Math.max(0, group - 1) % colours.length];
+  const node = svg(parent, "g", { "data-kind": kind, "data-group": group });
+  svg(node, "rect", { fill, stroke, "stroke-width": 0.8, "stroke-dasharray": dashed ? "3 2" : "none" });
+  if (hatch) svg(node, "rect", { fill: `url(#hatch${Object.keys(HATCHES).indexOf(hatch[0])})` });
   return node;
 }
 
-function markShape(parent, kind, cycle, data) {
+function markShape(parent, kind, group, data) {
   const { outline, size, face, edge } = data.marks[kind];
   const points = outline.map(([x, y]) => `${(x * size * POINT) / 2},${(-y * size * POINT) / 2}`).join(" ");
-  const node = svg(parent, "g", { "data-kind": kind, "data-cycle": cycle });
+  const node = svg(parent, "g", { "data-kind": kind, "data-group": group });
   svg(node, "polygon", { points, fill: face, stroke: edge, "stroke-width": 0.9 });
   return node;
 }
@@ -88,15 +90,15 @@ class Panel {
 
 class TimelinePanel extends Panel {
   constructor(parent, data, timeline, hasAxis) {
-    super(parent, data, timeline.lanes.at(-1)[2] * POINT, `Timeline: ${timeline.name}`, hasAxis);
+    super(parent, data, timeline.lanes.at(-1)[1][1] * POINT, `Timeline: ${timeline.name}`, hasAxis);
     this.timeline = timeline;
     this.items = [
-      ...timeline.bars.map(([kind, cycle, start, end, top, bottom, facts]) => ({ kind, cycle, start, end, top, bottom, facts, bar: true })),
-      ...timeline.marks.map(([kind, cycle, day, y, facts]) => ({ kind, cycle, start: day, end: day, top: y, bottom: y, facts })),
+      ...timeline.bars.map(([kind, group, start, end, [top, bottom], facts]) => ({ kind, group, start, end, top, bottom, facts, bar: true })),
+      ...timeline.marks.map(([kind, group, day, y, facts]) => ({ kind, group, start: day, end: day, top: y, bottom: y, facts })),
     ];
     for (const item of this.items) {
-      item.lane = timeline.lanes.findIndex((lane) => item.top < lane[2]);
-      item.node = (item.bar ? barShape : markShape)(this.plot, item.kind, item.cycle, data);
+      item.lane = timeline.lanes.findIndex(([, [, bottom]]) => item.top < bottom);
+      item.node = (item.bar ? barShape : markShape)(this.plot, item.kind, item.group, data);
       item.node.item = item;
       set(item.node, item.facts.length ? { tabindex: -1, role: "img", "aria-label": item.facts.join(". ") } : { class: "gantt-quiet" });
     }
@@ -107,8 +109,8 @@ class TimelinePanel extends Panel {
   draw(frame) {
     super.draw(frame);
     this.drawLanes(frame);
-    const [bars, marks, focused] = [[], [], document.activeElement];
-    const shrink = Math.min(1, Math.max(0.45, (this.timeline.cycleDays * frame.scale) / POINT / 18));
+    const focused = document.activeElement;
+    const shrink = Math.min(1, Math.max(0.45, (this.data.pace * frame.scale) / POINT / 18));
     for (const item of this.items) {
       const [left, right] = [Math.max(-9, frame.x(item.start)), Math.min(frame.width + 9, frame.x(item.end))];
       const [top, bottom] = [item.top * POINT, item.bottom * POINT];
@@ -119,16 +121,15 @@ class TimelinePanel extends Panel {
       if (item.bar) {
         const place = { x: left, y: top, width: Math.max(1, right - left), height: bottom - top };
         for (const rect of item.node.children) set(rect, place);
-        if (item.kind !== "ideal" && item.kind !== "closure") bars.push([left, right, top, bottom]);
       } else {
         set(item.node, { transform: `translate(${frame.x(item.start)} ${top}) scale(${shrink})` });
-        const size = this.data.marks[item.kind].size * POINT * shrink;
-        if (item.kind !== "due") marks.push(boxAt(left, top, size, size));
-        if (item.kind === "news") svg(this.back, "path", { d: `M${left} ${top}V${this.height}`, stroke: "#9aa5b1", "stroke-dasharray": "1 3" });
+        if (this.data.marks[item.kind].rule) svg(this.back, "path", { d: `M${left} ${top}V${this.height}`, stroke: "#9aa5b1", "stroke-dasharray": "1 3" });
       }
     }
     this.labels.replaceChildren();
-    for (const label of placeLabels(this.timeline.labels, frame, bars, marks)) this.drawLabel(label);
+    // Labels come placed for a series of scales. Those of the nearest smaller one still fit.
+    const [, numbers] = this.timeline.zooms.filter(([scale]) => scale * POINT <= frame.scale).at(-1) ?? [0, []];
+    for (const number of numbers) this.drawLabel(frame, this.timeline.labels[number]);
     // The Tab key needs one stop in view; the arrow keys reach the rest.
     if (!this.stop?.shown) this.setStop(this.stops.find((item) => item.shown && item.bar));
   }
@@ -139,54 +140,52 @@ class TimelinePanel extends Panel {
   }
 
   drawLanes(frame) {
-    const { cycles, cycleDays, lanes } = this.timeline;
-    for (let cycle = cycles[0] | 1; cycle <= cycles[1] && cycleDays * frame.scale > 4; cycle += 2) {
-      const [x, width] = [frame.x((cycle - 1) * cycleDays), cycleDays * frame.scale];
-      if (x + width > 0 && x < frame.width) svg(this.back, "rect", { x, width, height: this.height, fill: "#f5f7fa" });
+    for (const [start, end] of this.timeline.stripes) {
+      const [x, width] = [frame.x(start), (end - start) * frame.scale];
+      if (width > 4 && x + width > 0 && x < frame.width) svg(this.back, "rect", { x, width, height: this.height, fill: "#f5f7fa" });
     }
-    for (const [name, top, bottom] of lanes) {
+    for (const [name, [top, bottom]] of this.timeline.lanes) {
       svg(this.back, "path", { d: `M0 ${Math.round(top * POINT) + 0.5}h${frame.width}`, stroke: FAINT });
-      this.name(frame, name, ((top + bottom) / 2) * POINT, bottom - top < 25);
+      this.name(frame, name, ((top + bottom) / 2) * POINT, bottom - top < this.data.lowLane);
     }
   }
 
-  drawLabel({ text, size, upright, tone, box: [left, right, top, bottom] }) {
-    const lines = text.split("\n");
-    const transform = `translate(${(left + right) / 2} ${(top + bottom) / 2}) rotate(${upright ? 0 : -90})`;
-    const look = { fill: this.data.tones[tone], "font-size": size, "font-weight": tone === "strong" ? 600 : 400 };
-    const node = svg(this.labels, "text", { transform, ...look });
-    lines.forEach((line, index) => svg(node, "tspan", { x: 0, y: size * (0.35 + 1.2 * (index - (lines.length - 1) / 2)) }, line));
+  drawLabel(frame, [text, fill, bold, upright, start, end, ...points]) {
+    const [shift, y, width, size] = points.map((length) => length * POINT);
+    const [left, right] = [Math.max(0, frame.x(start)), Math.min(frame.width, frame.x(end))];
+    const [x, cut] = [(left + right) / 2 + shift, start < frame.first || end > frame.last];
+    if (x < width / 2 || x > frame.width - width / 2 || (cut && right - left < width + 12)) return;
+    const transform = `translate(${x} ${y}) rotate(${upright ? 0 : -90})`;
+    const node = svg(this.labels, "text", { transform, fill, "font-size": size, "font-weight": bold ? 600 : 400 });
+    text.split("\n").forEach((line, index, all) => svg(node, "tspan", { x: 0, y: size * (0.35 + 1.2 * (index - (all.length - 1) / 2)) }, line));
   }
 }
+
+const curveLook = (colour, style) => (style === "area" ? { fill: colour } : { fill: "none", stroke: colour, "stroke-dasharray": DASHES[style] });
 
 class StockPanel extends Panel {
   constructor(parent, data) {
     super(parent, data, 170, "Stock above the line and backlog below it", true);
-    const { material, finished, in_run, backlog } = data.stock.levels;
-    const most = (values) => values.reduce((a, b) => Math.max(a, b), 0);
-    this.product = finished.map((level, index) => level + in_run[index]);
-    this.high = Math.max(most(material), most(this.product), ...data.stock.safety.map((stock) => stock[1])) || 1;
-    this.step = roundStep((this.high + most(backlog)) / 6);
-    this.low = backlog.some(Boolean) ? -Math.max(most(backlog), this.step) : 0;
+    const levels = data.curves.flatMap((curve) => curve.at(-1));
+    const least = levels.reduce((a, b) => Math.min(a, b), 0);
+    this.high = levels.reduce((a, b) => Math.max(a, b), 0) || 1;
+    this.step = roundStep((this.high - least) / 6);
+    this.low = least && Math.min(least, -this.step);
   }
 
   draw(frame) {
     super.draw(frame);
-    const { levels, curves, safety } = this.data.stock;
     const y = (level) => 14 + ((this.high - level) / (this.high - this.low)) * (this.height - 22);
-    // Only the points in view, and one more on either side.
-    const { days } = levels;
-    const shown = [...days.keys()].filter((at) => !(days[at + 1] < frame.first || days[at - 1] > frame.last));
-    const line = (values, sign = 1) => shown.map((at) => `${frame.x(days[at]).toFixed(1)} ${y(sign * values[at]).toFixed(1)}`).join("L");
-    const area = (values, sign) => `M${frame.x(days[shown[0]])} ${y(0)}L${line(values, sign)}V${y(0)}Z`;
-    const rule = (level, look) => svg(this.back, "path", { d: `M0 ${y(level)}h${frame.width}`, ...look });
     const ticks = multiples(this.step, this.low, this.high);
-    for (const level of ticks) rule(level, { stroke: level ? FAINT : MUTED });
-    svg(this.back, "path", { d: area(this.product), fill: curves.in_run[1] });
-    svg(this.back, "path", { d: area(levels.finished), fill: curves.finished[1] });
-    svg(this.back, "path", { d: area(levels.backlog, -1), fill: curves.backlog[1] });
-    svg(this.back, "path", { d: `M${line(levels.material)}`, fill: "none", stroke: curves.material[1] });
-    safety.forEach(([, level, stroke], index) => rule(level, { stroke, "stroke-dasharray": index ? "2 2" : "6 3" }));
+    for (const level of ticks) svg(this.back, "path", { d: `M0 ${y(level)}h${frame.width}`, stroke: level ? FAINT : MUTED });
+    const [areas, lines] = [svg(this.back, "g"), svg(this.back, "g")];
+    for (const [, colour, style, days, levels] of this.data.curves) {
+      // Only the points in view, and one more on either side.
+      const shown = [...days.keys()].filter((at) => !(days[at + 1] < frame.first || days[at - 1] > frame.last));
+      const line = shown.map((at) => `${frame.x(days[at]).toFixed(1)} ${y(levels[at]).toFixed(1)}`).join("L");
+      const d = style === "area" ? `M${frame.x(days[shown[0]])} ${y(0)}L${line}V${y(0)}Z` : `M${line}`;
+      svg(style === "area" ? areas : lines, "path", { d, ...curveLook(colour, style) });
+    }
     for (const level of ticks) {
       if (frame.narrow) svg(this.back, "text", { x: 2, y: y(level) - 2, "font-size": 10, fill: MUTED }, figure(Math.abs(level)));
       else this.name(frame, figure(Math.abs(level)), y(level), true);
@@ -208,11 +207,7 @@ function drawLegend(parent, data) {
     if (kind in data.bars) for (const rect of barShape(entry(data.bars[kind].name), kind, 1, data).children) set(rect, swatch);
     else set(markShape(entry(data.marks[kind].name), kind, 1, data), { transform: "translate(11 8)" });
   }
-  if (!data.stock) return;
-  const { levels, curves, safety } = data.stock;
-  svg(entry(curves.material[0]), "path", { d: "M1 8h20", stroke: curves.material[1] });
-  for (const key of ["in_run", "finished"]) {
-    if (levels[key].some(Boolean)) svg(entry(curves[key][0]), "rect", { ...swatch, fill: curves[key][1] });
+  for (const [name, colour, style] of data.curves) {
+    svg(entry(name), "path", { d: style === "area" ? "M1 2h20v12h-20Z" : "M1 8h20", ...curveLook(colour, style) });
   }
-  safety.forEach(([name, , stroke], index) => svg(entry(name), "path", { d: "M1 8h20", stroke, "stroke-dasharray": index ? "2 2" : "6 3" }));
 }

@@ -1,5 +1,5 @@
-"""Charts of a simulation, drawn from its event log."""
+"""Charts of a simulation. `lanes` reads the chain's log into `shapes`, which the rest draws."""
 
-from relot.sim.charts.figures import plot_gantt, plot_stock, stacked_figure, timeline_figure
+from relot.sim.charts.plots import plot_gantt, plot_stock, stacked_figure, timeline_figure
 
 __all__ = ["plot_gantt", "plot_stock", "stacked_figure", "timeline_figure"]

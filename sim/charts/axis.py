@@ -50,16 +50,12 @@ class _Ticks(Locator):
         calendar = self._calendar
         if step := next((step for step in _DAY_STEPS if step >= least), None):
             monday = calendar.day(dt.datetime(2001, 1, 1))
-            turns = range(
-                math.floor((first - monday) / step), math.ceil((last - monday) / step) + 1
-            )
-            return [monday + turn * step for turn in turns]
+            since, until = (math.floor((day - monday) / step) for day in (first, last))
+            return [monday + turn * step for turn in range(since, until + 2)]
         months = next((step for step in _MONTH_STEPS if step * 30 >= least), _MONTH_STEPS[-1])
         since, until = calendar.moment(first).year * 12, calendar.moment(last).year * 12 + 12
-        return [
-            calendar.day(dt.datetime(month // 12, month % 12 + 1, 1))
-            for month in range(math.ceil(since / months) * months, until, months)
-        ]
+        turns = range(math.ceil(since / months) * months, until, months)
+        return [calendar.day(dt.datetime(month // 12, month % 12 + 1, 1)) for month in turns]
 
 
 class _Dates(Formatter):

@@ -1,154 +1,63 @@
-"""The Gantt chart and the stock chart, alone and together."""
+"""Timelines on axes and figures, with their headings and legends."""
 
-import datetime as dt
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
 
-from relot.sim.charts.gantt import draw_timeline, legend_handles
+from relot.sim.charts.gantt import draw_curves, draw_timeline, legend_handle
 from relot.sim.charts.labels import shortened, text_size
+from relot.sim.charts.looks import legend_kinds
 from relot.sim.charts.shapes import Timeline
-from relot.sim.charts.stock import draw_stock
-from relot.sim.charts.story import Cycles, choose_cycles, range_caption
 from relot.sim.charts.style import INK, MUTED, axes_or_new, new_figure, plain
-from relot.sim.charts.timeline import caption, lay_out
-from relot.sim.errors import LimitError, bad_value
-from relot.sim.result import Result
 
-MOST_STACKED = 24
 _LANE_NAMES = 1.15  # inches
 
 
-def plot_gantt(
-    result: Result,
-    ax: Axes | None = None,
-    *,
-    start: dt.date | None = None,
-    cycles: Cycles | None = None,
-    title: str | None = None,
-) -> Axes:
-    """Draw what the supplier, the link, the manufacturer and the orders did, over the ideal plan.
-
-    ``start`` is the date of time 0; without it the axis shows days. ``cycles`` is a pair (first,
-    last); without it a run of more than 60 cycles is drawn for 60, from its first trouble.
-    """
-    cycles = choose_cycles([result], cycles)
-    [timeline] = lay_out([result], start, cycles)
-    ax = axes_or_new(ax, (_width(cycles), timeline.height / 72 + 1.7))
+def gantt_axes(timeline: Timeline, ax: Axes | None) -> Axes:
+    """A timeline's lanes."""
+    ax = axes_or_new(ax, (timeline.inches, timeline.height / 72 + 1.7))
     draw_timeline(ax, timeline)
-    _head(ax, title, _policy_caption(result, cycles, title))
-    _legend_under(ax, legend_handles(timeline.kinds))
+    _head(ax, timeline.name, timeline.caption)
+    _legend_under(ax, [legend_handle(kind) for kind in legend_kinds([timeline], [])])
     return ax
 
 
-def plot_stock(
-    result: Result,
-    ax: Axes | None = None,
-    *,
-    start: dt.date | None = None,
-    cycles: Cycles | None = None,
-) -> Axes:
-    """Draw the manufacturer's stocks and the backlog, over the days that `plot_gantt` draws."""
-    cycles = choose_cycles([result], cycles)
-    [timeline] = lay_out([result], start, cycles)
-    ax = axes_or_new(ax, (_width(cycles), 3.2))
-    draw_stock(ax, result, timeline)
-    _head(ax, None, f"Stock and backlog in units · {range_caption(cycles, result.cycles)}")
+def stock_axes(timeline: Timeline, ax: Axes | None, caption: str) -> Axes:
+    """A timeline's curves."""
+    ax = axes_or_new(ax, (timeline.inches, 3.2))
+    draw_curves(ax, timeline)
+    _head(ax, "", caption)
     _legend_under(ax, ax.get_legend_handles_labels()[0])
     return ax
 
 
-def timeline_figure(
-    result: Result,
-    *,
-    start: dt.date | None = None,
-    cycles: Cycles | None = None,
-    title: str | None = None,
-) -> Figure:
-    """The Gantt chart with stock and backlog below it, on one time axis."""
-    cycles = choose_cycles([result], cycles)
-    [timeline] = lay_out([result], start, cycles)
-    heights = [timeline.height / 72, 1.6]
-    figure = new_figure(_width(cycles), sum(heights) + 1.75 + 0.3 * bool(title))
-    upper, lower = map(axes_or_new, figure.subplots(2, sharex=True, height_ratios=heights))
-    draw_timeline(upper, timeline)
-    draw_stock(lower, result, timeline)
-    upper.set_xlabel("")
-    _head(upper, title, _policy_caption(result, cycles, title))
-    upper.tick_params(axis="x", length=0)
-    curves = lower.get_legend_handles_labels()[0]
-    _legend_under(lower, legend_handles(timeline.kinds - {"late"}) + curves)
-    return figure
-
-
-def stacked_figure(
-    results: Iterable[tuple[str, Result]],
-    *,
-    start: dt.date | None = None,
-    cycles: Cycles | None = None,
-    title: str | None = None,
-) -> Figure:
-    """One Gantt chart under another on one time axis, from (label, result) pairs."""
-    [figure] = stacked_pages(results, MOST_STACKED, start=start, cycles=cycles)
+def gantt_figure(timelines: Sequence[Timeline], title: str | None = None) -> Figure:
+    """One timeline under another on one time axis, and below them the curves of the last."""
+    last, curves = timelines[-1], timelines[-1].curves
+    heights = [timeline.height / 72 for timeline in timelines] + [1.6] * bool(curves)
+    margins = 0.85 * len(timelines) + (0.9 + 0.3 * bool(last.name) if curves else 1.0)
+    figure = new_figure(last.inches, sum(heights) + margins + 0.35 * bool(title))
+    grid = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)
+    axes = [axes_or_new(ax) for ax in grid.flat]
+    for ax, timeline in zip(axes, timelines, strict=False):
+        draw_timeline(ax, timeline)
+        _head(ax, timeline.name, timeline.caption, size=13 if curves else 10.5)
+        ax.tick_params(axis="x", labelbottom=not curves, length=0 if curves else 3)
+    if curves:
+        draw_curves(axes[-1], last)
+    for ax in axes[:-1]:
+        ax.set_xlabel("")
+    handles = [legend_handle(kind) for kind in legend_kinds(timelines, curves)]
+    _legend_under(axes[-1], handles + axes[-1].get_legend_handles_labels()[0])
     if title:
-        text = plain(shortened(str(title), figure.get_figwidth() * 72 - 20, 13, bold=True))
+        text = plain(shortened(str(title), last.inches * 72 - 20, 13, bold=True))
         figure.suptitle(text, x=0.01, ha="left", fontsize=13, fontweight="bold", color=INK)
-        figure.set_figheight(figure.get_figheight() + 0.35)
     return figure
-
-
-def stacked_pages(
-    results: Iterable[tuple[str, Result]],
-    per_page: int,
-    *,
-    start: dt.date | None = None,
-    cycles: Cycles | None = None,
-) -> list[Figure]:
-    """`stacked_figure` cut into pages that keep its time axis."""
-    labels, runs = _unzipped(results)
-    cycles = choose_cycles(runs, cycles)
-    notes = [caption(result, cycles, priced=False) for result in runs]
-    panels = list(zip(labels, notes, lay_out(runs, start, cycles), strict=True))
-    return [_stack(panels[at : at + per_page]) for at in range(0, len(panels), per_page)]
-
-
-def _stack(panels: list[tuple[str, str, Timeline]]) -> Figure:
-    timelines = [timeline for _, _, timeline in panels]
-    heights = [timeline.height / 72 for timeline in timelines]
-    figure = new_figure(_width(timelines[0].cycles), sum(heights) + 0.85 * len(panels) + 1.0)
-    axes = figure.subplots(len(panels), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
-    for ax, (label, note, timeline) in zip(axes, panels, strict=True):
-        draw_timeline(axes_or_new(ax), timeline)
-        _head(ax, label, note, size=10.5)
-        ax.tick_params(labelbottom=True)
-        if ax is not axes[-1]:
-            ax.set_xlabel("")
-    _legend_under(axes[-1], legend_handles(set().union(*(t.kinds for t in timelines))))
-    return figure
-
-
-def _unzipped(results: Iterable[tuple[str, Result]]) -> tuple[list[str], list[Result]]:
-    try:
-        labels, runs = zip(*results, strict=True)
-    except (TypeError, ValueError):
-        raise bad_value("results", results, "give one or more (label, result) pairs") from None
-    if len(runs) > MOST_STACKED:
-        raise LimitError(f"{len(runs)} results: a figure stacks at most {MOST_STACKED}; give fewer")
-    return [str(label) for label in labels], list(runs)
-
-
-def _width(cycles: Cycles) -> float:
-    return min(13.0, max(10.5, 9.5 + (cycles[1] - cycles[0]) / 8))
-
-
-def _policy_caption(result: Result, cycles: Cycles, title: str | None) -> str:
-    if f"policy {result.policy}" in str(title):
-        return caption(result, cycles)
-    return f"policy {shortened(result.policy, 150, 9)} · {caption(result, cycles)}"
 
 
 def _room(ax: Axes) -> float:
@@ -160,7 +69,7 @@ def _room(ax: Axes) -> float:
     return float(figure.bbox.width / figure.dpi * columns - _LANE_NAMES) * 72
 
 
-def _head(ax: Axes, title: str | None, note: str, size: float = 13) -> None:
+def _head(ax: Axes, title: str, note: str, size: float = 13) -> None:
     """A line of small print over the axes, and a title over that."""
     room = _room(ax)
     ax.annotate(
@@ -173,7 +82,7 @@ def _head(ax: Axes, title: str | None, note: str, size: float = 13) -> None:
         color=MUTED,
     )
     if title:
-        text = plain(shortened(str(title), room, size, bold=True))
+        text = plain(shortened(title, room, size, bold=True))
         ax.set_title(text, loc="left", pad=21, fontsize=size, fontweight="bold", color=INK)
 
 
@@ -182,7 +91,8 @@ def _legend_under(ax: Axes, handles: list[Artist]) -> None:
     widths = [text_size(str(handle.get_label()), 8)[0] + 28 for handle in handles]
     for rows in range(1, len(handles) + 1):
         columns = math.ceil(len(handles) / rows)
-        if _legend_width(widths, columns) <= _room(ax):
+        # Matplotlib fills a legend column by column, the longer columns first.
+        if sum(map(max, np.array_split(widths, columns))) <= _room(ax):
             break
     ax.legend(
         handles=handles,
@@ -199,10 +109,3 @@ def _legend_under(ax: Axes, handles: list[Artist]) -> None:
         handletextpad=0.5,
         columnspacing=1.3,
     )
-
-
-def _legend_width(widths: list[float], columns: int) -> float:
-    """Matplotlib fills a legend column by column, the longer columns first."""
-    short, longer = divmod(len(widths), columns)
-    ends = [column * short + min(column, longer) for column in range(columns + 1)]
-    return sum(max(widths[ends[column] : ends[column + 1]]) for column in range(columns))

@@ -1,21 +1,23 @@
-"""Draws a timeline with Matplotlib."""
+"""Draws a timeline's shapes with Matplotlib."""
 
 from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.path import Path
+from matplotlib.text import Text
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from relot.sim.charts.axis import set_time_axis
-from relot.sim.charts.labels import LabelLayer
-from relot.sim.charts.looks import BARS, LEGEND_ORDER, MARKS, bar_colours, mark_scale
-from relot.sim.charts.shapes import Timeline
-from relot.sim.charts.style import FAINT, INK, MUTED
-
-_DASHES = (0, (3, 1.6))
+from relot.sim.charts.labels import FONT, Placed, place_labels
+from relot.sim.charts.looks import BARS, LOW_LANE, MARKS, TONES, bar_colours, mark_scale
+from relot.sim.charts.shapes import Band, Timeline
+from relot.sim.charts.style import FAINT, INK, MUTED, plain
+from relot.sim.charts.wording import amount, brief_amount
 
 
 def draw_timeline(ax: Axes, timeline: Timeline) -> None:
@@ -23,69 +25,82 @@ def draw_timeline(ax: Axes, timeline: Timeline) -> None:
     _draw_lanes(ax, timeline)
     for order, kind in enumerate(BARS):
         if bars := [bar for bar in timeline.bars if bar.kind == kind]:
-            corners = [
-                [(start, top), (end, top), (end, bottom), (start, bottom)]
-                for _, _, start, end, (top, bottom), _ in bars
-            ]
-            faces, edges = zip(*(bar_colours(kind, bar.cycle) for bar in bars), strict=True)
+            corners = [_corners(bar.start, bar.end, bar.band) for bar in bars]
+            faces, edges = zip(*(bar_colours(kind, bar.group) for bar in bars), strict=True)
             style: dict[str, Any] = _bar_style(kind) | {"zorder": 2 + order / 100, "gid": kind}
             ax.add_collection(PolyCollection(corners, facecolors=faces, edgecolors=edges, **style))
+    lines = {}
     for kind in MARKS:
         if marks := [mark for mark in timeline.marks if mark.kind == kind]:
             days, heights = [mark.day for mark in marks], [mark.y for mark in marks]
-            ax.add_line(_Marks(kind, days, heights, timeline.cycle_days))
-    ax.add_artist(LabelLayer(ax, timeline))
+            lines[kind] = ax.add_line(
+                Line2D(days, heights, zorder=5, gid=kind, **_mark_style(kind))
+            )
+    ax.add_artist(_Fitter(ax, timeline, lines))
     ax.set_ylim(timeline.height, 0)
     set_time_axis(ax, timeline.calendar, timeline.span)
 
 
-def legend_handles(kinds: set[str]) -> list[Artist]:
-    """A sample of each of these kinds of bar and mark."""
-    handles: list[Artist] = []
-    for kind in (kind for kind in LEGEND_ORDER if kind in kinds):
-        if kind in BARS:
-            face, edge = bar_colours(kind, 1)
-            name = BARS[kind].name
-            handles.append(Patch(facecolor=face, edgecolor=edge, label=name, **_bar_style(kind)))
+def draw_curves(ax: Axes, timeline: Timeline) -> None:
+    """Fill the axes with stock above the line and backlog below it."""
+    for name, colour, style, days, levels in timeline.curves:
+        if style == "area":
+            ax.fill_between(days, 0, levels, facecolor=colour, linewidth=0, label=plain(name))
         else:
-            style: dict[str, Any] = _mark_style(kind) | {"markersize": min(10, MARKS[kind].size)}
-            handles.append(Line2D([], [], label=MARKS[kind].name, **style))
-    return handles
+            width = 1.0 if len(days) < 200 else 0.6
+            ax.plot(days, levels, color=colour, lw=width, ls=style, label=plain(name), zorder=3)
+    ax.axhline(0, color=MUTED, linewidth=0.7)
+    ax.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 2.5, 5, 10]))
+    if owed := any(min(curve.levels) < 0 for curve in timeline.curves):
+        # Reach at least one tick below the line, or the backlog would have no scale.
+        step = np.diff(ax.get_yticks())[0]
+        ax.set_ylim(bottom=min(ax.get_ylim()[0], -1.05 * step))
+    ax.yaxis.set_major_formatter(FuncFormatter(_units))
+    ax.set_ylabel("Owed  |  In stock" if owed else "In stock", fontsize=9, color=INK)
+    set_time_axis(ax, timeline.calendar, timeline.span)
+
+
+def legend_handle(kind: str) -> Artist:
+    """A sample of a kind of bar or mark."""
+    if kind in BARS:
+        face, edge = bar_colours(kind, 1)
+        return Patch(facecolor=face, edgecolor=edge, label=BARS[kind].name, **_bar_style(kind))
+    look = MARKS[kind]
+    return Line2D([], [], label=look.name, markersize=min(10, look.size), **_mark_style(kind))
+
+
+def _units(level: float, _: object) -> str:
+    if abs(level) >= 1e6:
+        return brief_amount(abs(level))
+    return amount(abs(level)) if abs(level) >= 100 else f"{abs(level):.4g}"
+
+
+def _corners(start: float, end: float, band: Band) -> list[tuple[float, float]]:
+    return [(start, band.top), (end, band.top), (end, band.bottom), (start, band.bottom)]
 
 
 def _draw_lanes(ax: Axes, timeline: Timeline) -> None:
-    lanes, (first, last) = timeline.lanes, timeline.cycles
+    lanes, whole = timeline.lanes, Band(0, timeline.height)
     ax.grid(visible=False)
     ax.spines["left"].set_visible(False)
-    ax.set_yticks([lane.middle for lane in lanes.values()], list(lanes))
+    ax.set_yticks([lane.middle for _, lane in lanes], [plain(name) for name, _ in lanes])
     ax.tick_params(axis="y", length=0, pad=6)
-    for name, label in zip(lanes, ax.get_yticklabels(), strict=True):
-        minor = name in ("Cycle", "Planner")
+    for (_, lane), label in zip(lanes, ax.get_yticklabels(), strict=True):
+        minor = lane.bottom - lane.top < LOW_LANE
         label.set(color=MUTED if minor else INK, fontsize=8 if minor else 9.5)
-        ax.axhline(lanes[name].top, color=FAINT, linewidth=0.8, zorder=1)
-    days, bottom = timeline.cycle_days, timeline.height
-    stripes = [
-        [
-            ((cycle - 1) * days, 0),
-            (cycle * days, 0),
-            (cycle * days, bottom),
-            ((cycle - 1) * days, bottom),
-        ]
-        for cycle in range(first, last + 1)
-        if cycle % 2
-    ]
+        ax.axhline(lane.top, color=FAINT, linewidth=0.8, zorder=1)
+    stripes = [_corners(*stripe, whole) for stripe in timeline.stripes]
     ax.add_collection(PolyCollection(stripes, facecolors="#F5F7FA", linewidths=0, zorder=0))
-    news = [[(m.day, m.y), (m.day, bottom)] for m in timeline.marks if m.kind == "news"]
-    ax.add_collection(
-        LineCollection(news, colors="#9AA5B1", linewidths=0.7, linestyles=":", zorder=1)
-    )
+    rules = [[(m.day, m.y), (m.day, whole.bottom)] for m in timeline.marks if MARKS[m.kind].rule]
+    ax.add_collection(LineCollection(rules, colors="#9AA5B1", lw=0.7, ls=":", zorder=1))
 
 
 def _bar_style(kind: str) -> dict[str, Any]:
+    look = BARS[kind]
     return {
-        "hatch": BARS[kind].hatch or None,
-        "linewidth": 0.7 if kind == "ideal" else 0.5,
-        "linestyle": _DASHES if kind == "ideal" else "solid",
+        "hatch": look.hatch or None,
+        "linewidth": 0.7 if look.dashed else 0.5,
+        "linestyle": (0, (3, 1.6)) if look.dashed else "solid",
     }
 
 
@@ -94,23 +109,52 @@ def _mark_style(kind: str) -> dict[str, Any]:
     return {
         "linestyle": "none",
         "marker": Path([*look.outline, look.outline[0]], closed=True),
-        "markersize": look.size,
         "markerfacecolor": look.face,
         "markeredgecolor": look.edge,
         "markeredgewidth": 0.7,
     }
 
 
-class _Marks(Line2D):
-    """The marks of one kind, sized to the room that a cycle has when they are drawn."""
+class _Fitter(Artist):
+    """Places labels and sizes marks when the chart is drawn, so that they follow its zoom."""
 
-    def __init__(self, kind: str, days: list[float], heights: list[float], cycle: float) -> None:
-        super().__init__(days, heights, zorder=5, gid=kind, **_mark_style(kind))
-        self._full_size, self._cycle = MARKS[kind].size, cycle
+    zorder = 4  # over the bars, and before the marks are drawn
+
+    def __init__(self, ax: Axes, timeline: Timeline, marks: dict[str, Line2D]) -> None:
+        super().__init__()
+        self._ax, self._timeline, self._marks = ax, timeline, marks
+        self._texts: list[Text] = []
+        self._placed_for: object = None
+        self.set_in_layout(False)
+
+    def get_children(self) -> list[Artist]:
+        return list(self._texts)
 
     def draw(self, renderer: Any) -> None:
-        if (ax := self.axes) is not None:
-            first, last = ax.get_xlim()
-            points = ax.bbox.width * 72 / ax.figure.dpi * self._cycle / abs(last - first)
-            self.set_markersize(self._full_size * mark_scale(points))
-        super().draw(renderer)
+        ax = self._ax
+        width, height = (round(side * 72 / ax.figure.dpi, 3) for side in ax.bbox.size)
+        view = (width, height, ax.get_xlim(), Band(*ax.get_ylim()[::-1]))
+        if view != self._placed_for:
+            self._placed_for, placed = view, place_labels(self._timeline, *view)
+            self._texts = [self._text(each, width, height) for each in placed]
+            scale = mark_scale(self._timeline.pace * width / np.ptp(ax.get_xlim()))
+            for kind, line in self._marks.items():
+                line.set_markersize(MARKS[kind].size * scale)
+        for text in self._texts:
+            text.draw(renderer)
+
+    def _text(self, placed: Placed, width: float, height: float) -> Text:
+        return Text(
+            placed.box.x / width,
+            1 - placed.box.y / height,
+            plain(placed.text),
+            color=TONES[placed.label.tone],
+            fontfamily=FONT,
+            fontsize=placed.size,
+            fontweight="bold" if placed.label.tone == "strong" else "normal",
+            horizontalalignment="center",
+            verticalalignment="center",
+            rotation=0 if placed.upright else 90,
+            transform=self._ax.transAxes,
+            figure=self._ax.figure,
+        )

@@ -1,190 +1,146 @@
-"""Places labels when the chart is drawn, so that none overlaps another at any size or zoom."""
+"""Places labels so that none overlaps another, for Matplotlib and for the report alike."""
 
-from collections.abc import Iterator
-from functools import cache
-from itertools import product, zip_longest
-from typing import Any, NamedTuple
+from bisect import bisect
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cache, lru_cache
+from itertools import accumulate, product, zip_longest
+from typing import NamedTuple
 
-import numpy as np
 from matplotlib import font_manager
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.text import Text
 
-from relot.sim.charts.looks import MARKS, TONES, mark_scale
-from relot.sim.charts.shapes import Label, Timeline
+from relot.sim.charts.looks import BARS, MARKS, mark_scale
+from relot.sim.charts.shapes import Band, Label, Timeline
 
-SIZE, SMALL = 8.0, 6.8
 FONT = ["DejaVu Sans", "sans-serif"]
-_LINE, _GAP = 1.2, 1.5
-_MOST_CYCLES_WIDE = 7
+_SMALLER, _LINE, _GAP = 0.85, 1.2, 1.5
+_REACH = 7  # paces; words that stretch further no longer show what they are about
 
 
 class Box(NamedTuple):
-    """A rectangle in points from the top left of the axes."""
+    """A rectangle by its middle, in points from the top left of the chart."""
 
-    left: float
-    right: float
-    top: float
-    bottom: float
+    x: float
+    y: float
+    width: float
+    height: float
 
 
 class Placed(NamedTuple):
     """A label as it is shown."""
 
+    label: Label
     text: str
     box: Box
     size: float
     upright: bool = True
 
 
-class LabelLayer(Artist):
-    """Shows as many of a timeline's labels as there is room for, the weightiest first."""
+def place_labels(
+    timeline: Timeline,
+    width: float,
+    height: float,
+    days: Sequence[float],
+    ys: Band,
+    size: float = 8,
+) -> Iterator[Placed]:
+    """The labels that fit when these days and heights fill so many points, weightiest first."""
+    across, down = width / (days[1] - days[0]), height / (ys.bottom - ys.top)
+    pace, bottoms = timeline.pace * across, [lane.bottom for _, lane in timeline.lanes]
 
-    zorder = 6
+    def box(start: float, end: float, band: Band) -> Box:
+        x, y = ((start + end) / 2 - days[0]) * across, (band.middle - ys.top) * down
+        return Box(x, y, (end - start) * across, (band.bottom - band.top) * down)
 
-    def __init__(self, ax: Axes, timeline: Timeline) -> None:
-        super().__init__()
-        self._ax, self._timeline = ax, timeline
-        self._texts: list[Text] = []
-        self._placed_for: tuple[float, ...] = ()
-        self.set_in_layout(False)
-
-    def get_children(self) -> list[Artist]:
-        return list(self._texts)
-
-    def draw(self, renderer: Any) -> None:
-        ax = self._ax
-        width, height = (side * 72 / ax.figure.dpi for side in (ax.bbox.width, ax.bbox.height))
-        view = (round(width, 3), round(height, 3), *ax.get_xlim(), *ax.get_ylim())
-        if view != self._placed_for:
-            self._placed_for, room = view, _Room(self._timeline, *view)
-            self._texts = [
-                self._text(label, placed, width, height)
-                for label in self._timeline.labels
-                if (placed := room.place(label))
-            ]
-        for text in self._texts:
-            text.draw(renderer)
-
-    def _text(self, label: Label, placed: Placed, width: float, height: float) -> Text:
-        left, right, top, bottom = placed.box
-        text = Text(
-            (left + right) / 2 / width,
-            1 - (top + bottom) / 2 / height,
-            placed.text,
-            color=TONES[label.tone],
-            fontfamily=FONT,
-            fontsize=placed.size,
-            fontweight="bold" if label.tone == "strong" else "normal",
-            horizontalalignment="center",
-            verticalalignment="center",
-            rotation=0 if placed.upright else 90,
-            transform=self._ax.transAxes,
-        )
-        text.set_figure(self._ax.figure)
-        return text
+    bars, taken = _Boxes(pace), _Boxes(pace)
+    first, last = sorted(days)
+    for bar in timeline.bars:
+        if not BARS[bar.kind].backdrop and bar.start <= last and bar.end >= first:
+            bars.add(box(max(first, bar.start), min(last, bar.end), bar.band))
+    for mark in timeline.marks:
+        if not MARKS[mark.kind].backdrop:
+            side = MARKS[mark.kind].size * mark_scale(pace)
+            taken.add(Box((mark.day - days[0]) * across, (mark.y - ys.top) * down, side, side))
+    for label in sorted(timeline.labels, key=lambda label: label.rank):
+        start, end = max(first, label.start), min(last, label.end)
+        if end < start or across < label.least_scale:
+            continue
+        own = timeline.lanes[bisect(bottoms, label.band.middle)][1]
+        lane = box(first, last, Band(max(ys.top, own.top), min(ys.bottom, own.bottom)))
+        for placed, inside in _choices(label, box(start, end, label.band), size, width, pace):
+            at = placed.box
+            if _holds(lane, at) and not taken.hit(at) and (inside or not bars.hit(at)):
+                taken.add(at._replace(width=at.width + (0.6 if inside else 8)))
+                yield placed
+                break
 
 
-class _Room:
-    """The space in the axes that bars, marks and earlier labels have left."""
-
-    def __init__(self, timeline: Timeline, width: float, height: float, *limits: float) -> None:
-        self._width, self._height = width, height
-        self._first, last, bottom, self._top = limits
-        self._across, self._down = width / (last - self._first), height / (bottom - self._top)
-        bars = [
-            Box(self._x(bar.start), self._x(bar.end), *map(self._y, bar.band))
-            for bar in timeline.bars
-            if bar.kind not in ("closure", "ideal")
-        ]
-        marks, scale = [], mark_scale(timeline.cycle_days * self._across)
-        for mark in timeline.marks:
-            x, y, half = self._x(mark.day), self._y(mark.y), MARKS[mark.kind].size * scale / 2
-            if mark.kind != "due":
-                marks.append(Box(x - half, x + half, y - half, y + half))
-        self._cycle = timeline.cycle_days * self._across
-        self._bars = np.array(bars).reshape(-1, 4)
-        self._taken = np.array(marks).reshape(-1, 4)
-
-    def _x(self, day: float) -> float:
-        return (day - self._first) * self._across
-
-    def _y(self, y: float) -> float:
-        return (y - self._top) * self._down
-
-    def place(self, label: Label) -> Placed | None:
-        """Take the first free place for the label, if there is one."""
-        left, right = max(0, self._x(label.start)), min(self._width, self._x(label.end))
-        if right < left or self._across < label.least_scale:
-            return None
-        span = Box(left, right, *map(self._y, label.band))
-        top, bottom = max(0, self._y(label.lane.top)), min(self._height, self._y(label.lane.bottom))
-        lane = Box(0, self._width, top, bottom)
-        if label.place != "inside":
-            # Words that stretch over many cycles no longer show which one they are about.
-            reach = right - left + _MOST_CYCLES_WIDE * self._cycle
-            short = [text for text in label.texts[:-1] if text_size(text, SIZE)[0] <= reach]
-            label = label._replace(texts=(*short, label.texts[-1]))
-            return self._take(_around(label, span, self._width), lane, on_bars=False)
-        outside = label._replace(texts=label.outside, place="near")
-        return self._take(_within(label, span), lane, on_bars=True) or self._take(
-            _around(outside, span, self._width), lane, on_bars=False
-        )
-
-    def _take(self, choices: Iterator[Placed], lane: Box, *, on_bars: bool) -> Placed | None:
-        for placed in choices:
-            left, right, top, bottom = box = placed.box
-            if left < lane.left or right > lane.right or top < lane.top or bottom > lane.bottom:
-                continue
-            if not _hits(box, self._taken) and (on_bars or not _hits(box, self._bars)):
-                margin = 0.3 if on_bars else 4.0
-                self._taken = np.vstack([self._taken, (left - margin, right + margin, top, bottom)])
-                return placed
-        return None
+def _choices(
+    label: Label, span: Box, size: float, room: float, pace: float
+) -> Iterator[tuple[Placed, bool]]:
+    """The places to try, best first, and whether each lies inside its bar."""
+    if label.place == "inside":
+        yield from ((placed, True) for placed in _within(label, span, size))
+        texts = label.outside
+    else:
+        reach = span.width + _REACH * pace
+        texts = [t for t in label.texts if t == label.texts[-1] or text_size(t, size)[0] <= reach]
+    for text in texts:
+        width, height = text_size(text, size, label.tone == "strong")
+        kept_in = min(max(span.x, width / 2 + _GAP), room - width / 2 - _GAP)
+        below, slack = span.y + (span.height + height) / 2 + _GAP, (span.width - width) / 2
+        under = [(x, below) for x in (kept_in, span.x - slack, span.x + slack)]
+        after, before = ((span.x + way * (slack + width + 8), span.y) for way in (1, -1))
+        places = {
+            "centre": [(kept_in, span.y)],
+            "beside": [after, *under] if span.width else [after, before],
+        }
+        for x, y in places.get(label.place, [*under, after]):
+            yield Placed(label, text, Box(x, y, width, height), size), False
 
 
-def _within(label: Label, span: Box) -> Iterator[Placed]:
-    x, y = (span.left + span.right) / 2, (span.top + span.bottom) / 2
+def _within(label: Label, span: Box, usual: float) -> Iterator[Placed]:
     pairs = list(zip_longest(label.texts, label.alike, fillvalue=""))
-    for upright, sizes in ((True, (SIZE, SMALL)), (False, (SMALL,))):
+    for upright, sizes in ((True, (usual, usual * _SMALLER)), (False, (usual * _SMALLER,))):
         for (text, longest), size in product(pairs, sizes):
             width, height = text_size(text, size, label.tone == "strong")
             if upright:
-                spare = 2.0 + max(0.0, text_size(longest, size)[0] - width)
+                needed = 2.0 + max(width, text_size(longest, size)[0])
             else:
-                width, height, spare = height, width, -0.5
-            if width + spare <= span.right - span.left and height <= span.bottom - span.top:
-                yield Placed(text, _box(x, y, width, height), size, upright)
+                width, height, needed = height, width, height - 0.5
+            if needed <= span.width and height <= span.height:
+                yield Placed(label, text, Box(span.x, span.y, width, height), size, upright)
 
 
-def _around(label: Label, span: Box, room: float) -> Iterator[Placed]:
-    x, y = (span.left + span.right) / 2, (span.top + span.bottom) / 2
-    for text in label.texts:
-        width, height = text_size(text, SIZE, label.tone == "strong")
-        kept_in = min(max(x, width / 2 + _GAP), room - width / 2 - _GAP)
-        below = span.bottom + height / 2 + _GAP
-        slides = (kept_in, span.left + width / 2, span.right - width / 2)
-        under = [(slide, below) for slide in slides]
-        beside = [(span.right + width / 2 + 8, y), (span.left - width / 2 - 8, y)]
-        places = {
-            "centre": [(kept_in, y)],
-            "near": [*under, beside[0]],
-            "beside": [beside[0], *under] if span.right > span.left else beside,
-        }
-        for place in places[label.place]:
-            yield Placed(text, _box(*place, width, height), SIZE)
+def _holds(outer: Box, inner: Box) -> bool:
+    across = 2 * abs(outer.x - inner.x) <= outer.width - inner.width
+    return across and 2 * abs(outer.y - inner.y) <= outer.height - inner.height
 
 
-def _box(x: float, y: float, width: float, height: float) -> Box:
-    return Box(x - width / 2, x + width / 2, y - height / 2, y + height / 2)
+class _Boxes:
+    """Boxes filed by the columns that they touch, so that a search looks only nearby."""
+
+    def __init__(self, pace: float) -> None:
+        self._step = max(16.0, pace)
+        self._columns: dict[int, list[Box]] = defaultdict(list)
+
+    def _near(self, box: Box) -> list[list[Box]]:
+        first, last = (int((box.x + way * box.width) // self._step) for way in (-0.5, 0.5))
+        return [self._columns[column] for column in range(first, last + 1)]
+
+    def add(self, box: Box) -> None:
+        for column in self._near(box):
+            column.append(box)
+
+    def hit(self, box: Box) -> bool:
+        return any(
+            2 * abs(y - box.y) < height + box.height and 2 * abs(x - box.x) < width + box.width
+            for column in self._near(box)
+            for x, y, width, height in column
+        )
 
 
-def _hits(box: Box, others: Any) -> bool:
-    across = (others[:, 0] < box.right) & (others[:, 1] > box.left)
-    return bool((across & (others[:, 2] < box.bottom) & (others[:, 3] > box.top)).any())
-
-
+@lru_cache(maxsize=2**15)
 def text_size(text: str, size: float, bold: bool = False) -> tuple[float, float]:
     """Width and height in points, from the widths of the letters: far quicker than a layout."""
     lines = text.split("\n")
@@ -207,8 +163,5 @@ def shortened(text: str, width: float, size: float, bold: bool = False) -> str:
     text = " ".join(text[:1000].split())
     if text_size(text, size, bold)[0] <= width:
         return text
-    used = text_size("…", size, bold)[0]
-    for count, letter in enumerate(text):
-        if (used := used + text_size(letter, size, bold)[0]) > width:
-            return text[:count].rstrip() + "…"
-    return text
+    used = list(accumulate(text_size(letter, size, bold)[0] for letter in "…" + text))
+    return text[: bisect(used[1:], width)].rstrip() + "…"

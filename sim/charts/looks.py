@@ -1,23 +1,29 @@
 """How each kind of bar and mark looks. Shade, hatching and shape tell them apart without colour."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from matplotlib.colors import to_hex, to_rgb
 
+from relot.sim.charts.shapes import Curve, Timeline
 from relot.sim.charts.style import ALERT, INK, MUTED, PALETTE
 
-CYCLE = "cycle"
-"""Stands for the colour of a bar's own cycle."""
+OWN = "own"
+"""Stands for the colour of a bar's own group."""
+LOW_LANE = 25  # points; a lower lane has its name in small print
 
 
 class BarLook(NamedTuple):
-    """``strength`` is how much of the face's colour is mixed into white."""
+    """``strength`` is how much of the face's colour is mixed into white. Labels may cover a
+    ``backdrop``."""
 
     name: str
     face: str
     edge: str
     strength: float = 1.0
     hatch: str = ""
+    dashed: bool = False
+    backdrop: bool = False
 
 
 class MarkLook(NamedTuple):
@@ -28,17 +34,19 @@ class MarkLook(NamedTuple):
     face: str
     edge: str = "#FFFFFF"
     size: float = 9.0
+    backdrop: bool = False
+    rule: bool = False  # a dotted line down through the lanes
 
 
 BARS = {
-    "closure": BarLook("Link closed", MUTED, "none", 0.28),
-    "ideal": BarLook("Ideal schedule", "none", "#7B8794"),
-    "run": BarLook("Run", CYCLE, CYCLE, 0.5),
-    "transit": BarLook("In transit", CYCLE, CYCLE, 0.28),
-    "order": BarLook("Order open", CYCLE, CYCLE, 0.28),
+    "closure": BarLook("Link closed", MUTED, "none", 0.28, backdrop=True),
+    "ideal": BarLook("Ideal schedule", "none", "#7B8794", dashed=True, backdrop=True),
+    "run": BarLook("Run", OWN, OWN, 0.5),
+    "transit": BarLook("In transit", OWN, OWN, 0.28),
+    "order": BarLook("Order open", OWN, OWN, 0.28),
     "starved": BarLook("Starved", "#FFFFFF", MUTED, hatch="xxxx"),
-    "held": BarLook("Held at dock", CYCLE, INK, 0.15, "...."),
-    "delayed": BarLook("Delayed", CYCLE, INK, 0.28, "////"),
+    "held": BarLook("Held at dock", OWN, INK, 0.15, "...."),
+    "delayed": BarLook("Delayed", OWN, INK, 0.28, "////"),
     "setup": BarLook("Set-up", INK, INK),
     "late": BarLook("Backlog", ALERT, "none"),
 }
@@ -50,17 +58,18 @@ _CROSS = (*_HALF_CROSS, *((-x, -y) for x, y in _HALF_CROSS))
 _STAR = ((0, 1), (0.3, 0.3), (1, 0), (0.3, -0.3), (0, -1), (-0.3, -0.3), (-1, 0), (-0.3, 0.3))
 _HOURGLASS = ((-0.8, 1), (0.8, 1), (0.15, 0), (0.8, -1), (-0.8, -1), (-0.15, 0))
 _SQUARE = ((-1, 1), (1, 1), (1, -1), (-1, -1))
+_TICK = tuple((0.07 * x, y) for x, y in _SQUARE)
 
 MARKS = {
     "planned": MarkLook("Planned arrival", _DIAMOND, "#FFFFFF", MUTED, 7.5),
     "arrival": MarkLook("Arrival", _DIAMOND, INK),
-    "due": MarkLook("Due", ((-0.07, 1), (0.07, 1), (0.07, -1), (-0.07, -1)), INK, "none", 19),
+    "due": MarkLook("Due", _TICK, INK, "none", 19, backdrop=True),
     "delivery": MarkLook("Late delivery", _SQUARE, "#FFFFFF", ALERT, 4.5),
     "loss": MarkLook("Arrival with loss", _CROSS, ALERT, size=11),
     "spoilage": MarkLook("Arrival, spoiled", _STAR, ALERT, size=13),
     "cancel": MarkLook("Cancelled", _CROSS, INK, size=10),
     "expire": MarkLook("Expired", _HOURGLASS, INK, size=11),
-    "news": MarkLook("News, new plan", ((-1, 0.8), (1, 0.8), (0, -1)), INK),
+    "news": MarkLook("News, new plan", ((-1, 0.8), (1, 0.8), (0, -1)), INK, rule=True),
     "back": MarkLook("Back on calendar", ((-0.8, 1), (1, 0), (-0.8, -1)), "#1B7F4B"),
 }
 
@@ -72,10 +81,17 @@ LEGEND_ORDER = (
 TONES = {"plain": INK, "strong": INK, "muted": MUTED, "alert": ALERT}
 
 
-def bar_colours(kind: str, cycle: int) -> tuple[str, str]:
+def legend_kinds(timelines: Sequence[Timeline], curves: Sequence[Curve]) -> list[str]:
+    """The kinds of bar and mark that occur, but for those that a curve of their name explains."""
+    kinds = {shape.kind for each in timelines for shape in each.bars + each.marks}
+    looks, named = BARS | MARKS, {curve.name for curve in curves}
+    return [kind for kind in LEGEND_ORDER if kind in kinds and looks[kind].name not in named]
+
+
+def bar_colours(kind: str, group: int) -> tuple[str, str]:
     """The face and the edge of a bar."""
-    look, own = BARS[kind], PALETTE[(cycle - 1) % len(PALETTE)]
-    face, edge = (own if colour == CYCLE else colour for colour in (look.face, look.edge))
+    look, own = BARS[kind], PALETTE[(group - 1) % len(PALETTE)]
+    face, edge = (own if colour == OWN else colour for colour in (look.face, look.edge))
     return tint(face, look.strength) if look.strength < 1 else face, edge
 
 
@@ -85,6 +101,6 @@ def tint(colour: str, strength: float) -> str:
     return to_hex((red, green, blue))
 
 
-def mark_scale(cycle_points: float) -> float:
-    """Marks shrink where cycles are narrow, or they would run into one another."""
-    return min(1.0, max(0.45, cycle_points / 18))
+def mark_scale(pace_points: float) -> float:
+    """Marks shrink where bars are narrow, or they would run into one another."""
+    return min(1.0, max(0.45, pace_points / 18))

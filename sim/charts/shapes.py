@@ -1,20 +1,20 @@
-"""The parts of a timeline, whatever draws them. Across is in days, and down is in points."""
+"""The parts of a timeline, whatever it is of and whatever draws it. Across is in days, and down
+is in points."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from relot.sim.charts.wording import Calendar
 
-BarKind = Literal[
-    "closure", "ideal", "run", "transit", "order", "setup", "starved", "held", "delayed", "late"
-]
-MarkKind = Literal[
-    "planned", "arrival", "due", "delivery", "loss", "spoilage", "cancel", "expire", "news", "back"
-]
-Place = Literal["inside", "centre", "near", "beside"]
-Tone = Literal["plain", "strong", "muted", "alert"]
+NOTE = 12.0  # the height of a line of labels
+ROW = 31.0  # a bar, its outline and a line of labels
+MOST_ROWS_HEIGHT = 5 * ROW
+
 Facts = tuple[str, ...]
 """A heading and some lines, for a tooltip."""
+Extent = tuple[float, float, bool]
+"""From when to when something takes up its row, and whether a label follows it."""
 
 
 class Band(NamedTuple):
@@ -34,10 +34,10 @@ class Band(NamedTuple):
 
 
 class Bar(NamedTuple):
-    """A span of time."""
+    """A span of time. ``kind`` is a key of `looks.BARS`, and a ``group`` shares one colour."""
 
-    kind: BarKind
-    cycle: int
+    kind: str
+    group: int
     start: float
     end: float
     band: Band
@@ -45,10 +45,10 @@ class Bar(NamedTuple):
 
 
 class Mark(NamedTuple):
-    """An instant."""
+    """An instant. ``kind`` is a key of `looks.MARKS`."""
 
-    kind: MarkKind
-    cycle: int
+    kind: str
+    group: int
     day: float
     y: float
     facts: Facts = ()
@@ -57,48 +57,92 @@ class Mark(NamedTuple):
 class Label(NamedTuple):
     """Words for a span. Of ``texts`` the first that fits is shown, and lower ranks choose first.
 
-    A label stays in its ``lane``, and is left out if a day is narrower than ``least_scale`` points.
+    A label stays in its lane, and is left out if a day is narrower than ``least_scale`` points.
     If it belongs inside a bar that is too small, one of ``outside`` is put near the bar instead.
     Each text needs the room of its counterpart in ``alike``, so that a lane is worded evenly.
     """
 
-    texts: tuple[str, ...]
+    texts: Sequence[str]
     start: float
     end: float
     band: Band
-    lane: Band
-    place: Place
+    place: Literal["inside", "centre", "near", "beside"]
     rank: float = 9.0
-    tone: Tone = "plain"
+    tone: Literal["plain", "strong", "muted", "alert"] = "plain"
+    outside: Sequence[str] = ()
+    alike: Sequence[str] = ()
     least_scale: float = 0.0
-    outside: tuple[str, ...] = ()
-    alike: tuple[str, ...] = ()
+
+
+class Curve(NamedTuple):
+    """A stock, straight between its points. What is owed is negative."""
+
+    name: str
+    colour: str
+    style: Literal["area", "solid", "dashed", "dotted"]
+    days: Any
+    levels: Any
 
 
 @dataclass
 class Timeline:
-    """Everything in the Gantt chart of one simulation."""
+    """Everything in one Gantt chart.
+
+    ``pace`` is the usual number of days from one bar of a lane to the next. It sets the size of
+    marks, the reach of labels and the range of zoom. ``stripes`` are shaded behind all lanes.
+    """
 
     calendar: Calendar
-    cycles: tuple[int, int]
-    cycle_days: float
     span: tuple[float, float]
-    lanes: dict[str, Band] = field(default_factory=dict)
+    pace: float
+    name: str = ""
+    caption: str = ""
+    inches: float = 10.5
+    lanes: list[tuple[str, Band]] = field(default_factory=list)
+    stripes: list[tuple[float, float]] = field(default_factory=list)
     bars: list[Bar] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
+    curves: list[Curve] = field(default_factory=list)
 
     @property
     def height(self) -> float:
         """The height that the chart would like, in points."""
-        return max((lane.bottom for lane in self.lanes.values()), default=0.0)
+        return self.lanes[-1][1].bottom if self.lanes else 0.0
 
-    @property
-    def kinds(self) -> set[str]:
-        """The kinds of bar and mark that occur."""
-        return {bar.kind for bar in self.bars} | {mark.kind for mark in self.marks}
+    def add(self, shape: Bar | Mark | Label) -> None:
+        """Add a shape, unless it is a bar of no length."""
+        if isinstance(shape, Label):
+            self.labels.append(shape)
+        elif isinstance(shape, Mark):
+            self.marks.append(shape)
+        elif shape.end - shape.start > 1e-9 * self.pace:
+            self.bars.append(shape)
 
     def add_lane(self, name: str, height: float) -> Band:
         """Open a lane under the others."""
-        self.lanes[name] = lane = Band(self.height, self.height + height)
+        self.lanes.append((name, lane := Band(self.height, self.height + height)))
         return lane
+
+    def add_rows(self, name: str, extents: list[Extent], head: float = 0) -> list[Band]:
+        """Open a lane with as few rows as keep the extents apart, and give each its row."""
+        # Trouble is given room for its label for as long as the lane stays low.
+        for share_of_width in (0.09, 0.045, 0.0):
+            label_room = share_of_width * (self.span[1] - self.span[0])
+            rows = _first_fit(extents, 0.02 * self.pace, label_room)
+            if (count := max(rows, default=0) + 1) * ROW <= MOST_ROWS_HEIGHT:
+                break
+        pitch = min(ROW, MOST_ROWS_HEIGHT / count)
+        lane = self.add_lane(name, 9 + head + count * pitch + NOTE * (pitch < ROW))
+        tops = (lane.top + 8 + head + row * pitch for row in rows)
+        return [Band(top, top + min(15, 0.62 * pitch)) for top in tops]
+
+
+def _first_fit(extents: list[Extent], gap: float, label_room: float) -> list[int]:
+    rows: list[int] = []
+    free_from: list[float] = []
+    for begin, end, labelled in extents:
+        row = next((row for row, free in enumerate(free_from) if free <= begin), len(free_from))
+        free_from[row : row + 1] = [end + gap + label_room * labelled]
+        rows.append(row)
+    return rows

@@ -36,7 +36,7 @@ def length(days: float) -> str:
 class Calendar:
     """Names the days since time 0: by date if time 0 has one, and else by number."""
 
-    def __init__(self, start: dt.date | None, span: tuple[float, float], cycle: float) -> None:
+    def __init__(self, start: dt.date | None, span: tuple[float, float], pace: float) -> None:
         if start is not None and not isinstance(start, dt.date):
             raise bad_value("start", start, "give a datetime.date, or None for an axis in days")
         self.origin: dt.datetime | None = None
@@ -44,8 +44,8 @@ class Calendar:
         if start and start.toordinal() + span[0] > 800 and start.toordinal() + span[1] < 3_650_000:
             clock = start.time() if isinstance(start, dt.datetime) else dt.time()
             self.origin = dt.datetime.combine(start, clock)
-        self._digits = max(1, 1 - math.floor(math.log10(cycle)))
-        self._hourly = cycle < 2
+        self._digits = max(1, 1 - math.floor(math.log10(pace)))
+        self._hourly = pace < 2
 
     def moment(self, day: float) -> dt.datetime:
         """The date and time of a day, to the second, so that rounding never changes the date."""
@@ -71,3 +71,7 @@ class Calendar:
             return self.brief(day)
         moment = self.moment(day)
         return f"{moment.day} {moment:%b %Y %H:%M}"
+
+    def period(self, start: float, end: float) -> str:
+        """For a tooltip: from when to when, and how long."""
+        return f"From {self.full(start)} to {self.full(end)} ({length(end - start)})"

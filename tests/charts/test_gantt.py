@@ -5,16 +5,17 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from drawing import bars, clashes, every_feature, long_run, marks, paper_both, words
+from drawing import bars, clashes, every_feature, long_run, marks, paper_both, words, workshop
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from relot.policies import CatchUp, Wait
 from relot.sim import Closure, Disruption, InputError, LimitError, simulate
 from relot.sim.charts import plot_gantt, plot_stock, stacked_figure, timeline_figure
+from relot.sim.charts.figures import gantt_figure
+from relot.sim.charts.lanes.timeline import lay_out
 from relot.sim.charts.looks import BARS, MARKS, bar_colours
 from relot.sim.charts.style import new_figure
-from relot.sim.charts.timeline import lay_out
 from support import PAPER, TOY, RandomPlans, changed, random_chain, random_trouble
 
 START = dt.date(2026, 3, 2)
@@ -125,13 +126,13 @@ def test_shipments_and_orders_never_hide_one_another(seed):
     chain = random_chain(rng, features=True)
     hits, closures = random_trouble(rng, chain, closures=True)
     result = simulate(chain, hits, RandomPlans(seed), closures=closures)
-    [timeline] = lay_out([result], None, (1, min(60, result.cycles)))
+    [timeline] = lay_out([("", result)], None, (1, min(60, result.cycles)))
     solid = [bar for bar in timeline.bars if bar.kind not in ("ideal", "closure")]
     assert all(timeline.span[0] <= bar.start < bar.end <= timeline.span[1] for bar in solid)
     for one, other in combinations(solid, 2):
         across = min(one.end, other.end) - max(one.start, other.start)
         down = min(one.band.bottom, other.band.bottom) - max(one.band.top, other.band.top)
-        assert across < 1e-6 * timeline.cycle_days or down <= 0
+        assert across < 1e-6 * timeline.pace or down <= 0
 
 
 def test_labels_follow_the_users_own_axes_size_and_zoom():
@@ -215,4 +216,13 @@ def test_stacked_policies_share_one_axis():
     upper, lower = figure.axes
     assert upper.get_xlim() == lower.get_xlim()
     assert {"Two ways", "wait", "catch up", "as planned"} <= set(words(figure))
+    assert clashes(figure) == []
+
+
+def test_a_timeline_of_no_chain_is_drawn_from_its_shapes_alone():
+    figure = gantt_figure([workshop()])
+    assert [bar[:2] for bar in bars(figure.axes[0], "run")] == [(4, 9), (8, 13), (12, 17)]
+    shown = words(figure)
+    assert {"Shop", "Two jobs", r"Job 2: \$5^\$", "<b>", "Run", "Due", "Tubes"} <= set(shown)
+    assert shown.count(r"\$x^\$") == 2
     assert clashes(figure) == []

@@ -6,7 +6,7 @@ import pytest
 from relot.policies import Wait
 from relot.sim import Disruption, simulate
 from relot.sim.charts import plot_stock
-from relot.sim.charts.levels import read_levels
+from relot.sim.charts.lanes.stock import read_levels
 from support import TOY, RandomPlans, changed, random_chain, random_trouble
 
 

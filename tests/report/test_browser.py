@@ -6,12 +6,13 @@ from itertools import combinations
 
 import pytest
 from command import relot
-from drawing import HOSTILE, every_feature, long_run, paper_both
+from drawing import HOSTILE, every_feature, long_run, paper_both, workshop
 
 from relot.scenarios.report import render_report
 from relot.scenarios.scenario import load_scenario
 from relot.scenarios.view import Chart, View
 from relot.sim.charts import stacked_figure
+from relot.sim.charts.figures import gantt_figure
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
 PHONE = {"viewport": {"width": 375, "height": 740}, "has_touch": True}
@@ -72,7 +73,7 @@ def long(tmp_path_factory):
 
 def bar(page, kind, cycle):
     """The last such bar: for a run, the manufacturer's."""
-    return page.locator(f'.gantt-panel [data-kind="{kind}"][data-cycle="{cycle}"]').last
+    return page.locator(f'.gantt-panel [data-kind="{kind}"][data-group="{cycle}"]').last
 
 
 def width(locator):
@@ -238,3 +239,19 @@ def test_a_wide_table_scrolls_on_a_phone_and_keeps_its_first_column(visit, tmp_p
     assert last.bounding_box()["x"] > 375
     table.evaluate("table => table.scrollBy(2000, 0)")
     assert 0 <= first.bounding_box()["x"] < last.bounding_box()["x"] < 375
+
+
+def test_a_timeline_of_no_chain_is_interactive_and_its_labels_follow_their_bars(visit, tmp_path):
+    chart = Chart("gantt", "T", lambda: gantt_figure([workshop()]), lay_out=lambda: [workshop()])
+    path = tmp_path / "report.html"
+    path.write_text(render_report(View("T", charts=[chart])), encoding="utf-8")
+    page = visit(path)
+    bar(page, "run", 2).hover()
+    assert tooltip(page) == ["Job 2", "40 frames"]
+    assert page.locator(".gantt-legend li").all_inner_texts() == ["Run", "Due", "Tubes"]
+    labels = page.locator(".gantt-labels text")
+    assert labels.all_text_contents() == [f"Job {job}: $5^$" for job in (1, 2, 3)]
+    # Days 7.5 to 12.5 hold the end of job 1, whose middle is out of view, and a sliver of job 3.
+    for _ in range(2):
+        page.get_by_role("button", name="Zoom in").click()
+    assert "Job 1: $5^$" in labels.all_text_contents()

@@ -1,1 +1,1 @@
-"""The lanes of the Gantt chart, one a file."""
+"""The two-stage chain as a timeline, one lane a file."""

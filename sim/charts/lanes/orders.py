@@ -1,104 +1,81 @@
-"""The lane of the customers' orders."""
+"""The lane of the customers' orders: due times, backlog and lost sales."""
 
-from functools import cached_property
 from math import fsum
 
+from relot.sim import Event
 from relot.sim.charts.labels import text_size
-from relot.sim.charts.lanes.lane import Lane
-from relot.sim.charts.shapes import (
-    Band,
-    Facts,
-)
+from relot.sim.charts.lanes.story import Story, add_marks
+from relot.sim.charts.shapes import Band, Bar, Facts, Label, Mark, Timeline
 from relot.sim.charts.wording import amount, length
-from relot.sim.limits import DAYS_PER_YEAR as YEAR
-from relot.sim.log import Event
+
+_VERBS = {"delivery": "delivered", "cancel": "cancelled", "expire": "expired"}
 
 
-class OrderLane(Lane):
-    """Due times, backlog and lost sales."""
-
-    def fill(self) -> None:
-        """A row for each order that is open at once."""
-        chain, extents = self.chain, []
-        settled = [
-            self.story.of(c, "customers", "delivery", "cancel", "expire") for c in self.cycles
-        ]
-        for cycle, events in zip(self.cycles, settled, strict=True):
-            due = chain.due(cycle)
-            end = max([due, *(event.end for event in events)])
-            hit = end > due + chain.time_tolerance or any(e.kind != "delivery" for e in events)
-            extents.append((chain.cycle_start(cycle), end, hit))
-        rows = self.open_rows("Orders", extents)
-        for cycle, events, band in zip(self.cycles, settled, rows, strict=True):
-            if events:
-                self._add_order(cycle, events, band)
-            else:
-                self.add_bar("ideal", cycle, chain.cycle_start(cycle), chain.due(cycle), band)
-
-    def _add_order(self, cycle: int, events: list[Event], band: Band) -> None:
-        chain, calendar, name = self.chain, self.timeline.calendar, f"Order {cycle}"
-        opens, due, lot = chain.cycle_start(cycle), chain.due(cycle), chain.ideal.lot_size
-        facts = [f"{amount(lot)} units, due {calendar.full(due * YEAR)}"]
-        facts += [self._outcome(event, due) for event in events]
-        self.add_bar("order", cycle, opens, due, band, (name, *facts))
-        self.add_mark("due", cycle, due, band.middle)
-        self.add_label(self._due_texts(cycle), opens, due, band, "inside", alike=self._longest)
-        self._add_backlog(events, due, band, name, facts)
-        self._add_lost_sales(events, due, band, (name, *facts))
-
-    def _due_texts(self, cycle: int) -> tuple[str, ...]:
-        when = self.timeline.calendar.brief(self.chain.due(cycle) * YEAR)
-        return f"Order {cycle}, due {when}", f"due {when}", when, str(cycle)
-
-    @cached_property
-    def _longest(self) -> tuple[str, ...]:
-        wordings = zip(*map(self._due_texts, self.cycles), strict=True)
-        return tuple(max(texts, key=lambda text: text_size(text, 1)) for texts in wordings)
-
-    def _add_backlog(
-        self, events: list[Event], due: float, band: Band, name: str, facts: list[str]
-    ) -> None:
-        """A bar from the due time on, as thick as the share of the order that is still owed."""
-        chain, cycle, lot = self.chain, events[0].cycle, self.chain.ideal.lot_size
-        overdue = [event for event in events if event.end > due + chain.time_tolerance]
-        owed, since = fsum(event.quantity for event in overdue), due
-        for event in overdue:
-            heading = f"{name}: {amount(owed)} owed"
-            thickness = band.scaled(max(0.15, 0.8 * owed / lot))
-            self.add_bar("late", cycle, since, event.end, thickness, (heading, *facts))
-            owed, since = owed - event.quantity, event.end
-        if late := [event for event in overdue if event.kind == "delivery"]:
-            self._label_lateness(
-                late, due, band, whole=len(late) == sum(e.kind == "delivery" for e in events)
+def add_orders(timeline: Timeline, story: Story) -> None:
+    """A row for each order that is open at once."""
+    calendar, extents, texts = timeline.calendar, [], {}
+    for cycle in story.cycles:
+        due, events = story.due(cycle), story.of(cycle, *_VERBS)
+        end = max([due, *(event.end for event in events)])
+        hit = end > due + story.tolerance or any(event.kind != "delivery" for event in events)
+        extents.append((story.opens(cycle), end, hit))
+        when = calendar.brief(due)
+        texts[cycle] = (f"Order {cycle}, due {when}", f"due {when}", when, str(cycle))
+    wordings = zip(*texts.values(), strict=True)
+    longest = [max(alike, key=lambda text: text_size(text, 1)) for alike in wordings]
+    for cycle, band in zip(story.cycles, timeline.add_rows("Orders", extents), strict=True):
+        opens, due, events = story.opens(cycle), story.due(cycle), story.of(cycle, *_VERBS)
+        if not events:
+            timeline.add(Bar("ideal", cycle, opens, due, band))
+            continue
+        facts = [f"Order {cycle}", f"{amount(story.chain.ideal.lot_size)} units, due "]
+        facts[1] += calendar.full(due)
+        for event in events:
+            facts.append(
+                f"{amount(event.quantity)} {_VERBS[event.kind]} {calendar.full(event.end)}"
             )
-        for event in late:
-            self.add_mark("delivery", cycle, event.end, band.middle)
+            if event.kind == "delivery":
+                facts[-1] += f", {story.lateness(max(0, event.end - due))}"
+        timeline.add(Bar("order", cycle, opens, due, band, tuple(facts)))
+        timeline.add(Mark("due", cycle, due, band.middle))
+        timeline.add(Label(texts[cycle], opens, due, band, "inside", alike=longest))
+        _add_backlog(timeline, story, events, band, tuple(facts))
+        _add_lost_sales(timeline, story, cycle, band, tuple(facts))
 
-    def _label_lateness(self, late: list[Event], due: float, band: Band, whole: bool) -> None:
+
+def _add_backlog(
+    timeline: Timeline, story: Story, events: list[Event], band: Band, facts: Facts
+) -> None:
+    """A bar from the due time on, as thick as the share of the order that is still owed."""
+    due = since = story.due(cycle := events[0].cycle)
+    overdue = [event for event in events if event.end > due + story.tolerance]
+    owed = fsum(event.quantity for event in overdue)
+    for event in overdue:
+        details = (f"{facts[0]}: {amount(owed)} owed", *facts[1:])
+        thickness = band.scaled(max(0.15, 0.8 * owed / story.chain.ideal.lot_size))
+        timeline.add(Bar("late", cycle, since, event.end, thickness, details))
+        owed, since = owed - event.quantity, event.end
+    if late := [event for event in overdue if event.kind == "delivery"]:
+        timeline.marks += [Mark("delivery", cycle, event.end, band.middle) for event in late]
         wait = late[-1].end - due
-        time = length(wait * YEAR)
-        texts = [f"{'up to ' * (len(late) > 1)}{time} late", f"+{time}"]
-        if not whole:
+        texts = [f"{'up to ' * (len(late) > 1)}{length(wait)} late", f"+{length(wait)}"]
+        if len(late) < len(story.of(cycle, "delivery")):
             texts.insert(0, f"{amount(fsum(event.quantity for event in late))} units {texts[0]}")
-        self.add_label(texts, due, late[-1].end, band, "beside", 3 + 1 / (1 + wait), "alert")
+        timeline.add(Label(texts, due, late[-1].end, band, "beside", 3 + 1 / (1 + wait), "alert"))
 
-    def _add_lost_sales(self, events: list[Event], due: float, band: Band, facts: Facts) -> None:
-        lasts, words, total = [], [], 0.0
-        for kind, verb in (("cancel", "cancelled"), ("expire", "expired")):
-            if drops := [event for event in events if event.kind == kind]:
-                total += (units := fsum(event.quantity for event in drops))
-                lasts.append(drops[-1])
-                words.append(f"{amount(units)} {verb}")
-        if lasts:
-            # An order is often cancelled before it opens. The mark belongs on its bar.
-            times = [max(due, event.end) for event in lasts]
-            self.add_loss_marks(lasts, times, band, facts)
-            texts = (", ".join(words), f"−{amount(total)}")
-            rank = 3 - total / self.chain.ideal.lot_size
-            self.add_label(texts, max(times), max(times), band.scaled(1.15), "near", rank, "alert")
 
-    def _outcome(self, event: Event, due: float) -> str:
-        units, when = amount(event.quantity), self.timeline.calendar.full(event.end * YEAR)
-        if event.kind == "delivery":
-            return f"{units} delivered {when}, {self.lateness(max(0, event.end - due))}"
-        return f"{units} {'cancelled' if event.kind == 'cancel' else 'expired'} {when}"
+def _add_lost_sales(timeline: Timeline, story: Story, cycle: int, band: Band, facts: Facts) -> None:
+    # An order is often cancelled before it opens. The mark belongs on its bar.
+    losses = [
+        drops[-1]._replace(
+            end=max(story.due(cycle), drops[-1].end), quantity=fsum(e.quantity for e in drops)
+        )
+        for kind in ("cancel", "expire")
+        if (drops := story.of(cycle, kind))
+    ]
+    if losses:
+        add_marks(timeline, losses, band, facts)
+        total, day = sum(loss.quantity for loss in losses), max(loss.end for loss in losses)
+        words = ", ".join(f"{amount(loss.quantity)} {_VERBS[loss.kind]}" for loss in losses)
+        texts, rank = (words, f"−{amount(total)}"), 3 - total / story.chain.ideal.lot_size
+        timeline.add(Label(texts, day, day, band.scaled(1.15), "near", rank, "alert"))

@@ -6,12 +6,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from relot.sim.limits import DAYS_PER_YEAR
-from relot.sim.result import Result
+from relot.sim import DAYS_PER_YEAR, Result
+from relot.sim.charts.looks import tint
+from relot.sim.charts.shapes import Curve
+from relot.sim.charts.style import ALERT, INK
 
 Floats = NDArray[np.float64]
 
 _MATERIAL, _FINISHED, _IN_RUN, _BACKLOG = range(4)
+_PRODUCT = "#52708F"
 
 
 class Levels(NamedTuple):
@@ -22,6 +25,23 @@ class Levels(NamedTuple):
     finished: Floats
     in_run: Floats
     backlog: Floats
+
+
+def stock_curves(result: Result, span: tuple[float, float]) -> list[Curve]:
+    """The manufacturer's stocks, the backlog and the safety stocks, as far as there are any."""
+    days, material, finished, in_run, backlog = read_levels(result, span)
+    maker, flat = result.chain.manufacturer, np.ones(2)
+    curves = [
+        Curve("Material in store", INK, "solid", days, material),
+        Curve("Made in current run", tint(_PRODUCT, 0.3), "area", days, finished + in_run),
+        Curve("Finished stock", _PRODUCT, "area", days, finished),
+        Curve("Backlog", ALERT, "area", days, -backlog),
+        Curve("Material safety stock", INK, "dashed", span, maker.material_safety_stock * flat),
+        Curve(
+            "Finished safety stock", "#0B6E99", "dotted", span, maker.finished_safety_stock * flat
+        ),
+    ]
+    return [curve for curve in curves if curve.style == "solid" or curve.levels.any()]
 
 
 def read_levels(result: Result, span: tuple[float, float]) -> Levels:
