@@ -1,11 +1,12 @@
 """What a scenario assumes, in words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Protocol
 
-from relot.scenarios.scenario import Scenario
 from relot.scenarios.view import Table
 from relot.scenarios.words import days, moment, percent, units
-from relot.sim import Manufacturer, Supplier
+from relot.sim import Chain, Closure, Disruption, Manufacturer, Supplier
 
 _NOTICE = {
     "departure": "a disruption is known when the shipment leaves",
@@ -20,7 +21,29 @@ LOST_MATERIAL = (
 )
 
 
-def assumptions_table(scenario: Scenario) -> Table:
+class _Described(Protocol):
+    @property
+    def description(self) -> str: ...
+
+
+class _Scenario(_Described, Protocol):
+    """The parts of a scenario that are read here."""
+
+    @property
+    def start(self) -> date | None: ...
+    @property
+    def chain(self) -> Chain: ...
+    @property
+    def disruptions(self) -> Sequence[Disruption]: ...
+    @property
+    def closures(self) -> Sequence[Closure]: ...
+    @property
+    def risks(self) -> Sequence[_Described]: ...
+    @property
+    def history(self) -> _Described | None: ...
+
+
+def assumptions_table(scenario: _Scenario) -> Table:
     """One row for each part of the scenario."""
     note = "A year has 365 days, and every day is a working day."
     return Table("Assumptions", ("Part", "Assumed"), list(_rows(scenario)), note)
@@ -38,7 +61,7 @@ def _stage(stage: Supplier | Manufacturer) -> str:
     )
 
 
-def _rows(scenario: Scenario) -> Iterator[tuple[str, str]]:
+def _rows(scenario: _Scenario) -> Iterator[tuple[str, str]]:
     chain, start = scenario.chain, scenario.start
     demand, maker, link, ideal = chain.demand, chain.manufacturer, chain.link, chain.ideal
     if scenario.description:

@@ -1,12 +1,12 @@
 """The charts of the analyses."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, PercentFormatter
+from matplotlib.ticker import Formatter, PercentFormatter
 
 from relot.scenarios.analysis.stock_search import Candidate, Stock
 from relot.scenarios.words import days, money, percent
@@ -17,10 +17,18 @@ Curves = Mapping[str, Mapping[float, float]]
 
 _MOST_MARKED_CELLS = 200
 _MOST_TICKS = 14
+_SIZES = {"delay": "Delay of one shipment in days", "loss": "Share of one shipment lost"}
 
 
-def _amounts() -> FuncFormatter:
-    return FuncFormatter(lambda value, _: f"{value:z,.10g}")
+def _amount(value: float, _: object) -> str:
+    return f"{value:z,.10g}"
+
+
+def _finished(ax: Axes, measure: str, words: Formatter | Callable[[float, object], str]) -> Axes:
+    ax.set_ylabel(measure)
+    ax.yaxis.set_major_formatter(words)
+    _legend(ax)
+    return ax
 
 
 def _legend(ax: Axes, handles: Sequence[Patch] | None = None) -> None:
@@ -49,7 +57,7 @@ def plot_costs(
     span = max(right) - min(left)
     ax.set_xlim(1.05 * min(left), max(right) + (0.18 * span if span > 1e-6 else 1))
     ax.set_xlabel("Harm")
-    ax.xaxis.set_major_formatter(_amounts())
+    ax.xaxis.set_major_formatter(_amount)
     ax.grid(visible=False, axis="y")
     ax.grid(visible=True, axis="x", color=FAINT)
     _legend(ax)
@@ -94,34 +102,21 @@ def plot_map(
     return ax
 
 
-def _curve(curves: Curves, scale: float, edge: float, words: str, ax: Axes | None) -> Axes:
+def plot_curves(curves: Curves, kind: str, survived: float, ax: Axes | None) -> Axes:
+    """Measures against the "delay" or the "loss", with the sizes that are survived shaded."""
     ax = axes_or_new(ax, (7, 3.6))
+    scale, words = (DAYS_PER_YEAR, days) if kind == "delay" else (1, percent)
     for (name, points), line in zip(curves.items(), ("o-", "x--"), strict=False):
         sizes, label = [size * scale for size in points], name if len(curves) > 1 else None
         ax.plot(sizes, list(points.values()), line, markersize=4, clip_on=False, label=label)
-    if edge > 0:
-        label = f"Survived: up to {words}"
-        ax.axvspan(0, edge * scale, color=PALETTE[2], alpha=0.15, lw=0, label=label)
+    if survived > 0:
+        label = f"Survived: up to {words(survived)}"
+        ax.axvspan(0, survived * scale, color=PALETTE[2], alpha=0.15, lw=0, label=label)
     ax.set_xlim(0, max(sizes))
-    ax.set_ylabel(name if len(curves) == 1 else "Cost")
-    ax.yaxis.set_major_formatter(_amounts())
-    _legend(ax)
-    return ax
-
-
-def plot_by_delay(curves: Curves, survived: float, ax: Axes | None) -> Axes:
-    """Measures against the delay, with the delays that are survived shaded."""
-    ax = _curve(curves, DAYS_PER_YEAR, survived, days(survived), ax)
-    ax.set_xlabel("Delay of one shipment in days")
-    return ax
-
-
-def plot_by_loss(curves: Curves, survived: float, ax: Axes | None) -> Axes:
-    """Measures against the share lost, with the losses that are survived shaded."""
-    ax = _curve(curves, 1, survived, percent(survived), ax)
-    ax.set_xlabel("Share of one shipment lost")
-    ax.xaxis.set_major_formatter(PercentFormatter(1))
-    return ax
+    ax.set_xlabel(_SIZES[kind])
+    if kind == "loss":
+        ax.xaxis.set_major_formatter(PercentFormatter(1))
+    return _finished(ax, name if len(curves) == 1 else "Cost", _amount)
 
 
 def plot_candidates(
@@ -139,7 +134,7 @@ def plot_candidates(
         values = [getattr(one, measure) for one in shown]
         ax.scatter([one.holding_per_year for one in shown], values, label=label, zorder=3, **style)
     ax.set_xlabel("Cost a year of holding the safety stock")
-    ax.xaxis.set_major_formatter(_amounts())
+    ax.xaxis.set_major_formatter(_amount)
     return ax
 
 
@@ -149,17 +144,11 @@ def add_trade_off(ax: Axes, curve: Sequence[Candidate]) -> Axes:
     ax.plot(holding, [one.total_per_year for one in curve], color=PALETTE[0], label="Total")
     costs = [one.disruption_per_year for one in curve]
     ax.plot(holding, costs, color=PALETTE[1], linestyle="--", label="Disruptions")
-    ax.set_ylabel("Cost a year")
-    ax.yaxis.set_major_formatter(_amounts())
-    _legend(ax)
-    return ax
+    return _finished(ax, "Cost a year", _amount)
 
 
 def add_target(ax: Axes, target: float | None) -> Axes:
     """Label a chart of the share on time, and draw the target if there is one."""
     if target is not None:
         ax.axhline(target, color=PALETTE[1], linestyle="--", label="Target")
-    ax.set_ylabel("Units on time")
-    ax.yaxis.set_major_formatter(PercentFormatter(1))
-    _legend(ax)
-    return ax
+    return _finished(ax, "Units on time", PercentFormatter(1))

@@ -2,9 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from os import PathLike
-from typing import TYPE_CHECKING, cast
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 from relot.policies.spec import PolicyChoice, PolicySpec
 from relot.scenarios.files.units import parse_duration
@@ -12,22 +11,19 @@ from relot.scenarios.scenario import Scenario
 from relot.sim.errors import InputError, LimitError, checked_number
 from relot.sim.limits import DAYS_PER_YEAR
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-Progress = Callable[[int, int], None]
-"""Called with the steps done and the steps in all."""
-
 SIMPLE_POLICIES = ("paper", "wait", "catch-up")
 MAX_POLICIES = 50
 
 
+def as_list(values: Iterable[Any]) -> list[Any]:
+    """The values, or the one value that was given in place of several."""
+    several = isinstance(values, Iterable) and not isinstance(values, str)
+    return list(values) if several else [values]
+
+
 def labelled(scenario: Scenario, choices: Iterable[PolicyChoice]) -> dict[str, PolicySpec]:
     """Each distinct policy under its name, with its options where the name alone is not enough."""
-    if isinstance(choices, str | PathLike) or not isinstance(choices, Iterable):
-        choices = [choices]
-    specs = list(dict.fromkeys(scenario.choose_policy(choice) for choice in choices))
+    specs = list(dict.fromkeys(scenario.choose_policy(choice) for choice in as_list(choices)))
     if not specs:
         raise InputError("policies is empty: name at least one, or leave it out for the usual ones")
     if len(specs) > MAX_POLICIES:
@@ -59,11 +55,6 @@ def general_policy(scenario: Scenario, choice: PolicyChoice | None) -> PolicySpe
 def same_cost(scenario: Scenario, first: float, second: float) -> bool:
     """Whether two costs differ by rounding alone."""
     return abs(first - second) <= 1e-7 * max(abs(first), scenario.chain.ideal.cycle_cost)
-
-
-def figure_of(ax: "Axes") -> "Figure":
-    """The figure that a chart made for itself."""
-    return cast("Figure", ax.figure)
 
 
 def duration(field: str, value: float | str) -> float:

@@ -3,16 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from relot.policies.spec import PolicyChoice, PolicySpec
-from relot.scenarios.analysis.choices import (
-    SIMPLE_POLICIES,
-    Progress,
-    figure_of,
-    labelled,
-    same_cost,
-)
+from relot.scenarios.analysis.choices import SIMPLE_POLICIES, labelled, same_cost
 from relot.scenarios.analysis.grid import PolicyMap
 from relot.scenarios.recovery.costs import (
     COST_KINDS,
@@ -23,15 +17,20 @@ from relot.scenarios.recovery.costs import (
     savings,
 )
 from relot.scenarios.recovery.news import news_sentences
+from relot.scenarios.recovery.presenting import (
+    Axes,
+    DataFrame,
+    Figure,
+    Progress,
+    chart,
+    frame,
+    stepped,
+)
+from relot.scenarios.recovery.tables import service_cells
 from relot.scenarios.scenario import Scenario, ScenarioLike, load_scenario
 from relot.scenarios.view import Chart, Presentable, Table, View
-from relot.scenarios.words import days, listed, money, percent
-from relot.sim import LimitError, Result, simulate
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+from relot.scenarios.words import listed, money, percent
+from relot.sim import LimitError, Plan, Result, State, simulate
 
 _HARMS = ("holding", "backorder", "lost_sales")
 
@@ -43,6 +42,11 @@ class Outcome:
     policy: str
     spec: PolicySpec
     result: Result
+
+    @property
+    def label(self) -> str:
+        """The name with its options."""
+        return self.spec.label if self.policy == self.spec.name else self.policy
 
     @property
     def extra_by_kind(self) -> dict[str, float]:
@@ -71,11 +75,9 @@ class Comparison(Presentable):
         costs = (f"{o.policy} {money(o.result.costs.harm)}" for o in self.outcomes)
         return f"<Comparison of harm: {'; '.join(costs)}>"
 
-    def table(self) -> "pd.DataFrame":
+    def table(self) -> DataFrame:
         """One row a policy: its extra cost and the parts of that, service and harm."""
-        import pandas as pd
-
-        return pd.DataFrame(
+        return frame(
             {"policy": outcome.policy, "extra": outcome.result.costs.extra}
             | {f"extra_{kind}": cost for kind, cost in outcome.extra_by_kind.items()}
             | asdict(result.service)
@@ -83,24 +85,23 @@ class Comparison(Presentable):
             for outcome, (_, result) in zip(self.outcomes, self._timelines, strict=True)
         )
 
-    def lots_table(self) -> "pd.DataFrame":
+    def lots_table(self) -> DataFrame:
         """Every policy's lots, one row a policy and cycle."""
         import pandas as pd
 
         tables = {outcome.policy: outcome.result.lots_table() for outcome in self.outcomes}
         return pd.concat(tables, names=["policy"]).reset_index(level=0).reset_index(drop=True)
 
-    def plot_costs(self, ax: "Axes | None" = None) -> "Axes":
+    def plot_costs(self, ax: Axes | None = None) -> Axes:
         """Each policy's harm by kind, and its savings. Together they make its extra cost."""
         from relot.scenarios.analysis.charts import plot_costs
 
-        totals = {_fuller(outcome): outcome.result.costs.harm for outcome in self.outcomes}
+        totals = {outcome.label: outcome.result.costs.harm for outcome in self.outcomes}
         parts = {"Savings": [-savings(outcome.result) for outcome in self.outcomes]}
-        for kind in _HARMS:
-            parts[COST_KINDS[kind]] = [outcome.harm_by_kind[kind] for outcome in self.outcomes]
+        parts |= {COST_KINDS[k]: [o.harm_by_kind[k] for o in self.outcomes] for k in _HARMS}
         return plot_costs(totals, parts, ax)
 
-    def gantt_figure(self) -> "Figure":
+    def gantt_figure(self) -> Figure:
         """The policies' Gantt charts, one above the other on one time axis."""
         from relot.sim.charts import stacked_figure
 
@@ -110,7 +111,7 @@ class Comparison(Presentable):
     def _timelines(self) -> list[tuple[str, Result]]:
         # Shares of different stretches of time would favour the policy that recovers last.
         cycles = max(outcome.result.cycles for outcome in self.outcomes)
-        return [(_fuller(o), _lengthened(self.scenario, o.result, cycles)) for o in self.outcomes]
+        return [(o.label, _lengthened(self.scenario, o.result, cycles)) for o in self.outcomes]
 
     def to_dict(self) -> dict[str, Any]:
         """In plain types: costs as `relot run` gives them, service over equal cycles."""
@@ -132,16 +133,15 @@ class Comparison(Presentable):
     def view(self) -> View:
         """The policy that does least harm, then costs, service and timelines."""
         warnings = [f"{name} is left out: {why}" for name, why in self.left_out.items()]
-        warnings += saving_caveats(
-            self.scenario.chain, (o.result.costs.extra for o in self.outcomes)
-        )
+        extras = (outcome.result.costs.extra for outcome in self.outcomes)
+        warnings += saving_caveats(self.scenario.chain, extras)
         if not (self.scenario.disruptions or self.scenario.closures):
             warnings.append(
                 "The scenario lists no disruption or closure. Add --delay or --loss, or compare "
                 "policies on random risks with relot experiment."
             )
         charts = [
-            Chart("costs", "Harm by policy", lambda: figure_of(self.plot_costs())),
+            chart("costs", "Harm by policy", self.plot_costs),
             Chart("gantt", "The recovery under each policy", self.gantt_figure, self._timelines),
         ]
         news = news_sentences(self.scenario, self.outcomes[0].result)
@@ -186,40 +186,21 @@ class Comparison(Presentable):
 
     def _costs(self) -> Table:
         least = self.outcomes[0].result.costs.harm
-        rows = [
-            [
-                _fuller(outcome),
-                money(outcome.result.costs.harm),
-                money(outcome.result.costs.harm - least),
-                *(money(outcome.harm_by_kind[kind]) for kind in _HARMS),
-                money(savings(outcome.result)),
-                money(outcome.result.costs.extra),
-            ]
-            for outcome in self.outcomes
-        ]
+        rows = []
+        for outcome in self.outcomes:
+            costs, parts = outcome.result.costs, [outcome.harm_by_kind[kind] for kind in _HARMS]
+            amounts = costs.harm, costs.harm - least, *parts, savings(outcome.result), costs.extra
+            rows.append([outcome.label, *map(money, amounts)])
         kinds = [COST_KINDS[kind] for kind in _HARMS]
         columns = ["Policy", "Harm", "Above the least", *kinds, "Savings", "Extra"]
         return Table("Costs", columns, rows, f"{HARM_NOTE} Savings are on set-ups and holding.")
 
     def _service(self) -> Table:
-        rows = [
-            [
-                label,
-                percent(result.service.on_time),
-                percent(result.service.fill_rate),
-                days(result.service.mean_wait),
-                days(result.service.longest_wait),
-                days(result.service.recovery_time),
-            ]
-            for label, result in self._timelines
-        ]
+        cells = ((label, service_cells(result.service)) for label, result in self._timelines)
+        rows = [[label, on_time, filled, *times] for label, (filled, on_time, *times) in cells]
         columns = ["Policy", "On time", "Delivered", "Mean wait", "Longest wait", "Time to recover"]
         cycles = self._timelines[0][1].cycles
         return Table("Service", columns, rows, f"Over the same {cycles:,} cycles for every policy.")
-
-
-def _fuller(outcome: Outcome) -> str:
-    return outcome.spec.label if outcome.policy == outcome.spec.name else outcome.policy
 
 
 def _lengthened(scenario: Scenario, result: Result, cycles: int) -> Result:
@@ -227,15 +208,12 @@ def _lengthened(scenario: Scenario, result: Result, cycles: int) -> Result:
     if result.cycles == cycles:
         return result
     plans = (replan.plan for replan in result.replans)
-    longer = simulate(
-        scenario.chain,
-        scenario.disruptions,
-        lambda state: next(plans),
-        closures=scenario.closures,
-        cycles=cycles,
-    )
-    longer.policy = result.policy
-    return longer
+
+    def replay(state: State) -> Plan:
+        return next(plans)
+
+    replay.__name__, closures = result.policy, scenario.closures
+    return simulate(scenario.chain, scenario.disruptions, replay, closures=closures, cycles=cycles)
 
 
 def compare(
@@ -253,7 +231,7 @@ def compare(
     specs = labelled(scenario, usual if policies is None else policies)
     outcomes: list[Outcome] = []
     left_out = {}
-    for done, (label, spec) in enumerate(specs.items(), 1):
+    for label, spec in stepped(specs.items(), progress):
         try:
             outcomes.append(Outcome(label, spec, scenario.simulate(spec)))
         except LimitError as error:
@@ -261,7 +239,5 @@ def compare(
             if policies is not None or spec == scenario.policy:
                 raise
             left_out[label] = str(error)
-        if progress:
-            progress(done, len(specs))
     outcomes.sort(key=lambda outcome: (outcome.result.costs.harm, outcome.result.costs.extra))
     return Comparison(scenario, tuple(outcomes), left_out)

@@ -5,28 +5,24 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from itertools import product
 from statistics import fmean
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from relot.policies.spec import PolicyChoice
+from relot.policies.spec import PolicyChoice, PolicySpec
 from relot.scenarios.analysis.choices import (
     SIMPLE_POLICIES,
-    Progress,
+    as_list,
     duration,
-    figure_of,
     general_policy,
     labelled,
     round_steps,
     same_cost,
 )
 from relot.scenarios.files.units import parse_share
+from relot.scenarios.recovery.presenting import Axes, DataFrame, Progress, chart, frame, stepped
 from relot.scenarios.scenario import Scenario, ScenarioLike, load_scenario
-from relot.scenarios.view import Chart, Presentable, Table, View
+from relot.scenarios.view import Presentable, Table, View
 from relot.scenarios.words import days, listed, percent
-from relot.sim import Costs, Disruption, InputError, LimitError, summarize
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
+from relot.sim import Disruption, InputError, LimitError, summarize
 
 MAX_CELLS = 10_000
 
@@ -67,24 +63,18 @@ class PolicyMap(Presentable):
         """A cell's best simple policy, or "tie" if several share the least harm."""
         return cell.cheapest[0] if len(cell.cheapest) == 1 else "tie"
 
-    def table(self) -> "pd.DataFrame":
+    def table(self) -> DataFrame:
         """One row a cell."""
-        import pandas as pd
-
-        return pd.DataFrame(
+        return frame(
             {"delay": cell.delay, "loss": cell.loss, "cheapest": " ".join(cell.cheapest)}
             | {f"extra_{label}": cost for label, cost in cell.extra.items()}
-            | {
-                "optimized": cell.optimized,
-                "saving": cell.saving,
-                "saving_share": cell.saving_share,
-            }
+            | {name: getattr(cell, name) for name in ("optimized", "saving", "saving_share")}
             | {f"harm_{label}": harm for label, harm in cell.harm.items()}
             | {"optimized_harm": cell.optimized_harm}
             for cell in self.cells
         )
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Cells in the colour of the best simple policy, marked with the saving."""
         from relot.scenarios.analysis.charts import plot_map
 
@@ -115,7 +105,7 @@ class PolicyMap(Presentable):
             f"{self.scenario.name}: policies over delay and loss",
             self._answer(),
             [Table(title, columns, rows, "Each cell is one disruption of one shipment.")],
-            [Chart("map", title, lambda: figure_of(self.plot()))],
+            [chart("map", title, self.plot)],
             {"map": self.table},
             scenario=self.scenario,
         )
@@ -158,40 +148,30 @@ def policy_map(
         raise InputError("the map measures optimize against other policies; name at least one")
     delays = round_steps(2 * scenario.chain.ideal.cycle, 8) if delays is None else delays
     losses = [step / 5 for step in range(6)] if losses is None else losses
-    across = tuple(sorted({duration("delays", delay) for delay in _listed(delays)}))
-    up = tuple(sorted({parse_share("losses", loss) for loss in _listed(losses)}))
+    across = tuple(sorted({duration("delays", delay) for delay in as_list(delays)}))
+    up = tuple(sorted({parse_share("losses", loss) for loss in as_list(losses)}))
     if not (count := len(across) * len(up)):
         raise InputError("delays or losses is empty: give at least one of each")
     if count > MAX_CELLS:
         raise LimitError(
             f"{count:,} cells are past the limit of {MAX_CELLS:,}; give a coarser grid"
         )
-    optimize, cells = scenario.choose_policy("optimize"), []
-    for loss, delay in product(up, across):
-        hit = [Disruption(1, delay, loss)]
-        *costs, optimized = (
-            summarize(scenario.chain, hit, spec.create()).costs
-            for spec in (*specs.values(), optimize)
-        )
-        cells.append(_cell(scenario, hit[0], dict(zip(specs, costs, strict=True)), optimized))
-        if progress:
-            progress(len(cells), count)
-    return PolicyMap(scenario, tuple(specs), across, up, tuple(cells))
+    optimize = scenario.choose_policy("optimize")
+    hits = [Disruption(1, delay, loss) for loss, delay in product(up, across)]
+    cells = tuple(_cell(scenario, hit, specs, optimize) for hit in stepped(hits, progress))
+    return PolicyMap(scenario, tuple(specs), across, up, cells)
 
 
-def _cell(scenario: Scenario, hit: Disruption, costs: dict[str, Costs], optimized: Costs) -> Cell:
+def _cell(
+    scenario: Scenario, hit: Disruption, specs: dict[str, PolicySpec], optimize: PolicySpec
+) -> Cell:
+    costs = {k: summarize(scenario.chain, [hit], spec.create()).costs for k, spec in specs.items()}
+    optimized = summarize(scenario.chain, [hit], optimize.create()).costs
     extra = {label: each.extra for label, each in costs.items()}
     harm = {label: each.harm for label, each in costs.items()}
     least = min(harm.values())
     best = tuple(label for label, cost in harm.items() if same_cost(scenario, cost, least))
     saving = 0.0 if same_cost(scenario, least, optimized.harm) else least - optimized.harm
     share = saving / least if least > 0 else 0.0
-    return Cell(
-        hit.delay, hit.loss, extra, best, optimized.extra, saving, share, harm, optimized.harm
-    )
-
-
-def _listed(values: Iterable[float | str]) -> list[float | str]:
-    return (
-        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    )
+    delay, loss = hit.delay, hit.loss
+    return Cell(delay, loss, extra, best, optimized.extra, saving, share, harm, optimized.harm)

@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 from relot.policies.spec import PolicyChoice, PolicySpec
 from relot.scenarios.analysis import stock_draws
-from relot.scenarios.analysis.choices import Progress, general_policy
+from relot.scenarios.analysis.choices import general_policy
 from relot.scenarios.analysis.stock_draws import Draws
 from relot.scenarios.analysis.stock_result import Buffer
 from relot.scenarios.analysis.stock_search import Candidate, Stock, StockSearch
@@ -16,6 +15,7 @@ from relot.scenarios.experiments.limits import DEFAULT_CYCLES, DEFAULT_SEED, MAX
 from relot.scenarios.experiments.runner import Runner, check_size
 from relot.scenarios.experiments.statistics import estimate
 from relot.scenarios.files.units import parse_share
+from relot.scenarios.recovery.presenting import Progress
 from relot.scenarios.scenario import Scenario, ScenarioLike, load_scenario
 from relot.sim.errors import InputError, checked_count, checked_number
 from relot.sim.limits import MAX_CYCLES
@@ -27,20 +27,9 @@ _LEAST_REPLICATIONS = 10
 _ROUNDS_FOR_A_TARGET = 3
 _RUN_OFF_SIZE = 3
 
-
-class _Budget(NamedTuple):
-    """The candidates to try, the hits to price each on, and the hits to check the winner on.
-
-    It counts work and not seconds, so that a seed gives the same answer on any machine.
-    """
-
-    candidates: int
-    search_hits: int
-    fresh_hits: int
-
-
-_FOR_OPTIMIZE = _Budget(20, 24, 180)
-_FOR_OTHERS = _Budget(50, 120, 1200)
+# The candidates to try, the hits to price each on, and the hits to check the winner on. They count
+# work and not seconds, so that a seed gives the same answer on any machine.
+_FOR_OPTIMIZE, _FOR_OTHERS = (20, 24, 180), (50, 120, 1200)
 
 
 def buffer(
@@ -66,16 +55,13 @@ def buffer(
     spec, seed = general_policy(scenario, policy), checked_seed(seed)
     target = None if on_time is None else parse_share("on_time", on_time)
     effort = checked_number("effort", effort, positive=True, most=MAX_EFFORT)
-    base = _FOR_OPTIMIZE if spec.name == "optimize" else _FOR_OTHERS
-    budget = _Budget(
-        round(base.candidates * min(max(effort, 1.0), 4.0) ** 0.5),
-        math.ceil(base.search_hits * effort),
-        math.ceil(base.fresh_hits * effort),
-    )
+    candidates, *hits = _FOR_OPTIMIZE if spec.name == "optimize" else _FOR_OTHERS
+    candidates = round(candidates * min(max(effort, 1.0), 4.0) ** 0.5)
+    budget = [math.ceil(count * effort) for count in hits]
     recurring = replace(scenario, disruptions=(), closures=())
     searched, fresh = _draws(recurring, budget, seed, replications, cycles)
     with Runner(workers) as runner:
-        study = _Study(runner, recurring, spec, searched, fresh, budget.candidates, progress)
+        study = _Study(runner, recurring, spec, searched, fresh, candidates, progress)
         return replace(study.run(target), scenario=scenario)
 
 
@@ -102,7 +88,7 @@ def _check_scenario(scenario: Scenario) -> None:
 
 
 def _draws(
-    scenario: Scenario, budget: _Budget, seed: int, replications: int | None, cycles: int | None
+    scenario: Scenario, budget: list[int], seed: int, replications: int | None, cycles: int | None
 ) -> tuple[Draws, Draws | None]:
     """The draws to search on, and fresh ones if the scenario has any to give."""
     if cycles is not None:
@@ -117,37 +103,37 @@ def _draws(
     if not is_random(scenario):
         return Draws(seed, cycles or DEFAULT_CYCLES, [1]), None
     cycles = cycles or min(MAX_CYCLES, max(_LEAST_CYCLES, round(_HITS_A_REPLICATION / rate)))
-    hits = max(rate * cycles, 0.5)
-    replications = replications or max(_LEAST_REPLICATIONS, round(budget.fresh_hits / hits))
+    hits, (search_hits, fresh_hits) = max(rate * cycles, 0.5), budget
+    replications = replications or max(_LEAST_REPLICATIONS, round(fresh_hits / hits))
     check_size(2, replications, cycles)
-    count = max(1, round(budget.search_hits / hits))
+    count = max(1, round(search_hits / hits))
     searched = stock_draws.typical_draws(scenario, search_seed, cycles, count, rate)
     return searched, Draws(seed, cycles, range(1, replications + 1))
 
 
+@dataclass
 class _Study:
     """The search, and the check of its winner."""
 
-    def __init__(
-        self,
-        runner: Runner,
-        scenario: Scenario,
-        spec: PolicySpec,
-        searched: Draws,
-        fresh: Draws | None,
-        candidates: int,
-        progress: Progress | None,
-    ) -> None:
-        self.runner, self.scenario, self.spec = runner, scenario, spec
-        self.searched, self.fresh, self.candidates = searched, fresh, candidates
-        maker = scenario.chain.manufacturer
-        self.current = Stock(maker.material_safety_stock, maker.finished_safety_stock)
-        self._progress, self._done = progress, 0
-        self._expected = (candidates + 3 * _RUN_OFF_SIZE) * len(searched.replications)
-        self._expected += 2 * len(fresh.replications) if fresh else 0
+    runner: Runner
+    scenario: Scenario
+    spec: PolicySpec
+    searched: Draws
+    fresh: Draws | None
+    candidates: int
+    progress: Progress | None
+    done: int = 0
+
+    @property
+    def current(self) -> Stock:
+        maker = self.scenario.chain.manufacturer
+        return Stock(maker.material_safety_stock, maker.finished_safety_stock)
 
     def run(self, target: float | None) -> Buffer:
-        search = StockSearch(self.scenario.chain, self._on_equal_draws, target or 0.0)
+        def price(stocks: Sequence[Stock]) -> list[Candidate]:
+            return [priced.candidate for priced in self._price(stocks, self.searched)]
+
+        search = StockSearch(self.scenario.chain, price, target or 0.0)
         severity = stock_draws.worst_hit(self.scenario, self.searched)
         search.run(self.current, severity, self.candidates)
         winner = self._run_off(search) if target is None and self.fresh else search.best.stock
@@ -161,20 +147,18 @@ class _Study:
             if search.run(self.current, severity, self.candidates // 3) is before:
                 break
             seed = (self.fresh.seed + attempt * 2**32) % (MAX_SEED + 1)
-            result = self._checked(
-                search, search.best.stock, target, self.fresh._replace(seed=seed)
-            )
+            afresh = self.fresh._replace(seed=seed)
+            result = self._checked(search, search.best.stock, target, afresh)
         return result
 
     def _price(self, stocks: Sequence[Stock], draws: Draws) -> list[stock_draws.Priced]:
-        if self._progress:
+        if self.progress:
+            expected = (self.candidates + 3 * _RUN_OFF_SIZE) * len(self.searched.replications)
+            expected += 2 * len(self.fresh.replications) if self.fresh else 0
             runs = len(stocks) * len(draws.replications)
-            self._progress(self._done, max(self._expected, self._done + runs))
-            self._done += runs
+            self.progress(self.done, max(expected, self.done + runs))
+            self.done += runs
         return stock_draws.price(self.runner, self.scenario, self.spec, stocks, draws)
-
-    def _on_equal_draws(self, stocks: Sequence[Stock]) -> list[Candidate]:
-        return [priced.candidate for priced in self._price(stocks, self.searched)]
 
     def _run_off(self, search: StockSearch) -> Stock:
         """Decide between the finalists on the search's draws and a larger second set."""

@@ -106,11 +106,7 @@ def _features(pool: Sequence[Floats]) -> Floats:
 
 def with_stock(scenario: Scenario, stock: Stock) -> Scenario:
     """The scenario with another safety stock, without reading its files again."""
-    maker = replace(
-        scenario.chain.manufacturer,
-        material_safety_stock=stock.material,
-        finished_safety_stock=stock.finished,
-    )
+    maker = replace(scenario.chain.manufacturer, **stock.settings)
     return replace(scenario, chain=replace(scenario.chain, manufacturer=maker))
 
 

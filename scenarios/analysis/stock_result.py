@@ -1,21 +1,17 @@
 """The result of a search for the best safety stock."""
 
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from relot.policies.spec import PolicySpec
-from relot.scenarios.analysis.choices import figure_of
 from relot.scenarios.analysis.stock_search import Candidate, frontier
 from relot.scenarios.experiments.statistics import Estimate
+from relot.scenarios.recovery.presenting import Axes, DataFrame, chart, frame
 from relot.scenarios.scenario import Scenario
-from relot.scenarios.view import Chart, Presentable, Table, View
+from relot.scenarios.view import Presentable, Table, View
 from relot.scenarios.words import days, listed, money, percent, units
 
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
-
-_COLUMNS = ("Material", "Finished", "Holding", "Disruptions", "Total", "On time")
+_COLUMNS = ("", "Material", "Finished", "Holding", "Disruptions", "Total", "On time")
 _MOST_ROWS = 10
 
 
@@ -57,21 +53,15 @@ class Buffer(Presentable):
 
     def best_scenario(self) -> Scenario:
         """The scenario with the best stock in place of its own."""
-        return self.scenario.replace(
-            {
-                "manufacturer.material_safety_stock": self.best.material,
-                "manufacturer.finished_safety_stock": self.best.finished,
-            }
-        )
+        settings = self.best.stock.settings.items()
+        return self.scenario.replace({f"manufacturer.{key}": value for key, value in settings})
 
-    def table(self) -> "pd.DataFrame":
+    def table(self) -> DataFrame:
         """One row for each candidate that was tried."""
-        import pandas as pd
-
         curve = self.curve
-        return pd.DataFrame(_plain(one) | {"on_curve": one in curve} for one in self.candidates)
+        return frame(_plain(one) | {"on_curve": one in curve} for one in self.candidates)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Disruption cost and total cost against the cost of holding the stock."""
         from relot.scenarios.analysis.charts import add_trade_off, plot_candidates
 
@@ -79,7 +69,7 @@ class Buffer(Presentable):
         ax = plot_candidates(self.candidates, "total_per_year", *marked, ax)
         return add_trade_off(ax, self.curve)
 
-    def plot_service(self, ax: "Axes | None" = None) -> "Axes":
+    def plot_service(self, ax: Axes | None = None) -> Axes:
         """The share on time against the cost of holding the stock."""
         from relot.scenarios.analysis.charts import add_target, plot_candidates
 
@@ -92,8 +82,7 @@ class Buffer(Presentable):
             "scenario": self.scenario.name,
             "policy": self.policy.name,
             "options": self.policy.options,
-            "material_safety_stock": self.best.material,
-            "finished_safety_stock": self.best.finished,
+            **self.best.stock.settings,
             "saving_per_year": asdict(self.saving_per_year),
             "on_time": asdict(self.on_time),
             "target": self.target,
@@ -118,20 +107,15 @@ class Buffer(Presentable):
             if self.replications
             else f"From the {self.cycles:,} cycles of the history."
         )
-        setting = (
-            f"material_safety_stock = {self.best.material:.10g}\n"
-            f"finished_safety_stock = {self.best.finished:.10g}"
-        )
+        setting = "\n".join(f"{k} = {value:.10g}" for k, value in self.best.stock.settings.items())
+        table = Table("Stock in units, and costs a year", _COLUMNS, rows, basis)
         return View(
             f"{self.scenario.name}: safety stock under {self.policy.label}",
             self._answer(),
+            [table, self._curve()],
             [
-                Table("Stock in units, and costs a year", ["", *_COLUMNS], rows, basis),
-                self._curve(),
-            ],
-            [
-                Chart("trade-off", "Holding against disruptions", lambda: figure_of(self.plot())),
-                Chart("on-time", "Units on time", lambda: figure_of(self.plot_service())),
+                chart("trade-off", "Holding against disruptions", self.plot),
+                chart("on-time", "Units on time", self.plot_service),
             ],
             {"candidates": self.table},
             self._warnings(),
@@ -211,7 +195,7 @@ class Buffer(Presentable):
             f"{self.search_replications * self.cycles:,} cycles. Close ones may then be "
             "compared on more. Quote the figures above, not these."
         )
-        return Table("The trade-off", ["", *_COLUMNS], rows, note)
+        return Table("The trade-off", _COLUMNS, rows, note)
 
 
 def _plain(candidate: Candidate) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from relot.sim import Chain
 
@@ -21,6 +21,11 @@ class Stock(NamedTuple):
 
     material: float
     finished: float
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The stock as keys of the manufacturer."""
+        return {"material_safety_stock": self.material, "finished_safety_stock": self.finished}
 
 
 @dataclass(frozen=True)

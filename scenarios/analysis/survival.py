@@ -3,28 +3,19 @@
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from relot.policies.spec import PolicyChoice, PolicySpec
-from relot.scenarios.analysis.choices import (
-    Progress,
-    duration,
-    figure_of,
-    general_policy,
-    round_steps,
-)
+from relot.scenarios.analysis.choices import duration, general_policy, round_steps
 from relot.scenarios.analysis.threshold import last_harmless
 from relot.scenarios.recovery.costs import HARM_NOTE, saving_caveats
+from relot.scenarios.recovery.presenting import Axes, DataFrame, Progress, chart, frame
 from relot.scenarios.scenario import Scenario, ScenarioLike, load_scenario
-from relot.scenarios.view import Chart, Presentable, Table, View
+from relot.scenarios.view import Presentable, Table, View
 from relot.scenarios.words import days, money, percent, units
 from relot.sim import Chain, Disruption, Summary, summarize
 from relot.sim.errors import bad_value
 from relot.sim.limits import DAYS_PER_YEAR, MAX_RECOVERY_CYCLES
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
 
 _STEPS = 10
 
@@ -43,6 +34,11 @@ class StressPoint:
     harm: float = 0.0
 
 
+_Measures = dict[str, Callable[[StressPoint], float]]
+_COSTS: _Measures = {"Extra cost": lambda point: point.extra, "Harm": lambda point: point.harm}
+_RECOVERY: _Measures = {"Time to recover in days": lambda p: p.time_to_recover * DAYS_PER_YEAR}
+
+
 @dataclass(frozen=True, repr=False)
 class Stress(Presentable):
     """The longest delay (in years) and largest loss of one shipment that no customer notices."""
@@ -58,33 +54,29 @@ class Stress(Presentable):
         delay, loss = days(self.time_to_survive), percent(self.largest_loss_survived)
         return f"<Stress under {self.policy.label}: survives {delay} late or {loss} lost>"
 
-    def table(self) -> "pd.DataFrame":
+    def table(self) -> DataFrame:
         """One row for each delay, then one for each loss."""
-        import pandas as pd
+        return frame(asdict(point) for point in (*self.delays, *self.losses[1:]))
 
-        return pd.DataFrame(asdict(point) for point in (*self.delays, *self.losses[1:]))
-
-    def plot_recovery(self, ax: "Axes | None" = None) -> "Axes":
+    def plot_recovery(self, ax: Axes | None = None) -> Axes:
         """Time to recover against the delay."""
-        from relot.scenarios.analysis.charts import plot_by_delay
+        return self._plot("delay", _RECOVERY, ax)
 
-        points = {point.delay: point.time_to_recover * DAYS_PER_YEAR for point in self.delays}
-        return plot_by_delay({"Time to recover in days": points}, self.time_to_survive, ax)
-
-    def plot_extra(self, ax: "Axes | None" = None) -> "Axes":
+    def plot_extra(self, ax: Axes | None = None) -> Axes:
         """Extra cost and harm against the delay."""
-        from relot.scenarios.analysis.charts import plot_by_delay
+        return self._plot("delay", _COSTS, ax)
 
-        return plot_by_delay(
-            _costs({point.delay: point for point in self.delays}), self.time_to_survive, ax
-        )
-
-    def plot_loss(self, ax: "Axes | None" = None) -> "Axes":
+    def plot_loss(self, ax: Axes | None = None) -> Axes:
         """Extra cost and harm against the share lost."""
-        from relot.scenarios.analysis.charts import plot_by_loss
+        return self._plot("loss", _COSTS, ax)
 
-        curves = _costs({point.loss: point for point in self.losses})
-        return plot_by_loss(curves, self.largest_loss_survived, ax)
+    def _plot(self, kind: str, measures: _Measures, ax: Axes | None) -> Axes:
+        from relot.scenarios.analysis.charts import plot_curves
+
+        points = self.delays if kind == "delay" else self.losses
+        survived = self.time_to_survive if kind == "delay" else self.largest_loss_survived
+        curves = {name: {getattr(p, kind): of(p) for p in points} for name, of in measures.items()}
+        return plot_curves(curves, kind, survived, ax)
 
     def to_dict(self) -> dict[str, Any]:
         """The result in plain types."""
@@ -112,9 +104,9 @@ class Stress(Presentable):
                 Table("Part of one shipment is lost", ["Loss", *columns], losses, HARM_NOTE),
             ],
             [
-                Chart("recovery", "Time to recover", lambda: figure_of(self.plot_recovery())),
-                Chart("delay-cost", "The cost of a delay", lambda: figure_of(self.plot_extra())),
-                Chart("loss-cost", "The cost of a loss", lambda: figure_of(self.plot_loss())),
+                chart("recovery", "Time to recover", self.plot_recovery),
+                chart("delay-cost", "The cost of a delay", self.plot_extra),
+                chart("loss-cost", "The cost of a loss", self.plot_loss),
             ],
             {"stress": self.table},
             saving_caveats(self.scenario.chain, (p.extra for p in (*self.delays, *self.losses))),
@@ -142,19 +134,10 @@ class Stress(Presentable):
         return answer
 
 
-def _costs(points: dict[float, StressPoint]) -> dict[str, dict[float, float]]:
-    return {
-        "Extra cost": {size: point.extra for size, point in points.items()},
-        "Harm": {size: point.harm for size, point in points.items()},
-    }
-
-
 def _row(point: StressPoint) -> list[str]:
-    amounts = (
-        *map(money, (point.harm, point.extra)),
-        *map(units, (point.late_units, point.lost_units)),
-    )
-    return [days(point.time_to_recover), *amounts, days(point.longest_wait)]
+    costs = money(point.harm), money(point.extra)
+    missed = units(point.late_units), units(point.lost_units)
+    return [days(point.time_to_recover), *costs, *missed, days(point.longest_wait)]
 
 
 def stress(
@@ -171,37 +154,28 @@ def stress(
     """
     scenario = load_scenario(scenario)
     chain, spec = scenario.chain, general_policy(scenario, policy)
-    longest = None if longest is None else _checked_longest(chain, longest)
+    cycle, step = chain.ideal.cycle, progress or (lambda done, steps: None)
+    end = None if longest is None else duration("longest", longest)
+    if end is not None and not 0 < end <= MAX_RECOVERY_CYCLES * cycle:
+        cure = f"give a delay above 0 and of at most {MAX_RECOVERY_CYCLES:,} cycles"
+        raise bad_value("longest", longest, cure)
 
     @cache
     def outcome(delay: float, loss: float) -> Summary:
         return summarize(chain, [Disruption(1, delay, loss)], spec.create())
 
-    def step(done: int) -> None:
-        if progress:
-            progress(done, 4)
-
-    cycle = chain.ideal.cycle
-    step(0)
-    survived = cycle * _threshold(chain, lambda cycles: outcome(cycles * cycle, 0.0), _cover(chain))
-    step(1)
-    largest = _threshold(chain, lambda loss: outcome(0.0, loss), 1.0)
-    step(2)
-    steps = _delays(scenario, survived, longest)
-    delays = tuple(_point(chain, delay, 0.0, outcome(delay, 0.0)) for delay in steps)
-    step(3)
+    step(0, 4)
+    survived = cycle * last_harmless(lambda n: _missed(chain, outcome(n * cycle, 0)), _cover(chain))
+    step(1, 4)
+    largest = last_harmless(lambda loss: _missed(chain, outcome(0, loss)), 1.0)
+    step(2, 4)
+    steps = _including(_delays(scenario, survived, end), survived)
+    delays = tuple(_point(chain, delay, 0.0, outcome(delay, 0)) for delay in steps)
+    step(3, 4)
     shares = _including([n / _STEPS for n in range(_STEPS + 1)], largest)
-    losses = tuple(_point(chain, 0.0, loss, outcome(0.0, loss)) for loss in shares)
-    step(4)
+    losses = tuple(_point(chain, 0.0, loss, outcome(0, loss)) for loss in shares)
+    step(4, 4)
     return Stress(scenario, spec, survived, largest, delays, losses)
-
-
-def _checked_longest(chain: Chain, longest: float | str) -> float:
-    years = duration("longest", longest)
-    if not 0 < years <= MAX_RECOVERY_CYCLES * chain.ideal.cycle:
-        cure = f"give a delay above 0 and of at most {MAX_RECOVERY_CYCLES:,} cycles"
-        raise bad_value("longest", longest, cure)
-    return years
 
 
 def _cover(chain: Chain) -> float:
@@ -211,26 +185,19 @@ def _cover(chain: Chain) -> float:
     return stock / chain.ideal.lot_size + 1
 
 
-def _threshold(chain: Chain, outcome: Callable[[float], Summary], most: float) -> float:
-    def missed(size: float) -> float:
-        """Zero if every order is on time, and growing steadily from there."""
-        summary = outcome(size)
-        service = summary.service
-        if service.on_time == 1:
-            return 0.0
-        waited = service.fill_rate * service.mean_wait / chain.ideal.cycle
-        return summary.cycles * (waited + 1 - service.fill_rate)
-
-    return last_harmless(missed, most)
+def _missed(chain: Chain, summary: Summary) -> float:
+    """Zero if every order is on time, and growing steadily from there."""
+    service = summary.service
+    waited = service.fill_rate * service.mean_wait / chain.ideal.cycle
+    return 0.0 if service.on_time == 1 else summary.cycles * (waited + 1 - service.fill_rate)
 
 
 def _delays(scenario: Scenario, survived: float, longest: float | None) -> list[float]:
     if longest is not None:
-        return _including([longest * n / _STEPS for n in range(_STEPS + 1)], survived)
+        return [longest * n / _STEPS for n in range(_STEPS + 1)]
     listed = [disruption.delay for disruption in scenario.disruptions]
     listed += [closure.end - closure.start for closure in scenario.closures]
-    end = max([survived + 2 * scenario.chain.ideal.cycle, *listed])
-    return _including(round_steps(end, _STEPS), survived)
+    return round_steps(max([survived + 2 * scenario.chain.ideal.cycle, *listed]), _STEPS)
 
 
 def _including(steps: list[float], bend: float) -> list[float]:

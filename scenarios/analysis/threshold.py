@@ -21,16 +21,17 @@ def last_harmless(harm: Callable[[float], float], most: float) -> float:
     bracket = next((pair for pair in pairwise(sizes) if harm(pair[1]) > 0), None)
     if bracket is None:
         return most
-    low, high = _narrowed(harm, *bracket, _NEAR)
+    low, high = narrowed(harm, *bracket, _NEAR)
     if (exact := _extrapolated(harm, high, most)) is not None and low - TOLERANCE <= exact < high:
         return exact
-    low, _ = _narrowed(harm, low, high, TOLERANCE / 4)
+    low, _ = narrowed(harm, low, high, TOLERANCE / 4)
     return low if low > _NOTHING else 0.0
 
 
-def _narrowed(
+def narrowed(
     harm: Callable[[float], float], low: float, high: float, width: float
 ) -> tuple[float, float]:
+    """Halve the range in which harm begins until it is at most ``width`` wide."""
     while high - low > width:
         middle = (low + high) / 2
         low, high = (low, middle) if harm(middle) > 0 else (middle, high)

@@ -3,14 +3,16 @@
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from relot.policies.spec import PolicyChoice, PolicySpec
+from relot.scenarios.experiments.limits import DEFAULT_CYCLES, DEFAULT_SEED
 from relot.scenarios.files.output import write_files
-from relot.scenarios.recovery import tables
 from relot.scenarios.recovery.costs import saving_caveats
 from relot.scenarios.recovery.news import news_sentences
+from relot.scenarios.recovery.presenting import Axes, DataFrame, Figure
 from relot.scenarios.recovery.sentences import answer
+from relot.scenarios.recovery.tables import run_tables
 from relot.scenarios.scenario import Scenario, ScenarioLike, load_scenario
 from relot.scenarios.view import Chart, Presentable, View
 from relot.scenarios.words import instant, money, ranges, units
@@ -18,10 +20,7 @@ from relot.sim import Costs, Lot, Result, Service, simulate
 from relot.sim.errors import InputError, LimitError, PlanError, bad_value, checked_count
 from relot.sim.limits import MAX_CYCLES
 
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+Cycles = tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -41,12 +40,11 @@ class Recovery(Presentable):
     policy: PolicySpec
     result: Result
     draw: Draw | None = None
-    chart_cycles: tuple[int, int] | None = None
+    chart_cycles: Cycles | None = None
 
     def __repr__(self) -> str:
-        return (
-            f"<Recovery {self.scenario.name!r}, {self.policy.label}: extra {self.costs.extra:,.1f}>"
-        )
+        extra = f"extra {self.costs.extra:,.1f}"
+        return f"<Recovery {self.scenario.name!r}, {self.policy.label}: {extra}>"
 
     @property
     def costs(self) -> Costs:
@@ -63,16 +61,16 @@ class Recovery(Presentable):
         """One entry a cycle, from cycle 1."""
         return self.result.lots
 
-    def lots_table(self) -> "pd.DataFrame":
+    def lots_table(self) -> DataFrame:
         """The lots, with times in years and, if the scenario has a start, also as dates."""
         times = ("supplier_start", "departure", "arrival", "start", "finish", "due")
         return self._dated(self.result.lots_table(), *times)
 
-    def events_table(self) -> "pd.DataFrame":
+    def events_table(self) -> DataFrame:
         """The event log, with times in years and, if the scenario has a start, also as dates."""
         return self._dated(self.result.events_table(), "start", "end")
 
-    def _dated(self, table: "pd.DataFrame", *columns: str) -> "pd.DataFrame":
+    def _dated(self, table: DataFrame, *columns: str) -> DataFrame:
         start = self.scenario.start
         if start is not None:
             for column in columns:
@@ -80,31 +78,26 @@ class Recovery(Presentable):
                 table[f"{column}_date"] = dates
         return table
 
-    def plot_gantt(
-        self, ax: "Axes | None" = None, *, cycles: tuple[int, int] | None = None
-    ) -> "Axes":
+    def plot_gantt(self, ax: Axes | None = None, *, cycles: Cycles | None = None) -> Axes:
         """The Gantt chart, of all cycles or of a (first, last) range."""
         from relot.sim.charts import plot_gantt
 
-        cycles, start = cycles or self.chart_cycles, self.scenario.start
-        return plot_gantt(self.result, ax, start=start, cycles=cycles, title=self._title)
+        return plot_gantt(self.result, ax, title=self._title, **self._axis(cycles))
 
-    def plot_stock(
-        self, ax: "Axes | None" = None, *, cycles: tuple[int, int] | None = None
-    ) -> "Axes":
+    def plot_stock(self, ax: Axes | None = None, *, cycles: Cycles | None = None) -> Axes:
         """Stock and backlog over time."""
         from relot.sim.charts import plot_stock
 
-        return plot_stock(
-            self.result, ax, start=self.scenario.start, cycles=cycles or self.chart_cycles
-        )
+        return plot_stock(self.result, ax, **self._axis(cycles))
 
-    def figure(self, *, cycles: tuple[int, int] | None = None) -> "Figure":
+    def figure(self, *, cycles: Cycles | None = None) -> Figure:
         """The Gantt chart above stock and backlog, on one time axis."""
         from relot.sim.charts import timeline_figure
 
-        cycles, start = cycles or self.chart_cycles, self.scenario.start
-        return timeline_figure(self.result, start=start, cycles=cycles, title=self._title)
+        return timeline_figure(self.result, title=self._title, **self._axis(cycles))
+
+    def _axis(self, cycles: Cycles | None) -> dict[str, Any]:
+        return {"start": self.scenario.start, "cycles": cycles or self.chart_cycles}
 
     def write_workbook(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
         """Write the plan that was priced as an xlsx workbook, with its dates."""
@@ -114,7 +107,7 @@ class Recovery(Presentable):
     def _workbook(self) -> bytes:
         from relot.scenarios.recovery.workbook import workbook_bytes
 
-        return workbook_bytes(self.result, self.view())
+        return workbook_bytes(self.scenario, self.result, self.view())
 
     @property
     def _title(self) -> str:
@@ -177,18 +170,11 @@ class Recovery(Presentable):
                 f"This is one random draw for {self.draw.cycles:,} shipments: replication "
                 f"{self.draw.replication} of seed {self.draw.seed}."
             )
-        shown = [
-            *tables.plan_tables(result, start),
-            tables.cost_table(result),
-            tables.service_table(result),
-        ]
-        if result.replans:
-            shown.append(tables.decision_table(result, self.policy.label, start))
         timelines = ((self.policy.label, result),)
         return View(
             self._title,
             answer=sentences,
-            tables=shown,
+            tables=run_tables(result, self.policy.label, start),
             charts=[Chart("gantt", "Timeline", self.figure, timelines, self.chart_cycles)],
             data={
                 "lots": self.lots_table,
@@ -209,7 +195,7 @@ def run(
     cycles: int | None = None,
     seed: int | None = None,
     replication: int | None = None,
-    chart_cycles: tuple[int, int] | None = None,
+    chart_cycles: Cycles | None = None,
 ) -> Recovery:
     """Simulate a scenario until the chain has recovered, and for at least ``cycles`` cycles.
 
@@ -247,10 +233,7 @@ def _draw(
     listed = scenario.disruptions or scenario.closures
     if not (history or scenario.risks) or (listed and not asked):
         return None
-    from relot.scenarios.experiments.draws import DEFAULT_CYCLES, DEFAULT_SEED
-
     if cycles is None:
         cycles = history.length if history and not history.is_random else DEFAULT_CYCLES
-    return Draw(
-        DEFAULT_SEED if seed is None else seed, 1 if replication is None else replication, cycles
-    )
+    seed = DEFAULT_SEED if seed is None else seed
+    return Draw(seed, 1 if replication is None else replication, cycles)

@@ -47,13 +47,8 @@ def answer(result: Result, news: Sequence[str], start: date | None) -> list[str]
     if has_fractions(result):
         plan += " These figures are rounded: the plan that was priced has fractions of a unit."
     back = moment(result.chain.cycle_start(result.back_on_calendar), start)
-    return [
-        *trouble,
-        plan,
-        _cost(result),
-        _orders(result),
-        f"The chain is back on its calendar from cycle {result.back_on_calendar:,}, on {back}.",
-    ]
+    end = f"The chain is back on its calendar from cycle {result.back_on_calendar:,}, on {back}."
+    return [*trouble, plan, _cost(result), _orders(result), end]
 
 
 def _counted(noun: str, numbers: Sequence[int]) -> str:

@@ -8,7 +8,7 @@ from relot.scenarios.recovery.costs import COST_KINDS, HARM_NOTE, extra_by_kind,
 from relot.scenarios.recovery.sentences import has_fractions
 from relot.scenarios.view import Table
 from relot.scenarios.words import days, instant, moment, money, percent, units
-from relot.sim import DAYS_PER_YEAR, Result
+from relot.sim import DAYS_PER_YEAR, Result, Service
 from relot.sim.limits import TOLERANCE
 
 COST_COLUMNS = ("Cost", "This plan", "Undisrupted", "Extra", "Harm")
@@ -16,7 +16,21 @@ MOST_ROWS = 60
 MOST_DECISIONS = 12
 
 
-def plan_tables(result: Result, start: date | None) -> list[Table]:
+def run_tables(result: Result, policy: str, start: date | None) -> list[Table]:
+    """The plan, its costs, the service and the decisions."""
+    columns = ("Delivered", "On time", "Mean wait", "Longest wait", "Off the calendar")
+    service = Table("Service", columns, [service_cells(result.service)])
+    decisions = [_decision_table(result, policy, start)] if result.replans else []
+    return [*_plan_tables(result, start), _cost_table(result), service, *decisions]
+
+
+def service_cells(service: Service) -> list[str]:
+    """The shares delivered and on time, the mean and the longest wait, and the time to recover."""
+    times = service.mean_wait, service.longest_wait, service.recovery_time
+    return [percent(service.fill_rate), percent(service.on_time), *map(days, times)]
+
+
+def _plan_tables(result: Result, start: date | None) -> list[Table]:
     """The runs and the shipments. A long run shows only the cycles that are off the calendar."""
     chain, ideal, lots = result.chain, result.chain.ideal, list(result.lots)
     span = (chain.departure(1), chain.cycle_start(result.cycles + 1))
@@ -82,7 +96,7 @@ def cost_rows(result: Result) -> list[tuple[str, float, float, float, float]]:
     ]
 
 
-def cost_table(result: Result) -> Table:
+def _cost_table(result: Result) -> Table:
     """Each cost beside what the same cycles cost undisrupted."""
     chain = result.chain
     rows = [(name, *map(money, amounts)) for name, *amounts in cost_rows(result)]
@@ -94,21 +108,7 @@ def cost_table(result: Result) -> Table:
     return Table(f"Costs of {cycles}", COST_COLUMNS, rows, note)
 
 
-def service_table(result: Result) -> Table:
-    """What the customers see."""
-    service = result.service
-    row = (
-        percent(service.fill_rate),
-        percent(service.on_time),
-        days(service.mean_wait),
-        days(service.longest_wait),
-        days(service.recovery_time),
-    )
-    columns = ("Delivered", "On time", "Mean wait", "Longest wait", "Off the calendar")
-    return Table("Service", columns, [row])
-
-
-def decision_table(result: Result, policy: str, start: date | None) -> Table:
+def _decision_table(result: Result, policy: str, start: date | None) -> Table:
     """Each replan, with its news and the policy's reason."""
     words = {
         "disruption": "shipment {} is hit",

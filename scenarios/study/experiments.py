@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -9,9 +11,10 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from relot.policies.paper import Paper
+from relot.scenarios.analysis.threshold import narrowed
 from relot.scenarios.study import published
 from relot.scenarios.study.published import CHAIN, DELAYS, KINDS, LOSSES, WINDOW, Range
-from relot.sim import Costs, Disruption, Plan, summarize
+from relot.sim import Costs, Disruption, Plan, State, summarize
 from relot.sim.analytic import (
     Solution,
     heuristic_cost,
@@ -20,18 +23,17 @@ from relot.sim.analytic import (
     window_costs,
 )
 from relot.sim.analytic.arrays import Floats
-from relot.sim.state import PolicyLike
 
-Tick = Callable[[], None]
+LOT_COLUMNS = ("supplier_quantity", "quantity")
 
 
 def drawn(
     rng: Generator,
-    kind: str,
+    kind: ArrayLike,
     shape: int | tuple[int, int],
     ranges: tuple[Range, Range] = (DELAYS, LOSSES),
 ) -> tuple[Floats, Floats]:
-    """Uniform delays and losses, with zeros for what this kind of disruption does not have."""
+    """Uniform delays and losses, with zeros for what each kind of disruption does not have."""
     delays, losses = (rng.uniform(*bounds, shape) for bounds in ranges)
     return delays * (kind != "loss"), losses * (kind != "delay")
 
@@ -54,9 +56,11 @@ def simulated_total(costs: Costs) -> float:
 class Experiments:
     """Runs the experiments, and calls ``tick`` after each problem that it simulates."""
 
-    tick: Tick
+    tick: Callable[[], None]
 
-    def simulated(self, delay: float, loss: float, policy: PolicyLike) -> Costs:
+    def simulated(
+        self, delay: float, loss: float, policy: Paper | Callable[[State], Plan]
+    ) -> Costs:
         """The costs of one disruption of the paper's chain."""
         self.tick()
         return summarize(CHAIN, [Disruption(1, float(delay), float(loss))], policy).costs
@@ -82,27 +86,19 @@ class Experiments:
         delays, losses = np.array([instance[:2] for instance in published.TABLE_2]).T
         plan, table = heuristic_plan(CHAIN, delays, losses, WINDOW), self.costs(delays, losses)
         table.insert(0, "instance", range(1, len(table) + 1))
-        for name, lots in (
-            ("supplier_quantity", plan.supplier_quantities),
-            ("quantity", plan.quantities),
+        for name, lots in zip(
+            LOT_COLUMNS, (plan.supplier_quantities, plan.quantities), strict=True
         ):
             table[[f"{name}_{cycle}" for cycle in range(1, WINDOW + 1)]] = lots
         return table
 
     def categories(self, rng: Generator) -> pd.DataFrame:
         """Section 7.3: 50 problems for each kind of disruption and each category of Table 3."""
-        return pd.concat(
-            [
-                _labelled(
-                    self.costs(*drawn(rng, kind, published.CATEGORY_PROBLEMS, ranges)),
-                    kind=kind,
-                    category=category,
-                )
-                for kind in KINDS
-                for category, ranges in published.CATEGORIES.items()
-            ],
-            ignore_index=True,
-        )
+        tables = []
+        for kind, (category, ranges) in product(KINDS, published.CATEGORIES.items()):
+            table = self.costs(*drawn(rng, kind, published.CATEGORY_PROBLEMS, ranges))
+            tables.append(_labelled(table, kind=kind, category=category))
+        return pd.concat(tables, ignore_index=True)
 
     def random_problems(self, rng: Generator, kind: str) -> pd.DataFrame:
         """Section 7.4: 1,000 problems of one kind."""
@@ -111,22 +107,18 @@ class Experiments:
 
     def solver(self, delays: Floats, losses: Floats) -> pd.DataFrame:
         """Section 7.2: the heuristics beside the solver, with Eq. 23's deviation in percent."""
-        rows = []
-        for delay, loss in zip(delays.tolist(), losses.tolist(), strict=True):
-            solution = solve_programme(CHAIN, delay, loss, window=WINDOW)
-            degenerate = solve_programme(CHAIN, delay, loss, window=WINDOW, as_printed=True)
-            rows.append(
-                {
-                    "solver_total": solution.costs.total,
-                    "solver_simulated_total": simulated_total(
-                        self.simulated(delay, loss, _following(solution))
-                    ),
-                    "as_printed_solver_total": degenerate.costs.total,
-                    "heuristic_feasible": solution.heuristic_feasible,
-                }
-            )
-        table = self.costs(delays, losses)[["delay", "loss", "total", "simulated_total"]]
-        table = table.join(pd.DataFrame(rows))
+        problems = list(zip(delays.tolist(), losses.tolist(), strict=True))
+        solve = partial(solve_programme, CHAIN, window=WINDOW)
+        solutions = [solve(*problem) for problem in problems]
+        runs = [self.simulated(*p, _following(s)) for p, s in zip(problems, solutions, strict=True)]
+        table = self.costs(delays, losses)[["delay", "loss", "total", "simulated_total"]].assign(
+            solver_total=[float(solution.costs.total) for solution in solutions],
+            solver_simulated_total=[simulated_total(run) for run in runs],
+            as_printed_solver_total=np.array(
+                [solve(*p, as_printed=True).costs.total for p in problems]
+            ),
+            heuristic_feasible=[solution.heuristic_feasible for solution in solutions],
+        )
         for prefix in ("", "as_printed_"):
             solved = table[f"{prefix}solver_total"]
             table[f"{prefix}deviation_percent"] = 100 * (table["total"] - solved).abs() / solved
@@ -135,8 +127,7 @@ class Experiments:
     def solver_problems(self, rng: Generator) -> pd.DataFrame:
         """100 random problems. The paper does not give their kinds, so the three take turns."""
         kinds = np.resize(KINDS, published.SOLVER_PROBLEMS)
-        delays, losses = drawn(rng, "both", kinds.size)
-        table = self.solver(delays * (kinds != "loss"), losses * (kinds != "delay"))
+        table = self.solver(*drawn(rng, kinds, kinds.size))
         return _labelled(table, problem=range(1, kinds.size + 1), kind=kinds)
 
     def windows(self, kind: str, sizes: tuple[float, ...]) -> pd.DataFrame:
@@ -160,26 +151,20 @@ def longest_windows(kind: str, sizes: Floats) -> pd.DataFrame:
 
 def lost_sales_threshold(kind: str) -> float:
     """The largest delay or loss that the heuristics meet without losing a sale, by bisection."""
-    low, high = DELAYS if kind == "delay" else LOSSES
-    while high - low > 1e-12:
-        middle = (low + high) / 2
-        loses = heuristic_cost(CHAIN, *only(kind, middle), WINDOW).lost_sales > 0
-        low, high = (low, middle) if loses else (middle, high)
-    return low
+
+    def lost_sales(size: float) -> float:
+        return float(heuristic_cost(CHAIN, *only(kind, size), WINDOW).lost_sales)
+
+    return narrowed(lost_sales, *(DELAYS if kind == "delay" else LOSSES), 1e-12)[0]
 
 
 def _labelled(table: pd.DataFrame, **labels: object) -> pd.DataFrame:
     return table.assign(**labels)[[*labels, *table.columns]]  # type: ignore[arg-type]
 
 
-def _following(solution: Solution) -> PolicyLike:
+def _following(solution: Solution) -> Callable[[State], Plan]:
     """A policy that applies the solver's lots, and cancels from the earliest short orders."""
     short = CHAIN.ideal.lot_size - solution.quantities
     reached = np.minimum(np.cumsum(np.maximum(short, 0)), max(0.0, float(short.sum())))
-    plan = Plan(
-        1,
-        solution.supplier_quantities.tolist(),
-        solution.quantities.tolist(),
-        np.diff(reached, prepend=0).tolist(),
-    )
-    return lambda state: plan
+    lots = solution.supplier_quantities, solution.quantities, np.diff(reached, prepend=0)
+    return lambda state: Plan(1, *(column.tolist() for column in lots))

@@ -14,6 +14,10 @@ from relot.sim.charts.style import INK, MUTED, PALETTE, axes_or_new
 _AXIS = {"delay": "Delay (years)", "loss": "Fraction lost"}
 _COSTS = {"total": "Total", "backorder": "Backorder", "lost_sales": "Lost sales"}
 _FORMULA, _SIMULATED = "Paper's formula", "Simulated"
+_LINE_KEY = (
+    Line2D([], [], color=INK, label=_FORMULA),
+    Line2D([], [], color=INK, linestyle="--", label=_SIMULATED),
+)
 
 
 def plot_figure(number: int, table: pd.DataFrame, title: str, ax: Axes | None) -> Axes:
@@ -49,19 +53,12 @@ def _legend(ax: Axes, *more: Line2D | Patch) -> None:
     ax.legend(handles=handles, frameon=False, fontsize=9, loc="upper left", bbox_to_anchor=(1, 1))
 
 
-def _line_key() -> tuple[Line2D, Line2D]:
-    return (
-        Line2D([], [], color=INK, label=_FORMULA),
-        Line2D([], [], color=INK, linestyle="--", label=_SIMULATED),
-    )
-
-
 def _solver(ax: Axes, table: pd.DataFrame, kind: str) -> None:
     for prefix, label, colour in (("", "Heuristic", PALETTE[0]), ("solver_", "Solver", PALETTE[1])):
         ax.plot(table[kind], table[f"{prefix}total"], color=colour, label=label)
         ax.plot(table[kind], table[f"{prefix}simulated_total"], "--", color=colour)
     ax.set(xlabel=_AXIS[kind], ylabel="Total cost", ylim=(0, None))
-    _legend(ax, *_line_key())
+    _legend(ax, *_LINE_KEY)
 
 
 def _bars(ax: Axes, series: dict[str, tuple[pd.DataFrame, str]], label: str) -> None:
@@ -90,7 +87,7 @@ def _sweep(ax: Axes, table: pd.DataFrame, kind: str) -> None:
     note = f"Lost sales begin at {threshold:.3f} "
     ax.text(threshold, 0.98, note, transform=where, ha="right", va="top", fontsize=9, color=MUTED)
     ax.set(xlabel=_AXIS[kind], ylabel="Cost")
-    _legend(ax, *_line_key())
+    _legend(ax, *_LINE_KEY)
 
 
 def _problems(ax: Axes, table: pd.DataFrame) -> None:
@@ -118,7 +115,7 @@ def _contours(ax: Axes, table: pd.DataFrame) -> None:
         Line2D([], [], color=colour, label=f"Total {level:,.0f}")
         for level, colour in zip(levels, colours, strict=True)
     )
-    _legend(ax, *costs, *_line_key())
+    _legend(ax, *costs, *_LINE_KEY)
 
 
 def _longest(ax: Axes, table: pd.DataFrame, kind: str) -> None:
@@ -138,4 +135,4 @@ def _windows(ax: Axes, table: pd.DataFrame, kind: str) -> None:
     ax.plot(chosen["window"], chosen["cost"], "o", ms=9, mfc="none", color=INK, label="n chosen")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set(xlabel="Cycles in the window, n", ylabel="Backorder and lost-sales cost")
-    _legend(ax, *_line_key())
+    _legend(ax, *_LINE_KEY)

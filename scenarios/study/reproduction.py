@@ -1,27 +1,24 @@
 """The whole study: run it, and set its results beside the paper's."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import count
-from typing import TYPE_CHECKING, Any, get_args
+from typing import Any, get_args
 
 import numpy as np
 
 from relot.policies.paper import Paper
+from relot.scenarios.recovery.presenting import Axes, DataFrame, Progress, chart, frame
 from relot.scenarios.study import published
+from relot.scenarios.study.experiments import Experiments, longest_windows, only
 from relot.scenarios.study.published import CHAIN, DELAYS, KINDS, LOSSES, WINDOW
 from relot.scenarios.study.verdicts import CONFIDENCE, REPEATS, Check, Verdict, all_checks
-from relot.scenarios.view import Chart, Presentable, Table, View
+from relot.scenarios.view import Presentable, Table, View
 from relot.scenarios.words import listed, money, units
 from relot.sim import Disruption, Result, simulate
 from relot.sim.errors import checked_count
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 TITLES = {
     1: "The ideal plan",
@@ -45,28 +42,20 @@ TITLES = {
 }
 _SWEEP, _SOLVER_SWEEP, _GRID = 161, 21, 21
 _WINDOW_SIZES = {"delay": (0.01, 0.03, 0.05, 0.07), "loss": (0.3, 0.5, 0.7, 1.0)}
-_COSTS = ("backorder", "lost_sales", "total")
 
 
-def reproduce(
-    *, seed: int = 0, progress: Callable[[int, int], None] | None = None
-) -> "Reproduction":
+def reproduce(*, seed: int = 0, progress: Progress | None = None) -> "Reproduction":
     """Run the paper's numerical study, by its formula and by simulation.
 
     ``progress`` is called with the simulations done and their number. Nothing is drawn or written
     until the result's `plot_figure` or `save` is called.
     """
-    from relot.scenarios.study.experiments import Experiments, longest_windows, only
-
     seed = checked_count("seed", seed, least=0, most=2**63 - 1)
     total, done = _simulations(), count(1)
     run = Experiments(lambda: progress(next(done), total) if progress else None)
     solver_rng, category_rng, *kind_rngs = np.random.default_rng(seed).spawn(5)
-    _, _, both = published.TABLE_2
-    timelines = (
-        simulate(CHAIN, [], Paper(WINDOW), cycles=WINDOW),
-        simulate(CHAIN, [Disruption(1, both.delay, both.loss)], Paper(WINDOW)),
-    )
+    ideal = simulate(CHAIN, [], Paper(WINDOW), cycles=WINDOW)
+    timelines = ideal, simulate(CHAIN, [Disruption(1, *published.TABLE_2[2][:2])], Paper(WINDOW))
     problems = run.categories(category_rng)
     means = problems.groupby(["kind", "category"], sort=False, as_index=False).mean()
     tables = {
@@ -92,8 +81,6 @@ def reproduce(
 
 
 def _simulations() -> int:
-    from relot.scenarios.study.experiments import longest_windows
-
     random = published.EXPERIMENT_PROBLEMS + len(published.CATEGORIES) * published.CATEGORY_PROBLEMS
     solver = 2 * (published.SOLVER_PROBLEMS + 2 * _SOLVER_SWEEP)
     windows = sum(
@@ -101,6 +88,10 @@ def _simulations() -> int:
         for kind, sizes in _WINDOW_SIZES.items()
     )
     return len(published.TABLE_2) + len(KINDS) * random + solver + windows + 2 * _SWEEP + _GRID**2
+
+
+def _number(value: float | None, decimals: int) -> str:
+    return "" if value is None else f"{value:,.{1 if decimals > 1 and value > 1 else decimals}f}"
 
 
 def _stem(number: int) -> str:
@@ -117,7 +108,7 @@ class Reproduction(Presentable):
 
     seed: int
     checks: tuple[Check, ...]
-    tables: Mapping[str, "pd.DataFrame"]
+    tables: Mapping[str, DataFrame]
     timelines: tuple[Result, Result]
 
     @property
@@ -129,13 +120,11 @@ class Reproduction(Presentable):
     def __repr__(self) -> str:
         return f"<Reproduction: {', '.join(f'{n} {words}' for words, n in self.verdicts.items())}>"
 
-    def summary_table(self) -> "pd.DataFrame":
+    def summary_table(self) -> DataFrame:
         """`checks` as a table."""
-        import pandas as pd
+        return frame(self.checks, columns=list(Check._fields)).drop(columns="decimals")
 
-        return pd.DataFrame(self.checks, columns=list(Check._fields)).drop(columns="decimals")
-
-    def plot_figure(self, number: int, ax: "Axes | None" = None) -> "Axes":
+    def plot_figure(self, number: int, ax: Axes | None = None) -> Axes:
         """One of the paper's Figures 1 to 18."""
         from relot.scenarios.study.figures import plot_figure
         from relot.sim.charts import plot_gantt
@@ -157,11 +146,12 @@ class Reproduction(Presentable):
         }
 
     def view(self) -> View:
-        gantts = {1: [("ideal", self.timelines[0])], 2: [("paper", self.timelines[1])]}
         charts = [
-            Chart(_stem(n), f"Figure {n}. {title}", partial(self._figure, n), gantts.get(n, ()))
-            for n, title in TITLES.items()
+            chart(_stem(number), f"Figure {number}. {title}", partial(self.plot_figure, number))
+            for number, title in TITLES.items()
         ]
+        for index, label in enumerate(("ideal", "paper")):
+            charts[index] = replace(charts[index], timelines=[(label, self.timelines[index])])
         return View(
             f"Paul, Asian, Goh and Torabi (2019), reproduced with seed {self.seed}",
             self._answer(),
@@ -170,16 +160,11 @@ class Reproduction(Presentable):
             {"summary": self.summary_table} | {name: t.copy for name, t in self.tables.items()},
         )
 
-    def _figure(self, number: int) -> "Figure":
-        return self.plot_figure(number).figure.figure
-
     def _answer(self) -> list[str]:
         counts = listed(f"{number} are {verdict}" for verdict, number in self.verdicts.items())
         answer = [f"Of {len(self.checks)} published numbers, {counts}."]
         if missed := [check for check in self.checks if check.verdict == "not reproduced"]:
-            names = "; ".join(
-                f"{check.quantity.lower()} ({check.source.lower()})" for check in missed
-            )
+            names = "; ".join(f"{check.quantity} ({check.source})" for check in missed).lower()
             answer.append(f"Not reproduced: {names}.")
         table = self.tables["table_2"]
         answer.append(
@@ -192,12 +177,7 @@ class Reproduction(Presentable):
         rows = []
         for check in self.checks:
             decimals = check.decimals + (check.low is None and check.ours % 1 != 0)
-            ours, low, high = (
-                ""
-                if value is None
-                else f"{value:,.{1 if decimals > 1 and value > 1 else decimals}f}"
-                for value in (check.ours, check.low, check.high)
-            )
+            ours, low, high = (_number(v, decimals) for v in (check.ours, check.low, check.high))
             paper = f"{check.published:,.{check.decimals}f}"
             source, sampling = check.source.removeprefix("Section "), low and f"{low} to {high}"
             if check.source != "Table 2, lots" or check.verdict != "matched":
@@ -222,7 +202,7 @@ class Reproduction(Presentable):
         return Table("Table 2: the paper's lots / ours", columns, rows, note)
 
     def _table_3(self) -> Table:
-        shown = [*_COSTS, "simulated_backorder", "simulated_total"]
+        shown = [*published.COSTS, "simulated_backorder", "simulated_total"]
         rows = [
             [row["kind"], row["category"], *(money(row[name]) for name in shown)]
             for row in self.tables["table_3"].to_dict("records")
@@ -232,12 +212,12 @@ class Reproduction(Presentable):
             "The paper gives these only as charts. A simulated total is five undisrupted cycles "
             "plus the whole extra cost."
         )
-        return Table(
-            f"Table 3: means of {published.CATEGORY_PROBLEMS} problems", columns, rows, note
-        )
+        title = f"Table 3: means of {published.CATEGORY_PROBLEMS} problems"
+        return Table(title, columns, rows, note)
 
     def _solver_summary(self) -> list[dict[str, Any]]:
         table = self.tables["solver_problems"]
+        wins = table["solver_simulated_total"] < table["simulated_total"] * (1 - 1e-9)
         return [
             {
                 "kind": kind,
@@ -245,9 +225,7 @@ class Reproduction(Presentable):
                 "deviation_percent": float(part["deviation_percent"].mean()),
                 "as_printed_deviation_percent": float(part["as_printed_deviation_percent"].mean()),
                 "heuristic_infeasible": int((~part["heuristic_feasible"]).sum()),
-                "solver_cheaper_simulated": int(
-                    (part["solver_simulated_total"] < part["simulated_total"] * (1 - 1e-9)).sum()
-                ),
+                "solver_cheaper_simulated": int(wins[part.index].sum()),
             }
             for kind, part in [*table.groupby("kind", sort=False), ("all", table)]
         ]

@@ -1,29 +1,19 @@
 """Validation on many random chains and disruptions."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from relot.policies.spec import PolicyChoice, PolicySpec, policy_spec
+from relot.scenarios.recovery.presenting import Axes, DataFrame, Progress, chart, frame, stepped
 from relot.scenarios.validation.cases import random_chain, random_disruption, random_policy
-from relot.scenarios.validation.check import (
-    RESIDUAL_LIMIT,
-    bridge_for,
-    outside_the_model,
-    relative,
-)
-from relot.scenarios.view import Chart, Presentable, Table, View
+from relot.scenarios.validation.check import RESIDUAL_LIMIT, bridge_for, outside_the_model, relative
+from relot.scenarios.view import Presentable, Table, View
 from relot.scenarios.words import percent, ranges
 from relot.sim import RelotError, Result, simulate
 from relot.sim.analytic.bridge import CAUSES
 from relot.sim.errors import checked_count
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 MAX_CASES = 100_000
 MAX_SEED = 2**63 - 1
@@ -57,7 +47,7 @@ def validate_random(
     *,
     seed: int = 0,
     policy: PolicyChoice | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress | None = None,
 ) -> "RandomValidation":
     """Validate on random chains and disruptions. Case k depends only on ``seed`` and k.
 
@@ -67,19 +57,15 @@ def validate_random(
     cases = checked_count("cases", cases, most=MAX_CASES)
     seed = checked_count("seed", seed, least=0, most=MAX_SEED)
     spec = None if policy is None else policy_spec(policy)
-    compared, outside = [], []
-    for number in range(1, cases + 1):
+    found = {}
+    for number in stepped(range(1, cases + 1), progress):
         try:
-            case = _case(number, seed, spec)
+            found[number] = _case(number, seed, spec)
         except RelotError as error:
             raise type(error)(f"random case {number} of seed {seed}: {error}") from error
-        if case is None:
-            outside.append(number)
-        else:
-            compared.append(case)
-        if progress:
-            progress(number, cases)
-    return RandomValidation(seed, spec.label if spec else None, tuple(compared), tuple(outside))
+    compared = tuple(case for case in found.values() if case)
+    outside = tuple(number for number, case in found.items() if case is None)
+    return RandomValidation(seed, spec.label if spec else None, compared, outside)
 
 
 def _case(number: int, seed: int, spec: PolicySpec | None) -> Case | None:
@@ -107,17 +93,11 @@ def _case(number: int, seed: int, spec: PolicySpec | None) -> Case | None:
 def _features(result: Result) -> tuple[bool, bool, bool]:
     """What the simulation's own log shows, so that coverage does not rest on the closed form."""
     chain, lots = result.chain, result.lots
-    return (
-        any(lot.quantity == 0 or lot.supplier_quantity == 0 for lot in lots),
-        any(
-            event.end > chain.departure(event.cycle) + chain.time_tolerance
-            for event in result.log.select("finish", actor="supplier")
-        ),
-        any(
-            (start := lots[event.cycle - 1].start) is not None and event.start > start
-            for event in result.log.select("starved")
-        ),
-    )
+    skips = any(lot.quantity == 0 or lot.supplier_quantity == 0 for lot in lots)
+    ends = result.log.select("finish", actor="supplier")
+    late = any(end.end > chain.departure(end.cycle) + chain.time_tolerance for end in ends)
+    waits = ((wait.start, lots[wait.cycle - 1].start) for wait in result.log.select("starved"))
+    return skips, late, any(start is not None and since > start for since, start in waits)
 
 
 @dataclass(frozen=True, repr=False)
@@ -132,9 +112,7 @@ class RandomValidation(Presentable):
     @property
     def failed(self) -> tuple[int, ...]:
         """The numbers of the cases whose residual is not within 1e-9 of their total."""
-        return tuple(
-            each.case for each in self.cases if not each.relative_residual <= RESIDUAL_LIMIT
-        )
+        return tuple(one.case for one in self.cases if not one.relative_residual <= RESIDUAL_LIMIT)
 
     @property
     def passed(self) -> bool | None:
@@ -154,16 +132,12 @@ class RandomValidation(Presentable):
     def __repr__(self) -> str:
         return f"<RandomValidation: {len(self.cases):,} cases, {len(self.failed):,} failed>"
 
-    def cases_table(self) -> "pd.DataFrame":
+    def cases_table(self) -> DataFrame:
         """One row a case, with one column a cause of the bridge."""
-        import pandas as pd
-
         columns = [*Case._fields[:-1], *(f"difference_{cause}" for cause in CAUSES)]
-        return pd.DataFrame(
-            [(*case[:-1], *case.differences) for case in self.cases], columns=columns
-        )
+        return frame([(*case[:-1], *case.differences) for case in self.cases], columns)
 
-    def plot_agreement(self, ax: "Axes | None" = None) -> "Axes":
+    def plot_agreement(self, ax: Axes | None = None) -> Axes:
         """Analytic against simulated totals, as printed and with the bridge."""
         from relot.scenarios.validation.charts import plot_agreement
 
@@ -212,14 +186,10 @@ class RandomValidation(Presentable):
             f"The largest residual is {worst.relative_residual:.1g} of the total, in case "
             f"{worst.case:,}; the limit is {RESIDUAL_LIMIT:g}.",
         ]
-        chart = Chart("analytic_against_simulated", "Analytic against simulated", self._figure)
+        caption = "Analytic against simulated"
+        charts = [chart("analytic_against_simulated", caption, self.plot_agreement)]
         tables = [self._coverage_shown(), self._causes_shown()]
-        return View(title, answer, tables, [chart], {"cases": self.cases_table}, warnings)
-
-    def _figure(self) -> "Figure":
-        from relot.scenarios.validation.charts import figure_of
-
-        return figure_of(self.plot_agreement())
+        return View(title, answer, tables, charts, {"cases": self.cases_table}, warnings)
 
     def _coverage_shown(self) -> Table:
         rows = [[_FEATURES[name], f"{count:,}"] for name, count in self.coverage.items()]
@@ -229,10 +199,7 @@ class RandomValidation(Presentable):
     def _causes_shown(self) -> Table:
         rows = []
         for index, description in enumerate(CAUSES.values()):
-            shares = [
-                relative(case.differences[index], case.simulated)
-                for case in self.cases
-                if case.differences[index]
-            ]
+            amounts = ((case.differences[index], case.simulated) for case in self.cases)
+            shares = [relative(amount, total) for amount, total in amounts if amount]
             rows.append([description, f"{len(shares):,}", percent(max(shares, default=0))])
         return Table("The causes", ["", "Cases", "Largest share of the total"], rows)

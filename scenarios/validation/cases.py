@@ -6,9 +6,7 @@ from typing import ClassVar
 
 from numpy.random import Generator
 
-from relot.policies.catch_up import CatchUp
-from relot.policies.paper import Paper
-from relot.policies.wait import Wait
+from relot.policies import CatchUp, Paper, Wait
 from relot.sim import (
     DAYS_PER_YEAR,
     Chain,
@@ -22,7 +20,8 @@ from relot.sim import (
     State,
     Supplier,
 )
-from relot.sim.chain import Notice
+
+_LINKS = (Link(notice="departure"), Link(notice="due"), Link(notice="arrival"))
 
 
 def _between(rng: Generator, low: float, high: float) -> float:
@@ -41,13 +40,15 @@ def random_chain(rng: Generator) -> Chain:
     holding = price * rng.uniform(0.02, 0.3)
     supplier_load, maker_load = rng.uniform(0.3, 0.9), rng.uniform(0.3, 0.9)
 
-    def setup_time(load: float) -> float:
-        return 0.0 if rng.random() < 0.1 else rng.uniform(0, 0.5) * (1 - load) * cycle
+    def stage(output: float, load: float, holding_cost: float) -> dict[str, float]:
+        cost = holding * demand * cycle**2 * _between(rng, 0.05, 1)
+        time = 0.0 if rng.random() < 0.1 else rng.uniform(0, 0.5) * (1 - load) * cycle
+        setup = {"setup_cost": cost, "setup_time": time}
+        return {"rate": output / load, "holding_cost": holding_cost, **setup}
 
     link, storage = Link(), 0.0
     if rng.random() < 1 / 3:
-        notices: tuple[Notice, ...] = ("departure", "due", "arrival")
-        notice = notices[rng.integers(3)]
+        notice = _LINKS[rng.integers(3)].notice
         spoilage = 1 - rng.uniform(0.6, 1) ** (1 / (DAYS_PER_YEAR * cycle))
         link = Link(
             lead_time=cycle * _one_of(rng, 0, 1, rng.uniform(0, 3), rng.uniform(0, 3)),
@@ -57,21 +58,13 @@ def random_chain(rng: Generator) -> Chain:
             holding_cost=_one_of(rng, 0, rng.random() * holding / per_unit),
         )
         storage = _one_of(rng, 0, rng.random() * holding / per_unit)
+    backorder_cost = price / cycle * _between(rng, 0.02, 2)
+    supplier_holding = holding / per_unit * rng.uniform(0.1, 1)
     return Chain(
-        Demand(
-            rate=demand, backorder_cost=price / cycle * _between(rng, 0.02, 2), lost_sale_cost=price
-        ),
-        Supplier(
-            rate=demand * per_unit / supplier_load,
-            holding_cost=holding / per_unit * rng.uniform(0.1, 1),
-            setup_cost=holding * demand * cycle**2 * _between(rng, 0.05, 1),
-            setup_time=setup_time(supplier_load),
-        ),
+        Demand(rate=demand, backorder_cost=backorder_cost, lost_sale_cost=price),
+        Supplier(**stage(demand * per_unit, supplier_load, supplier_holding)),
         Manufacturer(
-            rate=demand / maker_load,
-            holding_cost=holding,
-            setup_cost=holding * demand * cycle**2 * _between(rng, 0.05, 1),
-            setup_time=setup_time(maker_load),
+            **stage(demand, maker_load, holding),
             material_per_unit=per_unit,
             lot_size=demand * cycle,
             material_holding_cost=storage,

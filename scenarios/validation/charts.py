@@ -1,54 +1,38 @@
 """The charts of validation."""
 
+from collections.abc import Sequence
+from typing import Any
+
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
-from relot.scenarios.words import money
-from relot.sim.analytic import Bridge
+from relot.sim.analytic import Difference
 from relot.sim.analytic.arrays import Bools, Floats
 from relot.sim.charts.style import ALERT, FAINT, INK, MUTED, PALETTE, axes_or_new
 
-
-def figure_of(ax: Axes) -> Figure:
-    """The figure that a chart was drawn on."""
-    return ax.figure.figure
+_COLOURS = {"printed_total": PALETTE[0], "residual": ALERT, "simulated_total": PALETTE[0]}
 
 
-def plot_bridge(bridge: Bridge, total: float, ax: Axes | None = None) -> Axes:
-    """A waterfall from the printed total to the simulated one, one bar a cause."""
-    ax = axes_or_new(ax, (8, 4.8))
-    level, residual = float(bridge.printed.total), total - bridge.total
-    bars = [("Printed total", 0.0, level, PALETTE[0], money(level))]
-    for _, amount, description in bridge.differences:
-        colour = PALETTE[5] if amount > 0 else PALETTE[2]
-        label = "+" * (amount > 0) + money(amount) if amount else "0"
-        bars.append((description, level, amount, colour, label))
-        level += amount
-    bars.append(("Residual", level, residual, ALERT, f"{residual:.2g}"))
-    bars.append(("Simulated total", 0.0, total, PALETTE[0], money(total)))
-    for row, (_, start, amount, colour, label) in enumerate(bars):
+def plot_bridge(lines: Sequence[tuple[Difference, str]], title: str, ax: Axes | None) -> Axes:
+    """A waterfall of labelled lines, from the printed total to the simulated one."""
+    ax, levels = axes_or_new(ax, (8, 4.8)), [0.0]
+    for row, ((cause, amount, _), label) in enumerate(lines):
+        start = 0.0 if cause.endswith("_total") else levels[-1]
+        colour = _COLOURS.get(cause, PALETTE[5] if amount > 0 else PALETTE[2])
+        levels.append(end := start + amount)
         ax.barh(row, amount, left=start, height=0.62, color=colour)
-        if row + 1 < len(bars):
-            ax.plot([start + amount] * 2, [row - 0.31, row + 1.31], color=MUTED, linewidth=0.6)
-        ax.annotate(
-            label,
-            (max(start, start + amount), row),
-            xytext=(5, 0),
-            textcoords="offset points",
-            va="center",
-            fontsize=9,
-            color=INK if amount else MUTED,
-        )
-    ax.set_yticks(range(len(bars)), [bar[0] for bar in bars])
-    ax.set_ylim(len(bars) - 0.4, -0.6)
-    levels = [0.0, *(start + amount for _, start, amount, _, _ in bars)]
+        if row + 1 < len(lines):
+            ax.plot([end, end], [row - 0.31, row + 1.31], color=MUTED, linewidth=0.6)
+        style: dict[str, Any] = {"va": "center", "fontsize": 9, "color": INK if amount else MUTED}
+        ax.annotate(label, (max(start, end), row), (5, 0), textcoords="offset points", **style)
+    ax.set_yticks(range(len(lines)), [line.description for line, _ in lines])
+    ax.set_ylim(len(lines) - 0.4, -0.6)
     ax.set_xlim(min(levels), max(levels) + (0.18 * (max(levels) - min(levels)) or 1))
-    ax.xaxis.set_major_formatter(EngFormatter(sep="") if total >= 1e5 else "{x:,.10g}")
+    ax.xaxis.set_major_formatter(EngFormatter(sep="") if levels[-1] >= 1e5 else "{x:,.10g}")
     ax.grid(visible=False, axis="y")
     ax.grid(visible=True, axis="x", color=FAINT, linewidth=0.7)
     ax.set_xlabel("Cost")
-    ax.set_title("From the printed total to the simulated total", loc="left", fontsize=11)
+    ax.set_title(title, loc="left", fontsize=11)
     return ax
 
 

@@ -8,7 +8,6 @@ from relot.scenarios.words import ranges
 from relot.sim import Closure, Disruption, Plan, Replan, Result
 from relot.sim.analytic import Bridge, cost_bridge
 from relot.sim.analytic.timeline import news_time
-from relot.sim.disruption import merged_closures
 
 RESIDUAL_LIMIT = 1e-9
 """The largest residual that passes, as a share of the simulated total."""
@@ -28,7 +27,7 @@ def outside_the_model(
         reasons.append(f"Shipments {ranges(shipments)} are disrupted, and the paper has only one.")
     elif len({disruption.known for disruption in _felt(disruptions)}) > 1:
         reasons.append("The news comes in parts, and the paper plans once.")
-    if merged_closures(closures):
+    if any(closure.end > closure.start for closure in closures):
         reasons.append("The link closes, and the paper only delays or damages one shipment.")
     for name in ("material_safety_stock", "finished_safety_stock"):
         if getattr(maker, name):
@@ -87,11 +86,8 @@ def _changes_lots(replan: Replan) -> bool:
     rows = zip(plan.supplier_quantities, plan.quantities, plan.cancelled, strict=True)
     for cycle, (supplied, made, cancelled) in enumerate(rows, plan.first_cycle):
         before = state.cycle(cycle)
-        changes = (
-            (supplied - before.supplier.quantity) / per_unit,
-            made - before.manufacturer.quantity,
-            cancelled - before.cancelled,
-        )
-        if max(map(abs, changes)) > crumb:
+        supply = abs(supplied - before.supplier.quantity) / per_unit
+        run, order = abs(made - before.manufacturer.quantity), abs(cancelled - before.cancelled)
+        if max(supply, run, order) > crumb:
             return True
     return False

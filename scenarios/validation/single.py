@@ -1,11 +1,13 @@
 """One scenario: its plan priced by the paper's formula and by simulation, and the bridge."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any, Final
 
 import numpy as np
 
 from relot.policies.spec import PolicyChoice
+from relot.scenarios.recovery.costs import COST_KINDS
+from relot.scenarios.recovery.presenting import Axes, DataFrame, chart, frame
 from relot.scenarios.scenario import Scenario, ScenarioLike, load_scenario
 from relot.scenarios.validation.check import (
     RESIDUAL_LIMIT,
@@ -14,24 +16,16 @@ from relot.scenarios.validation.check import (
     relative,
     sole_disruption,
 )
-from relot.scenarios.view import Chart, Presentable, Table, View
+from relot.scenarios.view import Presentable, Table, View
 from relot.scenarios.words import days, money, percent, ranges, units
 from relot.sim import InputError, Result
-from relot.sim.analytic import Bridge, PaperCosts, Violation, violated_constraints
+from relot.sim.analytic import Bridge, Difference, PaperCosts, Violation, violated_constraints
+from relot.sim.analytic.bridge import CAUSES
 from relot.sim.analytic.formula import lateness
 
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-_KINDS = {
-    "setup": "Set-up",
-    "holding": "Holding",
-    "backorder": "Backorder",
-    "lost_sales": "Lost sales",
-    "total": "Total",
-}
+_KINDS = COST_KINDS | {"backorder": "Backorder", "total": "Total"}
+_BRIDGE = "From the printed total to the simulated total"
+_FORMS: Final = ("published", "printed", "simulated")
 _SHOWN_LOTS = 12
 
 
@@ -81,29 +75,23 @@ class Validation(Presentable):
         verdict = {True: "passed", False: "FAILED", None: "not comparable"}[self.passed]
         return f"<Validation of policy {self.policy!r}: {verdict}>"
 
-    def costs_table(self) -> "pd.DataFrame":
+    def costs_table(self) -> DataFrame:
         """One row a kind of cost: published, printed and simulated."""
-        import pandas as pd
+        return frame(self._costs()).astype(float).rename_axis("cost").reset_index()
 
-        return pd.DataFrame(self._costs(), dtype=float).rename_axis("cost").reset_index()
-
-    def bridge_table(self) -> "pd.DataFrame":
+    def bridge_table(self) -> DataFrame:
         """The printed total, one row a cause, the residual and the simulated total."""
-        import pandas as pd
+        return frame(self._lines())
 
-        return pd.DataFrame(self._lines(), columns=["cause", "amount", "description"])
-
-    def lots_table(self) -> "pd.DataFrame":
+    def lots_table(self) -> DataFrame:
         """The window's lots, and how late each is in years: by Eq. 15 and as simulated."""
-        import pandas as pd
+        return frame(self._lots()).astype({"simulated_lateness": float})
 
-        return pd.DataFrame(self._lots()).astype({"simulated_lateness": float})
-
-    def plot_bridge(self, ax: "Axes | None" = None) -> "Axes":
+    def plot_bridge(self, ax: Axes | None = None) -> Axes:
         """A waterfall from the printed total to the simulated one."""
         from relot.scenarios.validation.charts import plot_bridge
 
-        return plot_bridge(self.compared(), self.result.costs.total, ax)
+        return plot_bridge([(line, _amount(line, digits=2)) for line in self._lines()], _BRIDGE, ax)
 
     def compared(self) -> Bridge:
         """The bridge, or an error that says why there is none."""
@@ -153,51 +141,39 @@ class Validation(Presentable):
             title,
             self._answer(self.bridge),
             [self._costs_shown(), self._bridge_shown(), self._lots_shown()],
-            [Chart("bridge", "From the printed total to the simulated total", self._figure)],
+            [chart("bridge", _BRIDGE, self.plot_bridge)],
             {"costs": self.costs_table, "bridge": self.bridge_table, "lots": self.lots_table},
             warnings,
             self.scenario,
         )
 
-    def _figure(self) -> "Figure":
-        from relot.scenarios.validation.charts import figure_of
-
-        return figure_of(self.plot_bridge())
-
     def _costs(self) -> dict[str, dict[str, float | None]]:
         bridge = self.bridge
         return {
-            "published": _by_kind(bridge.published if bridge else None),
-            "printed": _by_kind(bridge.printed if bridge else None),
+            "published": _by_kind(bridge.published) if bridge else dict.fromkeys(_KINDS),
+            "printed": _by_kind(bridge.printed) if bridge else dict.fromkeys(_KINDS),
             "simulated": {kind: getattr(self.result.costs, kind) for kind in _KINDS},
         }
 
-    def _lines(self) -> list[tuple[str, float, str]]:
+    def _lines(self) -> list[Difference]:
         bridge, total = self.compared(), self.result.costs.total
         return [
-            ("printed_total", float(bridge.printed.total), "Printed total"),
+            Difference("printed_total", float(bridge.printed.total), "Printed total"),
             *bridge.differences,
-            ("residual", total - bridge.total, "Residual"),
-            ("simulated_total", total, "Simulated total"),
+            Difference("residual", total - bridge.total, "Residual"),
+            Difference("simulated_total", total, "Simulated total"),
         ]
 
     def _lots(self) -> list[dict[str, Any]]:
         disruption, chain = sole_disruption(self.scenario.disruptions), self.scenario.chain
         lots = self.result.lots[disruption.shipment - 1 :][: self.compared().window]
         arrays = np.array(disruption.delay), np.array([lot.quantity for lot in lots])
-        published, printed = (lateness(chain, *arrays, form) for form in ("published", "printed"))
+        published, printed = (lateness(chain, *arrays, form).tolist() for form in _FORMS[:2])
+        late = (None if lot.finish is None else max(0.0, lot.finish - lot.due) for lot in lots)
         return [
-            {
-                "cycle": lot.cycle,
-                "supplier_quantity": lot.supplier_quantity,
-                "quantity": lot.quantity,
-                "published_lateness": float(published[index]),
-                "printed_lateness": float(printed[index]),
-                "simulated_lateness": None
-                if lot.finish is None
-                else max(0.0, lot.finish - lot.due),
-            }
-            for index, lot in enumerate(lots)
+            {name: getattr(lot, name) for name in ("cycle", "supplier_quantity", "quantity")}
+            | {f"{form}_lateness": value for form, value in zip(_FORMS, values, strict=True)}
+            for lot, *values in zip(lots, published, printed, late, strict=True)
         ]
 
     def _answer(self, bridge: Bridge) -> list[str]:
@@ -220,7 +196,7 @@ class Validation(Presentable):
         if largest.amount:
             cause = largest.description[0].lower() + largest.description[1:]
             share = f", {percent(abs(largest.amount) / total)} of the total" if total else ""
-            answer.append(f"The largest difference ({_signed(largest.amount)}{share}): {cause}.")
+            answer.append(f"The largest difference ({_amount(largest)}{share}): {cause}.")
         for number in sorted({violation.constraint for violation in self.violations}):
             broken = [each for each in self.violations if each.constraint == number]
             first = sole_disruption(self.scenario.disruptions).shipment - 1
@@ -258,43 +234,29 @@ class Validation(Presentable):
         return Table("Costs", ["Cost", "Published", "Printed", "Simulated"], rows, note)
 
     def _bridge_shown(self) -> Table:
-        first, *causes, residual, last = self._lines()
-        rows = [
-            [first[2], money(first[1])],
-            *([description, _signed(amount)] for _, amount, description in causes),
-            [residual[2], f"{residual[1]:.3g}"],
-            [last[2], money(last[1])],
-        ]
+        rows = [[line.description, _amount(line)] for line in self._lines()]
         note = "Each cause is priced by its own formula, without the simulation."
-        return Table("From the printed total to the simulated total", ["", "Amount"], rows, note)
+        return Table(_BRIDGE, ["", "Amount"], rows, note)
 
     def _lots_shown(self) -> Table:
         lots = self._lots()
-        rows = [
-            [
-                str(cycle),
-                units(supplied),
-                units(made),
-                *("-" if late is None else days(late) for late in lateness),
-            ]
-            for cycle, supplied, made, *lateness in (lot.values() for lot in lots[:_SHOWN_LOTS])
-        ]
+        rows = []
+        for cycle, supplied, made, *times in (lot.values() for lot in lots[:_SHOWN_LOTS]):
+            late = ("-" if time is None else days(time) for time in times)
+            rows.append([str(cycle), units(supplied), units(made), *late])
         columns = ["Cycle", "Supplier", "Manufacturer", "Published", "Printed", "Simulated"]
         note = f"The first {_SHOWN_LOTS} of {len(lots):,} lots." if len(lots) > len(rows) else ""
         return Table("The lots, and how late each ends", columns, rows, note)
 
 
-def _by_kind(costs: PaperCosts | None) -> dict[str, float | None]:
-    if costs is None:
-        return dict.fromkeys(_KINDS)
-    return {
-        "setup": float(costs.supplier_setup + costs.manufacturer_setup),
-        "holding": float(costs.supplier_holding + costs.manufacturer_holding),
-        "backorder": float(costs.backorder),
-        "lost_sales": float(costs.lost_sales),
-        "total": float(costs.total),
-    }
+def _amount(line: Difference, digits: int = 3) -> str:
+    if line.cause not in CAUSES:
+        return f"{line.amount:.{digits}g}" if line.cause == "residual" else money(line.amount)
+    return "+" * (line.amount > 0) + money(line.amount) if line.amount else "0"
 
 
-def _signed(amount: float) -> str:
-    return f"+{money(amount)}" if amount > 0 else money(amount) if amount else "0"
+def _by_kind(costs: PaperCosts) -> dict[str, float | None]:
+    setup = costs.supplier_setup + costs.manufacturer_setup
+    holding = costs.supplier_holding + costs.manufacturer_holding
+    amounts = setup, holding, costs.backorder, costs.lost_sales, costs.total
+    return dict(zip(_KINDS, map(float, amounts), strict=True))

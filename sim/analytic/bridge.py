@@ -10,13 +10,11 @@ from dataclasses import dataclass
 from math import fsum, inf
 from typing import NamedTuple
 
+from relot.sim import Chain, Disruption, Plan
 from relot.sim.analytic.formula import PaperCosts, paper_cost
 from relot.sim.analytic.timeline import TimedCycle, Timeline, unrolled
-from relot.sim.chain import Chain
-from relot.sim.disruption import Disruption
 from relot.sim.errors import checked_count
 from relot.sim.limits import MAX_CYCLES, MAX_RECOVERY_CYCLES
-from relot.sim.plan import Plan
 
 CAUSES = {
     "setup_while_waiting": "Lot 2 is set up while it waits",

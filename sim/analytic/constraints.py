@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
+from relot.sim import Chain
 from relot.sim.analytic.arrays import Bools, checked_array, checked_disruptions, checked_lots
-from relot.sim.chain import Chain
 from relot.sim.errors import LARGEST_NUMBER, InputError, checked_count, checked_number
 from relot.sim.limits import MAX_RECOVERY_CYCLES, TOLERANCE
 

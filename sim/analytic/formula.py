@@ -6,8 +6,8 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
+from relot.sim import Chain
 from relot.sim.analytic.arrays import Floats, Ints, checked_array, checked_lots, common_shape
-from relot.sim.chain import Chain
 from relot.sim.errors import bad_value, suggestion
 
 Form = Literal["published", "printed"]

@@ -10,9 +10,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from relot.sim import Chain
 from relot.sim.analytic.arrays import Bools, Floats, Ints, checked_disruptions
 from relot.sim.analytic.formula import lateness
-from relot.sim.chain import Chain
 from relot.sim.errors import LimitError, bad_value, checked_count
 from relot.sim.limits import MAX_RECOVERY_CYCLES, TOLERANCE
 

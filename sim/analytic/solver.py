@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from relot.sim import Chain
 from relot.sim.analytic.arrays import Floats
 from relot.sim.analytic.formula import Form, PaperCosts, checked_form, paper_cost
 from relot.sim.analytic.heuristics import heuristic_plan
-from relot.sim.chain import Chain
 from relot.sim.errors import InputError, checked_count, checked_number
 from relot.sim.limits import TOLERANCE
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.typing import ArrayLike
 
+from relot.sim import Chain
 from relot.sim.analytic.arrays import Floats, Ints, checked_disruptions
 from relot.sim.analytic.formula import Form, PaperCosts, checked_form, priced
 from relot.sim.analytic.heuristics import (
@@ -19,7 +20,6 @@ from relot.sim.analytic.heuristics import (
     longest_window,
     searched_windows,
 )
-from relot.sim.chain import Chain
 from relot.sim.errors import LimitError
 
 

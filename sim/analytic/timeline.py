@@ -10,12 +10,10 @@ from dataclasses import dataclass
 from math import fsum, inf
 from typing import NamedTuple
 
+from relot.sim import Chain, Disruption, Plan
 from relot.sim.analytic.arrays import checked_array, checked_lots
-from relot.sim.chain import Chain
-from relot.sim.disruption import Disruption
 from relot.sim.errors import InputError, LimitError, bad_value, checked_count
 from relot.sim.limits import MAX_CYCLES, MAX_RECOVERY_CYCLES
-from relot.sim.plan import Plan
 
 
 class TimedCycle(NamedTuple):
