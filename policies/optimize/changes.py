@@ -23,7 +23,9 @@ def with_few_changes(schedule: Schedule, retry: bool) -> Schedule:
             option = min(options, key=lambda s: (s.score, s.cost), default=best)
             if option.score < best.score - 1e-6 * p.change_cost:
                 best, settled = option, False
-            elif option.changes < best.changes:
+            elif (
+                option.changes < best.changes and option.cost < 1.03 * best.cost + 3 * p.change_cost
+            ):
                 misses.append(option)
             if (work := work - len(options)) <= 0:
                 break

@@ -123,6 +123,7 @@ class Model(Program):
     def _supply(self) -> None:
         p, s, rate = self.problem, self.schedule, self.problem.supply_time
         free, before = p.supplier_free, FIXED
+        moves: Terms = ()  # how the end of the lot follows the quantities
         for index, arrival in s.shipments:
             self._arrival[index] = FIXED
             if index < p.first_supply:
@@ -140,20 +141,26 @@ class Model(Program):
             late = time - (index - p.lead_time)
             if not begun:
                 self.row(late, (end, 1))
-            self._causes.append((end, cause if begun or late > EPS else (), True))
+            busy = begun or late > EPS
+            self._causes.append((end, cause if busy else (), True))
             least = p.least_receipt if begun else 0.0
             self.row(s.lots.receipts[index] - least, (own, 1), (earlier, -1))
 
             left = max(time, p.opens)
             self.supplies[index] = ((own, gross), (earlier, -gross), (end, -fresher))
-            for line, price, span, waits in (
-                (self._supplier, p.supplier_stock_cost, rate * lot + left - time, time < p.opens),
-                (self._link, p.transit_cost, arrival - left, time >= p.opens),
+            for line, price, span in (
+                (self._supplier, p.supplier_stock_cost, rate * lot + left - time),
+                (self._link, p.transit_cost, arrival - left),
             ):
                 line.slopes[own] += price * span * gross
                 line.slopes[earlier] -= price * span * gross
-                if held:
-                    line.drift[end] -= price * (waits * lot + span * fresher)
+                line.drift[end] -= price * span * fresher
+            # A lot that ends later waits less, at the dock or behind a late shipment.
+            moves = (*((u, w * cause[0][1]) for u, w in moves), *cause[1:]) if busy else ()
+            if p.opens > p.now:
+                self._kink(time - p.opens, p.supplier_stock_cost * lot, moves, self._supplier)
+            if p.opens <= time + EPS and p.opens + p.lead_time < p.clears - EPS:
+                self._kink(time + p.lead_time - p.clears, p.transit_cost * lot, moves, self._link)
             stored = p.store_cost * (p.size - p.stored_from(index, arrival))
             self._maker.slopes[own] += stored
             self._maker.slopes[earlier] -= stored
@@ -201,7 +208,7 @@ class Model(Program):
             # Output delays its own run and the later ones of the same busy spell.
             if run.stretches[-1].cause != PREVIOUS:
                 spell = earlier
-            late = run.finish > order + rate + EPS
+            late = run.finish > order + rate + EPS and s.demand[order] > s.output[index - 1] + EPS
             bend = p.stock_cost * self._counts(2) + late * p.backorder_cost
             self.square(rate * bend, (own, 1), (earlier, -1))
             if late and (following is None or following.stretches[-1].cause != PREVIOUS):
@@ -285,11 +292,11 @@ class Model(Program):
                     prices[run, opened, floor][0] += p.stock_cost * length
         for (run, order, level), (below, above) in prices.items():
             gap = s.output[run] - s.demand[order] - level
-            self._kink(gap, below, above, (output[run], 1), (demand[order], -1))
+            self._kink(gap, below, ((output[run], 1), (demand[order], -1)), above=above)
         for index in range(p.size if p.material_floor else 0):
             gap = s.received[index] - s.output[index] - p.material_floor
             terms = ((self.received[index], 1), (output[index], -1))
-            self._kink(gap, p.shortfall * p.store_cost, 0.0, *terms)
+            self._kink(gap, p.shortfall * p.store_cost, terms)
         order = 0
         for index, time in self._counted.items():
             low, high = s.output[index - 1], s.output[index]
@@ -301,21 +308,25 @@ class Model(Program):
                     if k == order <= index:
                         self.slopes[self.finish[index]] += price
                     else:
-                        self._kink(-late, price, 0.0, (self.finish[index], -1))
+                        self._kink(-late, price, ((self.finish[index], -1),))
                 if s.demand[k] >= high:
                     break
 
-    def _kink(self, gap: float, below: float, above: float, *terms: tuple[int, float]) -> None:
-        """Charge ``below`` for each unit that the gap is under 0, and hold the units over it."""
+    def _kink(
+        self, gap: float, below: float, terms: Terms, line: _Line | None = None, above: float = 0.0
+    ) -> None:
+        """Charge ``below`` for each unit that the gap is under 0, to a line or else outright.
+
+        Units over it are finished stock, and cost ``above``.
+        """
         near = abs(gap) < _NEAR and below + above > 0 and any(u != FIXED for u, _ in terms)
-        slopes, slope = (
-            (self._maker.slopes, above) if gap > 0 and not near else (self.slopes, -below)
-        )
+        charged = line.slopes if line else self.slopes
+        slopes, slope = (self._maker.slopes, above) if gap > 0 and not near else (charged, -below)
         for unknown, weight in terms:
             slopes[unknown] += slope * weight
         if near:
             over = self.unknown()
-            self.slopes[over] += below
+            charged[over] += below
             self._maker.slopes[over] += above
             self.row(max(gap, 0.0), (over, 1))
             self._not_before(over, max(-gap, 0.0), terms)

@@ -107,7 +107,7 @@ class Recovery:
         p, dear = best.problem.sparing(max(self.change_cost, least)), self.change_cost > least
         best = with_few_changes(Schedule(p, best.lots), dear)
         rival = min(self.known, key=lambda candidate: candidate.value, default=None)
-        if dear and rival and rival.value < best.cost + 3 * self.change_cost:
+        if dear and rival and 0.1 < abs(rival.value - best.cost) / self.change_cost < 3:
             start = Search(p).descend(Schedule(p, p.lots(rival.plan))).schedule
             best = min(best, with_few_changes(start, dear), key=lambda schedule: schedule.score)
         return best

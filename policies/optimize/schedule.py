@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect
+from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -101,7 +102,7 @@ class Schedule:
             )
         )
 
-    @property
+    @cached_property
     def pattern(self) -> tuple[tuple[int, ...], ...]:
         """The discrete part: the lots in use, and what each run draws on and fills in time."""
         demand = self.demand[:-1]

@@ -23,6 +23,7 @@ class Search:
         self.problem = problem
         self._steps_left: float = max(_WORK // problem.size, 20)
         self._seen: set[object] = set()
+        self._ends: dict[object, float] = {}
 
     def _scale(self, schedule: Schedule) -> float:
         return abs(schedule.cost) + 0.01 * self.problem.cycle_cost
@@ -34,6 +35,10 @@ class Search:
         while descent.step(_PRECISION * self._scale(descent.schedule)):
             if descent.steps == _STEPS_A_DESCENT or descent.schedule.cost - descent.hope > to_beat:
                 break
+            if self._ends.get(descent.schedule.pattern, math.inf) < descent.schedule.score:
+                break  # It has joined an earlier descent.
+        if not self.problem.change_cost:
+            self._ends.setdefault(descent.schedule.pattern, descent.schedule.score)
         self._steps_left -= descent.steps
         return descent
 
