@@ -277,6 +277,8 @@ class Neighbours:
         if stages == (RUNS,) and index > self._first[RUNS] and self.lots.runs[index - 1] > 0.5:
             tail = partial(self._shifted, (RUNS, index - 1, index, _SMALL_LOT))
             yield Move(("tail", index), tail, 0.2 * self._stake)
+        if stages == (RUNS,) and self.problem.goal == "harm":
+            yield Move(("halve the last", index), partial(self._halved, index), 0.5 * self._stake)
         if len(stages) == 2:
             yield Move(("restore", index), partial(self._set, index, 1.0), 0.15 * self._stake)
         first = max(self._first[stage] for stage in stages)
@@ -290,6 +292,12 @@ class Neighbours:
                         partial(self._following, slid),
                         0.1 * self._stake,
                     )
+
+    def _halved(self, index: int) -> Lots:
+        """Close the gap that a skipped run leaves, and use its set-up to split the last run."""
+        lots = self._slid((RUNS,), index, self.problem.size - 1)
+        lots.runs[-2:] = [sum(lots.runs[-2:]) / 2] * 2
+        return lots
 
     def _slid(self, stages: tuple[int, ...], index: int, target: int) -> Lots:
         lots = self._copy()

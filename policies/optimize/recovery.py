@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 from relot.policies.optimize.changes import with_few_changes
 from relot.policies.optimize.descent import DENSE_CYCLES, Descent
-from relot.policies.optimize.problem import Goal, Lots, Problem
+from relot.policies.optimize.problem import RECEIPTS, Goal, Lots, Problem
 from relot.policies.optimize.schedule import Schedule
 from relot.policies.optimize.search import Search
 from relot.policies.optimize.starts import in_time, least_work
@@ -81,7 +82,9 @@ class Recovery:
         p = search.problem
         usual = [p.lots(candidate.plan) for candidate in self.known]
         if p.patience is not None:
-            usual += [in_time(p, p.patience, early) for early in (False, True)]
+            supplies = p.in_force[RECEIPTS], *(lots.receipts for lots in usual)
+            for receipts, early in product((supplies[0], max(supplies, key=sum)), (False, True)):
+                usual.append(in_time(p, p.patience, receipts, early))
         if p.lost_sale_cost < p.cycle_cost:
             usual += least_work(p)
         return search.start(usual) or search.start(least_work(p))

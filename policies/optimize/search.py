@@ -37,7 +37,7 @@ class Search:
                 break
             if self._ends.get(descent.schedule.pattern, math.inf) < descent.schedule.score:
                 break  # It has joined an earlier descent.
-        if not self.problem.change_cost:
+        if not self.problem.change_cost and self.problem.patience is None:
             self._ends.setdefault(descent.schedule.pattern, descent.schedule.score)
         self._steps_left -= descent.steps
         return descent

@@ -12,6 +12,7 @@ Floats = NDArray[np.float64]
 Terms = tuple[tuple[int, float], ...]
 
 _GOLDEN_RATIO = 1.618033988749895
+_BRANCHES = 20
 
 FIXED = 0
 """The unknown that stands for anything that cannot move."""
@@ -161,21 +162,34 @@ class Program:
         for index, (_, terms) in enumerate(amounts):
             ties.add(floors[index] - values[index], *terms, (free + 1 + index, -1.0))
         slopes, width = self._gradient(), free + 1 + count
-        slacks = np.maximum(self._rows.numbers, 0.0) / unit
-        result = milp(
-            np.append(1e3 * slopes / (abs(slopes).max() or 1.0), np.zeros(count)),
-            integrality=np.repeat([0, 1], [free, count]),
-            bounds=Bounds(
-                np.append(np.full(free, -np.inf), np.full(count, -reach)),
-                np.append(np.full(free, np.inf), ceilings - floors + reach),
-            ),
-            constraints=[
-                LinearConstraint(self._rows.sparse(width), -slacks),
-                LinearConstraint(ties.sparse(width), ties.numbers, ties.numbers),
-            ],
-            options={"node_limit": 200, "mip_rel_gap": 0.01},
-        )
-        return None if result.x is None else [round(x) for x in floors + result.x[free:]]
+        costs = np.append(1e3 * slopes / (abs(slopes).max() or 1.0), np.zeros(count))
+        rules = [
+            LinearConstraint(self._rows.sparse(width), -np.maximum(self._rows.numbers, 0) / unit),
+            LinearConstraint(ties.sparse(width), ties.numbers, ties.numbers),
+        ]
+        # The branching is done here, because HiGHS's own can crash the process on these programs.
+        far, best, least = np.full(free, np.inf), None, np.inf
+        boxes = [
+            (np.append(-far, np.full(count, -reach)), np.append(far, ceilings - floors + reach))
+        ]
+        for _ in range(_BRANCHES + 2 * count):
+            if not boxes:
+                break
+            low, high = boxes.pop()
+            result = milp(
+                costs, bounds=Bounds(low, high), constraints=rules, options={"presolve": False}
+            )
+            if result.x is None or (cost := costs @ result.x) >= least:
+                continue
+            steps = result.x[free:]
+            if not (split := np.flatnonzero(abs(steps - steps.round()) > 1e-6)).size:
+                # Another must save a good part of the dearest unit, such as one lost sale.
+                best, least = [round(x) for x in floors + steps], cost - 0.3 * abs(costs).max()
+                continue
+            at, below, above = free + split[0], high.copy(), low.copy()
+            below[at], above[at] = np.floor(result.x[at]), np.ceil(result.x[at])
+            boxes += [(low, below), (above, high)][:: 1 if result.x[at] % 1 > 0.5 else -1]
+        return best
 
 
 def _least_distance(rows: Floats, needs: Floats) -> tuple[Floats, Floats] | None:

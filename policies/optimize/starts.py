@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from relot.policies.optimize.problem import EPS, Lots, Problem
+from relot.policies.optimize.problem import EPS, RUNS, Lots, Problem
 from relot.policies.optimize.schedule import Schedule
 
 
@@ -14,13 +14,13 @@ def least_work(problem: Problem) -> Iterator[Lots]:
         yield problem.balanced(Lots(lots, lots, lots))
 
 
-def in_time(p: Problem, patience: float, early: bool) -> Lots:
+def in_time(p: Problem, patience: float, receipts: list[float], early: bool) -> Lots:
     """Give each order in turn what can be made before its customers give up.
 
     It is made in the order's own run, or with ``early`` in the first run that is still unused.
     """
-    receipts, runs, orders = list(p.in_force[0]), [0.0] * p.size, [0.0] * p.size
-    arrivals = Schedule(p, p.balanced(Lots(receipts, [1.0] * p.size, p.unfilled))).shipments
+    runs, orders = [0.0] * p.size, [0.0] * p.size
+    arrivals = Schedule(p, Lots(receipts, p.in_force[RUNS], p.unfilled)).shipments
     supply = [(p.now, p.on_hand - p.finished - p.made), *((at, receipts[j]) for j, at in arrivals)]
     stock, free, index = p.finished, p.maker_free, p.first_run
     for order, wanted in enumerate(p.unfilled):
@@ -43,4 +43,6 @@ def in_time(p: Problem, patience: float, early: bool) -> Lots:
                 runs[index], stock, free, index = made, stock + made, time, index + 1
         orders[order] = min(stock, wanted)
         stock -= orders[order]
+    if index < p.size:
+        runs[index] = max(0.0, p.finished_safety - stock)
     return p.balanced(Lots(receipts, runs, orders))
