@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 from relot.policies.optimize.changes import with_few_changes
 from relot.policies.optimize.descent import DENSE_CYCLES, Descent
-from relot.policies.optimize.problem import Goal, Lots, Problem
+from relot.policies.optimize.problem import RECEIPTS, Goal, Lots, Problem
 from relot.policies.optimize.schedule import Schedule
 from relot.policies.optimize.search import Search
 from relot.policies.optimize.starts import in_time, least_work
@@ -81,7 +82,9 @@ class Recovery:
         p = search.problem
         usual = [p.lots(candidate.plan) for candidate in self.known]
         if p.patience is not None:
-            usual += [in_time(p, p.patience, early) for early in (False, True)]
+            supplies = p.in_force[RECEIPTS], *(lots.receipts for lots in usual)
+            for receipts, early in product((supplies[0], max(supplies, key=sum)), (False, True)):
+                usual.append(in_time(p, p.patience, receipts, early))
         if p.lost_sale_cost < p.cycle_cost:
             usual += least_work(p)
         return search.start(usual) or search.start(least_work(p))
@@ -107,7 +110,7 @@ class Recovery:
         p, dear = best.problem.sparing(max(self.change_cost, least)), self.change_cost > least
         best = with_few_changes(Schedule(p, best.lots), dear)
         rival = min(self.known, key=lambda candidate: candidate.value, default=None)
-        if dear and rival and rival.value < best.cost + 3 * self.change_cost:
+        if dear and rival and 0.1 < abs(rival.value - best.cost) / self.change_cost < 3:
             start = Search(p).descend(Schedule(p, p.lots(rival.plan))).schedule
             best = min(best, with_few_changes(start, dear), key=lambda schedule: schedule.score)
         return best
