@@ -156,11 +156,13 @@ def test_what_cannot_be_priced_is_refused(chain, lots, message):
 
 
 def test_the_model_borrows_nothing_from_the_simulator():
-    allowed = {f"relot.sim.{name}" for name in ("chain", "disruption", "errors", "limits", "plan")}
+    allowed = {f"relot.sim.{name}" for name in ("Chain", "Disruption", "Plan", "errors", "limits")}
     imported = set()
     for file in Path(relot.sim.analytic.__file__).parent.glob("*.py"):
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom):
+            if isinstance(node, ast.ImportFrom) and node.module == "relot.sim":
+                imported |= {f"relot.sim.{alias.name}" for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
                 imported.add(node.module)
             elif isinstance(node, ast.Import):
                 imported |= {alias.name for alias in node.names}
