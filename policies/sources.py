@@ -19,6 +19,7 @@ from importlib import invalidate_caches
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import decode_source, resolve_name
 from itertools import accumulate
+from os.path import expanduser, getmtime, getsize
 from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
@@ -28,6 +29,7 @@ from relot.sim.errors import bad_value
 MAX_FILE_BYTES = 10_000_000
 NOT_USERS = {"relot", *sys.stdlib_module_names}
 
+_ENTRY = "relot_policy_"
 _STARTED, _LOCK = time.time(), threading.RLock()
 _held: set[str] = set()
 """The top-level modules that policies have used."""
@@ -91,22 +93,14 @@ class Sources:
         paths = {name: code.path for name, code in self.files.items() if code}
         if any(_code_of(s) or (s.origin or "") != paths.get(n) for n, s in specs.items()):
             return False
-        files = [(Path(c.path), c.data) for n, c in self.files.items() if c and not _is_entry(n)]
+        helpers = (c for n, c in self.files.items() if c and c.path and not n.startswith(_ENTRY))
         with suppress(OSError):
-            return all(
-                path.stat().st_mtime < _STARTED and path.read_bytes() == data
-                for path, data in files
-                if path.name
-            )
+            return all(getmtime(c.path) < _STARTED and _read(c.path) == c.data for c in helpers)
         return False
 
 
 def _code_of(spec: ModuleSpec) -> Code | None:
     return spec.loader_state if isinstance(spec.loader_state, Code) else None
-
-
-def _is_entry(name: str) -> bool:
-    return name.startswith("relot_policy_")
 
 
 @dataclass(eq=False)
@@ -154,19 +148,17 @@ def is_installed(path: str) -> bool:
 
 def read_file(typed: str) -> tuple[str, Sources]:
     """A module name for a policy's file, and its code with that of all it imports."""
-    path = Path(typed).absolute()
-    with suppress(RuntimeError):
-        path = Path(typed).expanduser().absolute()
+    path = Path(expanduser(typed)).absolute()
     try:
         if not path.is_file():
             raise bad_value("policy", typed, f"there is no such file in {path.parent}")
-        code = Code(str(path), _read(path))
+        code = Code(str(path), _read(str(path)))
     except OSError as error:
         raise bad_value("policy", typed, f"the file cannot be read: {error.strerror}") from None
     rest = gather(_imports("", code), str(path.parent))
     digest = _hash(code.data, rest.digest)
     # A name of its own, as the file may well be called policies.py or random.py.
-    name = "relot_policy_" + _hash(code.path, digest)[:16]
+    name = _ENTRY + _hash(code.path, digest)[:16]
     return name, Sources({name: code, **rest.files}, digest, rest.folder)
 
 
@@ -227,14 +219,14 @@ def _code(spec: ModuleSpec) -> Code | None:
         return Code("", b"", folders) if folders else None
     with suppress(OSError):  # Importing the file reports this.
         if spec.origin.endswith(".py"):
-            return Code(spec.origin, _read(Path(spec.origin)), folders)
+            return Code(spec.origin, _read(spec.origin), folders)
     return None
 
 
-def _read(path: Path) -> bytes:
-    if path.stat().st_size > MAX_FILE_BYTES:
-        raise bad_value("policy", str(path), f"give a file of at most {MAX_FILE_BYTES:,} bytes")
-    data = path.read_bytes()
+def _read(path: str) -> bytes:
+    if getsize(path) > MAX_FILE_BYTES:
+        raise bad_value("policy", path, f"give a file of at most {MAX_FILE_BYTES:,} bytes")
+    data = Path(path).read_bytes()
     is_wide = data.startswith((b"\xff\xfe", b"\xfe\xff"))
     return data.decode("utf-16", "replace").encode() if is_wide else data
 

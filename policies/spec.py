@@ -8,8 +8,8 @@ from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
-from relot.policies import objects
 from relot.policies.lookup import Found, find_object, find_text, users_code
+from relot.policies.objects import digest, packed, unpacked
 from relot.policies.options import check_options, split_options, value_text
 from relot.policies.registry import DEFAULT_POLICY
 from relot.sim.errors import InputError, bad_value, shown
@@ -55,10 +55,10 @@ class PolicySpec:
     @property
     def fingerprint(self) -> str:
         """A hash that changes with the name, the options and a user's code."""
-        options = sorted((k, value_text(v) or objects.digest(v)) for k, v in self._options.items())
+        options = sorted((k, value_text(v) or digest(v)) for k, v in self._options.items())
         found = self._found
         # A notebook's functions and globals can change at any time, so this is never kept.
-        code = found.attribute or objects.digest(found.value), found.sources.digest
+        code = found.attribute or digest(found.value), found.sources.digest
         whole = repr((self.name, options, code))
         return hashlib.sha256(whole.encode()).hexdigest()
 
@@ -96,7 +96,7 @@ class PolicySpec:
         if self._found.module and all(map(value_text, self._options.values())):
             return PolicySpec, parts
         try:
-            return _unpacked, objects.packed(parts)
+            return _unpacked, packed(parts)
         except Exception as error:
             raise InputError(
                 f"policy {self.name!r} cannot be sent to a worker ({error}); "
@@ -147,7 +147,7 @@ def _checked(found: Found, options: dict[str, Any]) -> PolicySpec:
 
 
 def _unpacked(data: bytes, python: str) -> PolicySpec:
-    return PolicySpec(*objects.unpacked(data, python))
+    return PolicySpec(*unpacked(data, python))
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from relot.scenarios.experiments.design import Design
-from relot.scenarios.experiments.distributions import spread
 from relot.scenarios.experiments.draws import is_random
 from relot.scenarios.experiments.runner import Sample
 from relot.scenarios.experiments.statistics import estimate
@@ -40,7 +39,7 @@ def load_of(scenario: Scenario) -> Load:
         delay += risk.mean_probability * risk.delay.mean
         good = 1 - risk.loss.mean
         if chain.link.spoilage:
-            good *= float(np.mean([chain.link.unspoiled(d) for d in spread(risk.delay, 256)]))
+            good *= float(np.mean([chain.link.unspoiled(d) for d in risk.delay.spread(256)]))
         surviving *= 1 - risk.mean_probability * (1 - good)
     if history := scenario.history:
         delay += history.mean_delay

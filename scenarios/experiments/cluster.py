@@ -13,6 +13,7 @@ from typing import Any
 from relot.scenarios.experiments.replication import Outcome, Task
 from relot.scenarios.experiments.workers import (
     WorkerError,
+    Workers,
     described,
     how_to_replay,
     installed_version,
@@ -25,16 +26,14 @@ WORKER_WAIT_SECONDS = 30.0
 """How long the cluster may have no worker at all, as batch queues start and replace them."""
 
 
-class Cluster:
+class Cluster(Workers):
     """The workers of a running Dask scheduler, which itself redoes the tasks of a lost one."""
 
     def __init__(self, address: str) -> None:
-        self._address = address
-        self._client = _connect(address)
-        self._pending: dict[Any, tuple[int, Task]] = {}
+        super().__init__()
+        self._address, self._client = address, _connect(address)
         self._done: SimpleQueue[Any] = SimpleQueue()
-        self._threads, self._counted = 0, 0.0
-        self._staffed = time.monotonic()
+        self._counted = self._staffed = time.monotonic()
         try:
             while not self._count_threads():
                 time.sleep(0.2)
@@ -43,45 +42,39 @@ class Cluster:
             self.close()
             raise
 
-    @property
-    def slots(self) -> int:
-        if time.monotonic() > self._counted + 2:
-            self._count_threads()
-        return max(1, self._threads)
-
-    def submit(self, ticket: int, task: Task) -> None:
+    def submit(self, task: Task) -> None:
         call, key = _sealed(run_packed, pickle.dumps(task)), f"relot-{uuid.uuid4().hex}"
         try:
             future = self._client.submit(pickle.loads, call, key=key)
         except Exception as error:
             raise self._lost() from error
-        self._pending[future] = ticket, task
+        self.pending[future] = task
         future.add_done_callback(self._done.put)
 
-    def collect(self) -> tuple[int, Outcome]:
+    def collect(self) -> tuple[Task, Outcome]:
         from distributed import KilledWorker
 
-        while True:
-            try:
-                future = self._done.get(timeout=1)
-                break
-            except Empty:
+        future = None
+        while future is None:
+            if time.monotonic() > self._counted + 1:
                 self._count_threads()
-        ticket, task = self._pending.pop(future)
+            with contextlib.suppress(Empty):
+                future = self._done.get(timeout=1)
+        task = self.pending.pop(future)
         try:
-            return ticket, future.result(timeout=WORKER_WAIT_SECONDS)
+            return task, future.result(timeout=WORKER_WAIT_SECONDS)
         except WorkerError:
             raise
         except KilledWorker as error:
             raise WorkerError(
-                f"several workers died while running {described(task)}; "
+                f"several workers died while running {described([task])}; "
                 f"memory may have run out, or the policy may crash Python; {how_to_replay(task)}"
             ) from error
         except Exception as error:
             raise self._lost() from error
 
     def close(self) -> None:
-        self._pending.clear()
+        self.pending.clear()
         with contextlib.suppress(Exception):
             self._client.close(timeout=CONNECT_SECONDS)
 
@@ -89,18 +82,18 @@ class Cluster:
         try:
             if self._client.status != "running":
                 raise OSError(self._client.status)
-            self._threads = sum(self._client.nthreads(callback_timeout=30).values())
+            threads = sum(self._client.nthreads(callback_timeout=30).values())
         except Exception as error:
             raise self._lost() from error
-        self._counted = time.monotonic()
-        if self._threads:
+        self.slots, self._counted = max(1, threads), time.monotonic()
+        if threads:
             self._staffed = self._counted
         elif self._counted > self._staffed + WORKER_WAIT_SECONDS:
             raise WorkerError(
                 f"the scheduler at {self._address} has had no worker for "
                 f"{WORKER_WAIT_SECONDS:g} seconds; start some with: dask worker {self._address}"
             )
-        return self._threads
+        return int(threads)
 
     def _check_versions(self) -> None:
         mine, probe = installed_version("relot"), _sealed(installed_version, "relot")

@@ -50,6 +50,10 @@ class Design:
         """The scenario of a case."""
         return self.scenarios[index // len(self.labels)]
 
+    def find(self, label: str, point: Point | None) -> int:
+        """The case of a policy at a point."""
+        return self.index(self.find_point(point), self.find_policy(label))
+
     def find_policy(self, label: str) -> int:
         """The place of a policy, by its label."""
         if label not in self.labels:

@@ -10,7 +10,6 @@ import heapq
 import math
 from collections.abc import Iterator
 from operator import attrgetter
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,12 +17,10 @@ from numpy.typing import NDArray
 from relot.scenarios.experiments.distributions import Floats
 from relot.scenarios.experiments.limits import DEFAULT_CYCLES, DEFAULT_SEED, MAX_RUNS, MAX_SEED
 from relot.scenarios.experiments.risks import Risk, Spell
+from relot.scenarios.scenario import Scenario
 from relot.sim import Disruption
-from relot.sim.errors import bad_value, checked_count
+from relot.sim.errors import checked_count
 from relot.sim.limits import MAX_CYCLES
-
-if TYPE_CHECKING:
-    from relot.scenarios.scenario import Scenario
 
 __all__ = ["DEFAULT_CYCLES", "DEFAULT_SEED", "draw_disruptions"]
 
@@ -34,7 +31,7 @@ _shipment = attrgetter("shipment")
 
 
 def draw_disruptions(
-    scenario: "Scenario",
+    scenario: Scenario,
     *,
     seed: int = DEFAULT_SEED,
     replication: int = 1,
@@ -62,18 +59,13 @@ def draw_disruptions(
 
 def checked_seed(seed: object) -> int:
     """Return ``seed`` as an int, if it can seed an experiment."""
-    if isinstance(seed, bool) or not isinstance(seed, int | np.integer):
-        raise bad_value("seed", seed, "give a whole number")
-    if not 0 <= int(seed) <= MAX_SEED:
-        raise bad_value("seed", seed, "give a whole number of 0 or more, of at most 128 bits")
-    return int(seed)
+    return checked_count("seed", seed, least=0, most=MAX_SEED)
 
 
-def is_random(scenario: "Scenario") -> bool:
+def is_random(scenario: Scenario) -> bool:
     """Whether replications can differ from each other."""
-    if scenario.history is not None and scenario.history.is_random:
-        return True
-    return any(risk.mean_probability > 0 for risk in scenario.risks)
+    resampled = scenario.history is not None and scenario.history.is_random
+    return resampled or any(risk.mean_probability > 0 for risk in scenario.risks)
 
 
 def _stream(seed: int, replication: int, name: str) -> np.random.Generator:

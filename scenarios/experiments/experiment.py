@@ -1,26 +1,32 @@
 """`experiment`: policies on the same random disruptions."""
 
+import math
+from collections.abc import Sequence
 from contextlib import nullcontext
 from os import PathLike
 from pathlib import Path
 
 from relot.scenarios.experiments import limits
 from relot.scenarios.experiments.design import (
+    Design,
     Policies,
     chosen_policies,
     default_cycles,
     make_design,
 )
-from relot.scenarios.experiments.draws import checked_seed
+from relot.scenarios.experiments.draws import checked_seed, is_random
 from relot.scenarios.experiments.failures import failures
-from relot.scenarios.experiments.precision import next_count, precision_of
 from relot.scenarios.experiments.result import Experiment
 from relot.scenarios.experiments.runner import Progress, Runner, Sample, check_size
+from relot.scenarios.experiments.statistics import Precision, estimate
 from relot.scenarios.experiments.store import Store, versions
 from relot.scenarios.experiments.sweep import Vary, read_sweep
 from relot.scenarios.files.units import parse_share
 from relot.scenarios.scenario import ScenarioLike, load_scenario
 from relot.sim.errors import bad_value, checked_count
+
+LEAST_DISRUPTED = 10
+"""A few replications can agree by chance, and those that met nothing always do."""
 
 
 def experiment(
@@ -69,15 +75,31 @@ def experiment(
             for index, outcome in runner.fill(cases, samples, design.cycles, design.seed, progress):
                 if store:
                     store.add(index, outcome)
-            reached = None if asked is None else precision_of(design, samples, asked)
+            reached = None if asked is None else _precision_of(design, samples, asked)
             if reached is None or reached.met or count >= cap:
                 break
-            count = next_count(reached, count, cap)
+            # Margins shrink with the root of the count. A rough first guess is not followed far.
+            growth = min(reached.reached / reached.asked, 2.0) ** 2
+            count = min(cap, max(count + 10, math.ceil(1.05 * growth * count)))
         failed = tuple(failures(design, cases, samples))
         result = Experiment(design, samples, reached, failed, versions(), cases)
         if store:
             store.finish(result)
     return result
+
+
+def _precision_of(design: Design, samples: Sequence[Sample], asked: float) -> Precision:
+    """The precision of the case that is known least well."""
+    widest = 0.0
+    for index, sample in enumerate(samples):
+        costs = sample.finished("extra_per_year")
+        if not len(costs) or not is_random(design.scenario_of(index)):
+            continue
+        if (sample.finished("disruptions") > 0).sum() < LEAST_DISRUPTED:
+            widest = math.inf
+        elif (cost := estimate(costs)).margin:
+            widest = max(widest, cost.margin / abs(cost.mean) if cost.mean else math.inf)
+    return Precision(asked, widest)
 
 
 def _asked_precision(precision: float | str | None, cap: int | None) -> float | None:

@@ -1,22 +1,28 @@
 """What the replications say: of each policy, and of each pair of policies."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from relot.scenarios.experiments.design import Design
 from relot.scenarios.experiments.distributions import Floats
+from relot.scenarios.experiments.failures import Failure
 from relot.scenarios.experiments.replication import MEASURES
 from relot.scenarios.experiments.runner import Sample
-from relot.scenarios.experiments.statistics import Estimate, Tail, estimate, saving, tail
+from relot.scenarios.experiments.statistics import Estimate, Precision, Tail, estimate, saving, tail
 from relot.scenarios.experiments.sweep import Point
 from relot.scenarios.words import money
 from relot.sim.limits import TOLERANCE
 
-NO_DIFFERENCE = "no clear difference"
+if TYPE_CHECKING:
+    import pandas as pd
+
+_NUMBERS = ("mean", "low", "high", "saving", "saving_low", "saving_high")
 UNKNOWN = Estimate(math.nan, None, None)
 
 
@@ -54,18 +60,103 @@ class Difference:
     verdict: str
 
 
-def policy_estimates(design: Design, samples: Sequence[Sample]) -> Iterator[PolicyEstimates]:
-    """The estimates of each case."""
-    for index, sample in enumerate(samples):
-        extra = sample.finished("extra_per_year")
-        yield PolicyEstimates(
-            policy=design.label_of(index),
-            point=design.point_of(index),
-            replications=len(extra),
-            failed=len(sample.errors),
-            measures={name: measure_estimate(name, sample[name]) for name in MEASURES},
-            tail=tail(extra) if len(extra) else Tail(math.nan, math.nan),
-        )
+@dataclass(frozen=True, repr=False, eq=False)
+class Findings:
+    """The replications of each policy at each point of a sweep, and what follows from them.
+
+    ``failures`` are the replications that raised an error, and are left out of the estimates.
+    ``versions`` are those of the packages that gave the results.
+    """
+
+    _design: Design
+    _samples: tuple[Sample, ...]
+    precision: Precision | None
+    failures: tuple[Failure, ...]
+    versions: Mapping[str, str]
+
+    @property
+    def replications(self) -> int:
+        """How many were run of each policy, including any added for precision."""
+        return len(self._samples[0].rows)
+
+    @property
+    def cycles(self) -> int:
+        """The last shipment that disruptions can hit."""
+        return self._design.cycles
+
+    @property
+    def seed(self) -> int:
+        """The seed of all the draws."""
+        return self._design.seed
+
+    @cached_property
+    def policies(self) -> tuple[PolicyEstimates, ...]:
+        """The estimates of each policy, for one point of the sweep after another."""
+        return tuple(_estimates(self._design, *case) for case in enumerate(self._samples))
+
+    @cached_property
+    def differences(self) -> tuple[Difference, ...]:
+        """Each pair of policies, for one point of the sweep after another."""
+        return tuple(_differences(self._design, self._samples))
+
+    def estimates(self, policy: str, *, point: Point | None = None) -> PolicyEstimates:
+        """One entry of `policies`, by default at the first point."""
+        return self.policies[self._design.find(policy, point)]
+
+    def replications_table(self) -> "pd.DataFrame":
+        """One row for each replication of each policy at each point. A failed one has an error."""
+        count, numbers = self.replications, range(1, self.replications + 1)
+        frame = self._table(["policy"], [(entry.point, entry.policy) for entry in self.policies])
+        frame = frame.loc[frame.index.repeat(count)].reset_index(drop=True)
+        frame["replication"] = np.tile(numbers, len(self._samples))
+        frame[list(MEASURES)] = np.concatenate([sample.rows for sample in self._samples])
+        frame["error"] = [sample.errors.get(n, "") for sample in self._samples for n in numbers]
+        return frame
+
+    def summary_table(self) -> "pd.DataFrame":
+        """One row for each measure of each policy at each point. The tail has no interval."""
+        rows: list[tuple[Any, ...]] = []
+        for entry in self.policies:
+            case = entry.point, entry.policy, entry.replications
+            rows += [(*case, name, *vars(value).values()) for name, value in entry.measures.items()]
+            rows += [(*case, f"extra_{k}", v, None, None) for k, v in vars(entry.tail).items()]
+        return self._table(["policy", "replications", "measure", *_NUMBERS[:3]], rows)
+
+    def differences_table(self) -> "pd.DataFrame":
+        """`differences` as a table."""
+        rows = []
+        for each in self.differences:
+            numbers = *vars(each.extra_per_year).values(), *vars(each.saving or UNKNOWN).values()
+            rows.append((each.point, each.policy, each.other, *numbers, each.clear, each.verdict))
+        return self._table(["policy", "other", *_NUMBERS, "clear", "verdict"], rows)
+
+    def failures_table(self) -> "pd.DataFrame":
+        """`failures` as a table."""
+        rows = [(f.point, f.policy, f.replication, f.error, f.replay) for f in self.failures]
+        return self._table(["policy", "replication", "error", "replay"], rows)
+
+    def _table(self, columns: list[str], rows: Sequence[tuple[Any, ...]]) -> "pd.DataFrame":
+        """Each row begins with its point, which becomes a column for every key of the sweep."""
+        import pandas as pd
+
+        keys, cells = list(self._design.sweep.values), []
+        for point, *rest in rows:
+            values = (str(v) if isinstance(v, dict | list) else v for v in map(point.get, keys))
+            cells.append((*values, *rest))
+        numbers = {name: float for name in _NUMBERS if name in columns}
+        return pd.DataFrame(cells, columns=keys + columns).astype(numbers)
+
+
+def _estimates(design: Design, index: int, sample: Sample) -> PolicyEstimates:
+    extra = sample.finished("extra_per_year")
+    return PolicyEstimates(
+        policy=design.label_of(index),
+        point=design.point_of(index),
+        replications=len(extra),
+        failed=len(sample.errors),
+        measures={name: measure_estimate(name, sample[name]) for name in MEASURES},
+        tail=tail(extra) if len(extra) else Tail(math.nan, math.nan),
+    )
 
 
 def measure_estimate(measure: str, values: Floats) -> Estimate:
@@ -73,12 +164,11 @@ def measure_estimate(measure: str, values: Floats) -> Estimate:
     if not len(finished := values[~np.isnan(values)]):
         return UNKNOWN
     least = -math.inf if measure == "extra_per_year" else min(0.0, float(finished.min()))
-    return estimate(finished).within(
-        least, 1.0 if measure in ("fill_rate", "on_time") else math.inf
-    )
+    most = 1.0 if measure in ("fill_rate", "on_time") else math.inf
+    return estimate(finished).within(least, most)
 
 
-def differences(design: Design, samples: Sequence[Sample]) -> Iterator[Difference]:
+def _differences(design: Design, samples: Sequence[Sample]) -> Iterator[Difference]:
     """Every pair of policies at every point, with intervals that all hold together."""
     pairs = list(combinations(range(len(design.labels)), 2))
     comparisons = len(pairs) * len(design.sweep.points)
@@ -98,7 +188,7 @@ def differences(design: Design, samples: Sequence[Sample]) -> Iterator[Differenc
             share = saving(costs[0], costs[1], comparisons=comparisons)
             clear = gap.high is not None and gap.high < 0
             labels = design.label_of(first), design.label_of(second)
-            verdict = _verdict(gap, share) if clear else NO_DIFFERENCE
+            verdict = _verdict(gap, share) if clear else "no clear difference"
             yield Difference(*labels, design.point_of(first), gap, share, clear, verdict)
 
 

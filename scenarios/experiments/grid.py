@@ -8,29 +8,11 @@ import numpy as np
 from relot.scenarios.experiments.design import Design
 from relot.scenarios.experiments.distributions import Floats
 from relot.scenarios.experiments.findings import measure_estimate
-from relot.scenarios.experiments.replication import MEASURES
+from relot.scenarios.experiments.replication import MEASURES, WORDS
 from relot.scenarios.experiments.runner import Sample
 from relot.scenarios.experiments.statistics import Estimate
 from relot.scenarios.experiments.sweep import Point
 from relot.sim.errors import InputError, bad_value, suggestion
-from relot.sim.limits import DAYS_PER_YEAR
-
-WORDS = {
-    "extra_per_year": ("Extra cost a year", 1.0),
-    "total_per_year": ("Total cost a year", 1.0),
-    "setup_per_year": ("Set-up cost a year", 1.0),
-    "holding_per_year": ("Holding cost a year", 1.0),
-    "backorder_per_year": ("Backorder cost a year", 1.0),
-    "lost_sales_per_year": ("Lost sales a year", 1.0),
-    "fill_rate": ("Units delivered (%)", 100.0),
-    "on_time": ("Units on time (%)", 100.0),
-    "mean_wait": ("Mean wait (days)", DAYS_PER_YEAR),
-    "longest_wait": ("Longest wait (days)", DAYS_PER_YEAR),
-    "recovery_time": ("Time off the calendar (days)", DAYS_PER_YEAR),
-    "disruptions": ("Disruptions", 1.0),
-    "run_on_cycles": ("Cycles to recover after the last", 1.0),
-}
-"""Each measure's name for readers, and the factor that gives it in their unit."""
 
 
 class Swing(NamedTuple):

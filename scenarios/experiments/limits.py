@@ -7,8 +7,6 @@ DEFAULT_MAX_REPLICATIONS = 10_000
 """Where adding replications for the sake of precision stops."""
 
 MAX_SEED = 2**128 - 1
-MAX_RISKS = 100
-MAX_LISTED_VALUES = 100_000
 MAX_POLICIES = 20
 MAX_POINTS = 2_500
 MAX_WORKERS = 256

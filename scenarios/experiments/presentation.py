@@ -2,33 +2,27 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from relot import __version__
 from relot.scenarios.experiments.design import Design
-from relot.scenarios.experiments.findings import Difference, PolicyEstimates
-from relot.scenarios.experiments.grid import WORDS, MeasureGrid
+from relot.scenarios.experiments.findings import Difference, Findings, PolicyEstimates
+from relot.scenarios.experiments.grid import MeasureGrid
+from relot.scenarios.experiments.replication import WORDS
 from relot.scenarios.experiments.statistics import Estimate
 from relot.scenarios.experiments.sweep import Point, point_text
-from relot.scenarios.view import Chart, Table, View
+from relot.scenarios.view import Table, View
 from relot.scenarios.words import days, listed, money, percent
 
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
-
-    from relot.scenarios.experiments.result import Experiment
-
-MOST_ROWS, MOST_FAILURES, MOST_CHARTS = 60, 3, 8
+MOST_ROWS, MOST_FAILURES = 60, 3
 _SHOWN = (
     *(f"{kind}_per_year" for kind in ("setup", "holding", "backorder", "lost_sales", "total")),
     *("fill_rate", "on_time", "mean_wait", "longest_wait", "recovery_time"),
 )
 
 
-def experiment_view(result: "Experiment", grid: MeasureGrid) -> View:
-    """The answer first, then the tables and charts that bear it out."""
+def experiment_view(result: Findings, grid: MeasureGrid) -> View:
+    """The answer first, then the tables that bear it out."""
     design = grid.design
     swept = bool(design.sweep.values)
     tables = [_sweep_table(result, grid)] if swept else list(_policy_tables(result))
@@ -36,25 +30,17 @@ def experiment_view(result: "Experiment", grid: MeasureGrid) -> View:
         tables.append(_swing_table(grid))
     if result.differences:
         tables.append(_difference_table(result, design))
-
-    def failures_table() -> "pd.DataFrame":
-        from relot.scenarios.experiments.frames import failures_frame
-
-        return failures_frame(design, result.failures)
-
     answer = _sweep_answer(result, grid) if swept else _answer(result.policies, result.differences)
     return View(
         f"{design.scenario.name}: experiment",
         answer=[*answer, _basis(result, design)],
         tables=tables,
-        charts=list(_charts(result, design)),
         data={
             "replications": result.replications_table,
             "summary": result.summary_table,
             "differences": result.differences_table,
-            "failures": failures_table,
+            "failures": result.failures_table,
         },
-        warnings=result.warnings,
         scenario=design.scenario,
         snippets=[
             (f"To replay failed replication {each.replication} of {each.policy}", each.replay)
@@ -107,7 +93,7 @@ class _AtPoint(NamedTuple):
         return best[0] if best and not _unbeaten(best[0], self.differences) else None
 
 
-def _by_point(result: "Experiment", design: Design) -> Iterator[_AtPoint]:
+def _by_point(result: Findings, design: Design) -> Iterator[_AtPoint]:
     pairs: dict[str, list[Difference]] = {}
     for difference in result.differences:
         pairs.setdefault(repr(difference.point), []).append(difference)
@@ -116,7 +102,7 @@ def _by_point(result: "Experiment", design: Design) -> Iterator[_AtPoint]:
         yield _AtPoint(entries, pairs.get(repr(point), ()))
 
 
-def _sweep_answer(result: "Experiment", grid: MeasureGrid) -> list[str]:
+def _sweep_answer(result: Findings, grid: MeasureGrid) -> list[str]:
     design = grid.design
     if not (finished := [entry for entry in result.policies if entry.replications]):
         return ["Every replication failed."]
@@ -142,14 +128,13 @@ def _sweep_answer(result: "Experiment", grid: MeasureGrid) -> list[str]:
     return sentences
 
 
-def _basis(result: "Experiment", design: Design) -> str:
+def _basis(result: Findings, design: Design) -> str:
     scenario, count = design.scenario, result.replications
-    years = (
-        "" if design.sweep.values else f" ({_years(design.cycles * scenario.chain.ideal.cycle)})"
-    )
+    span = design.cycles * scenario.chain.ideal.cycle
+    years = f" ({span:,.1f} years)" if span >= 1.5 else f" ({days(span)})"
     text = (
         f"This rests on {count:,} replication{'s' * (count > 1)} of {design.cycles:,} cycles"
-        f"{years}, with seed {design.seed}; ± marks a 95% interval."
+        f"{'' if design.sweep.values else years}, with seed {design.seed}; ± marks a 95% interval."
     )
     if result.precision and result.precision.met:
         text += f" Each extra cost is known to within {percent(result.precision.asked)}."
@@ -158,10 +143,6 @@ def _basis(result: "Experiment", design: Design) -> str:
     if scenario.disruptions or scenario.closures:
         text += " The scenario's listed disruptions and closures happen in every replication."
     return text
-
-
-def _years(years: float) -> str:
-    return f"{years:,.1f} years" if years >= 1.5 else days(years)
 
 
 def _figure(value: float, words: Callable[[float], str]) -> str:
@@ -180,25 +161,17 @@ def _measured(entry: PolicyEstimates, measure: str) -> str:
     return _interval(entry.measures[measure], words)
 
 
-def _policy_tables(result: "Experiment") -> Iterator[Table]:
+def _policy_tables(result: Findings) -> Iterator[Table]:
     entries = [*_ranked(result.policies), *(e for e in result.policies if not e.replications)]
     note = "The last two columns are of the replications' yearly figures, not of single years."
     if result.replications < 100:
         note += " With under 100 replications they are rough."
-    yield Table(
-        "Extra cost a year",
-        ("Policy", "Mean", "95th percentile", "Mean of the worst 5%"),
-        [
-            (
-                entry.policy,
-                _interval(entry.extra_per_year, money),
-                _figure(entry.tail.percentile_95, money),
-                _figure(entry.tail.mean_beyond, money),
-            )
-            for entry in entries
-        ],
-        note,
-    )
+    rows = []
+    for entry in entries:
+        worst = (_figure(value, money) for value in vars(entry.tail).values())
+        rows.append((entry.policy, _interval(entry.extra_per_year, money), *worst))
+    columns = "Policy", "Mean", "95th percentile", "Mean of the worst 5%"
+    yield Table("Extra cost a year", columns, rows, note)
     for start in range(0, len(entries), 3):
         some = entries[start : start + 3]
         yield Table(
@@ -223,7 +196,7 @@ def _cut(rows: list[Any], file: str) -> tuple[list[Any], str]:
     return rows[:MOST_ROWS], more * (len(rows) > MOST_ROWS)
 
 
-def _sweep_table(result: "Experiment", grid: MeasureGrid) -> Table:
+def _sweep_table(result: Findings, grid: MeasureGrid) -> Table:
     design, several = grid.design, len(grid.design.labels) > 1
     rows = []
     for here in _by_point(result, design):
@@ -237,62 +210,33 @@ def _sweep_table(result: "Experiment", grid: MeasureGrid) -> Table:
 
 def _swing_table(grid: MeasureGrid) -> Table:
     policy = grid.policy(None)
-    rows = [
-        (
-            s.key,
-            money(s.most - s.least),
-            money(s.least),
-            str(s.least_at),
-            money(s.most),
-            str(s.most_at),
-        )
-        for s in grid.swings(policy)
-    ]
+    rows = []
+    for key, least_at, least, most_at, most in grid.swings(policy):
+        ends = money(least), str(least_at), money(most), str(most_at)
+        rows.append((key, money(most - least), *ends))
     title = f"What moves the cost under {grid.design.labels[policy]}"
     note = "" if grid.design.sweep.one_at_a_time else "Each key is averaged over the others."
     return Table(title, ("Key", "Swing", "Least", "at", "Most", "at"), rows, note)
 
 
-def _front_runners(result: "Experiment", design: Design) -> Iterator[Difference]:
+def _front_runners(result: Findings, design: Design) -> Iterator[Difference]:
     """At each point, the difference between the two cheapest policies."""
     for here in _by_point(result, design):
         leaders = {entry.policy for entry in _ranked(here.entries)[:2]}
         yield from (each for each in here.differences if {each.policy, each.other} == leaders)
 
 
-def _difference_table(result: "Experiment", design: Design) -> Table:
+def _difference_table(result: Findings, design: Design) -> Table:
     swept, count = bool(design.sweep.values), len(result.differences)
     differences = _front_runners(result, design) if swept else result.differences
-    rows = [
-        [
-            *_cells(design, each.point),
-            *(each.policy, each.other, _interval(each.extra_per_year, money), each.verdict),
-        ]
-        for each in differences
-    ]
+    rows = []
+    for each in differences:
+        gap = _interval(each.extra_per_year, money)
+        rows.append([*_cells(design, each.point), each.policy, each.other, gap, each.verdict])
     note = "Policies meet the same disruptions, so a difference is known better than each cost."
     if count > 1:
         note += f" The intervals of all {count:,} pairs hold together with 95% confidence."
     rows, more = _cut(rows, "differences.csv")
     columns = [*_keys(design), "Policy", "Against", "Difference a year", "Verdict"]
-    return Table(
-        "The two cheapest at each point" if swept else "Differences", columns, rows, note + more
-    )
-
-
-def _charts(result: "Experiment", design: Design) -> Iterator[Chart]:
-    def chart(name: str, title: str, plot: Callable[[], "Axes"]) -> Chart:
-        return Chart(name, title, lambda: plot().figure)  # type: ignore[arg-type, return-value]
-
-    keys = list(design.sweep.values)
-    if not keys or design.sweep.one_at_a_time:
-        yield chart("intervals", "Cost by policy", result.plot_intervals)
-        yield chart("distributions", "Spread of the cost", result.plot_distributions)
-    if len(keys) > 1:
-        yield chart("tornado", "Sensitivities", result.plot_tornado)
-    for number, key in enumerate(keys[:MOST_CHARTS], 1):
-        yield chart(f"sweep_{number}", f"Cost by {key}", partial(result.plot_sweep, key=key))
-    if len(keys) > 1 and not design.sweep.one_at_a_time:
-        for number, label in enumerate(design.labels[:MOST_CHARTS], 1):
-            plot = partial(result.plot_heat_map, policy=label)
-            yield chart(f"heat_map_{number}", f"Cost under {label}", plot)
+    title = "The two cheapest at each point" if swept else "Differences"
+    return Table(title, columns, rows, note + more)

@@ -1,48 +1,46 @@
 """One replication of one policy: the unit of work, and the measures that it yields."""
 
 import time
-from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Sequence
+from itertools import count
+from typing import NamedTuple
 
 from relot.policies.spec import PolicySpec
 from relot.scenarios.experiments.draws import draw_disruptions
-from relot.sim import Disruption, RelotError, summarize
+from relot.scenarios.scenario import Scenario
+from relot.sim import DAYS_PER_YEAR, RelotError, summarize
 
-if TYPE_CHECKING:
-    from relot.scenarios.scenario import Scenario
+WORDS = {
+    "extra_per_year": ("Extra cost a year", 1.0),
+    "total_per_year": ("Total cost a year", 1.0),
+    "setup_per_year": ("Set-up cost a year", 1.0),
+    "holding_per_year": ("Holding cost a year", 1.0),
+    "backorder_per_year": ("Backorder cost a year", 1.0),
+    "lost_sales_per_year": ("Lost sales a year", 1.0),
+    "fill_rate": ("Units delivered (%)", 100.0),
+    "on_time": ("Units on time (%)", 100.0),
+    "mean_wait": ("Mean wait (days)", DAYS_PER_YEAR),
+    "longest_wait": ("Longest wait (days)", DAYS_PER_YEAR),
+    "recovery_time": ("Time off the calendar (days)", DAYS_PER_YEAR),
+    "disruptions": ("Disruptions", 1.0),
+    "run_on_cycles": ("Cycles to recover after the last", 1.0),
+}
+"""Each measure's name for readers, and the factor that gives it in their unit."""
 
-
-class Measures(NamedTuple):
-    """What one replication gave. The four kinds of cost add up to ``total_per_year``."""
-
-    extra_per_year: float
-    total_per_year: float
-    setup_per_year: float
-    holding_per_year: float
-    backorder_per_year: float
-    lost_sales_per_year: float
-    fill_rate: float
-    on_time: float
-    mean_wait: float
-    longest_wait: float
-    recovery_time: float
-    disruptions: float
-    run_on_cycles: float
-
-
-MEASURES = Measures._fields
+MEASURES = tuple(WORDS)
 
 
 class Case(NamedTuple):
     """A scenario and the policy to run it under."""
 
-    scenario: "Scenario"
+    scenario: Scenario
     policy: PolicySpec
 
 
 class Task(NamedTuple):
-    """Some replications of one case, handed to a worker together."""
+    """Some replications of the case with this ``number``, handed to a worker together."""
 
+    number: int
     case: Case
     replications: Sequence[int]
     seed: int
@@ -64,7 +62,8 @@ def run_task(task: Task) -> Outcome:
     errors = {}
     for replication in task.replications:
         try:
-            rows[replication] = tuple(replicate(task.case, task.seed, replication, task.cycles))
+            measures = replicate(task.case, task.seed, replication, task.cycles)
+            rows[replication] = tuple(measures[name] for name in MEASURES)
         except RelotError as error:
             errors[replication] = str(error)
         except (Exception, SystemExit) as error:
@@ -72,10 +71,12 @@ def run_task(task: Task) -> Outcome:
     return Outcome(rows, errors, time.perf_counter() - started)
 
 
-def replicate(case: Case, seed: int, replication: int, cycles: int) -> Measures:
+def replicate(case: Case, seed: int, replication: int, cycles: int) -> dict[str, float]:
     """Disrupt shipments 1 to ``cycles`` and run on until the chain has recovered."""
     scenario, chain = case.scenario, case.scenario.chain
-    hits = _Counted(draw_disruptions(scenario, seed=seed, replication=replication, cycles=cycles))
+    drawn = draw_disruptions(scenario, seed=seed, replication=replication, cycles=cycles)
+    tally = count()  # Counts disruptions as they are read, without keeping them.
+    hits = (hit for hit, _ in zip(drawn, tally, strict=False))
     summary = summarize(
         chain, hits, case.policy.create(), closures=scenario.closures, cycles=cycles
     )
@@ -83,30 +84,18 @@ def replicate(case: Case, seed: int, replication: int, cycles: int) -> Measures:
     # Of the cycles after the last one, only what the disruptions added belongs to these years.
     run_on = summary.cycles - cycles
     setup = chain.supplier.setup_cost + chain.manufacturer.setup_cost
-    return Measures(
-        extra_per_year=costs.extra / years,
-        total_per_year=chain.ideal.annual_cost + costs.extra / years,
-        setup_per_year=(costs.setup - run_on * setup) / years,
-        holding_per_year=(costs.holding - run_on * (chain.ideal.cycle_cost - setup)) / years,
-        backorder_per_year=costs.backorder / years,
-        lost_sales_per_year=costs.lost_sales / years,
-        fill_rate=service.fill_rate,
-        on_time=service.on_time,
-        mean_wait=service.mean_wait,
-        longest_wait=service.longest_wait,
-        recovery_time=service.recovery_time,
-        disruptions=float(hits.count),
-        run_on_cycles=float(run_on),
-    )
-
-
-class _Counted:
-    """Counts disruptions as they are read, without keeping them."""
-
-    def __init__(self, disruptions: Iterable[Disruption]) -> None:
-        self._disruptions, self.count = disruptions, 0
-
-    def __iter__(self) -> Iterator[Disruption]:
-        for disruption in self._disruptions:
-            self.count += 1
-            yield disruption
+    return {
+        "extra_per_year": costs.extra / years,
+        "total_per_year": chain.ideal.annual_cost + costs.extra / years,
+        "setup_per_year": (costs.setup - run_on * setup) / years,
+        "holding_per_year": (costs.holding - run_on * (chain.ideal.cycle_cost - setup)) / years,
+        "backorder_per_year": costs.backorder / years,
+        "lost_sales_per_year": costs.lost_sales / years,
+        "fill_rate": service.fill_rate,
+        "on_time": service.on_time,
+        "mean_wait": service.mean_wait,
+        "longest_wait": service.longest_wait,
+        "recovery_time": service.recovery_time,
+        "disruptions": float(next(tally)),
+        "run_on_cycles": float(run_on),
+    }

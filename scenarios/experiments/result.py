@@ -1,46 +1,33 @@
 """The result of an experiment."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, cast
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
 
-from relot.scenarios.experiments import findings
 from relot.scenarios.experiments.cautions import cautions
-from relot.scenarios.experiments.design import Design
-from relot.scenarios.experiments.failures import Failure
-from relot.scenarios.experiments.findings import Difference, PolicyEstimates
+from relot.scenarios.experiments.findings import Findings
 from relot.scenarios.experiments.grid import MeasureGrid
-from relot.scenarios.experiments.precision import Precision
+from relot.scenarios.experiments.presentation import experiment_view
 from relot.scenarios.experiments.replication import Case
-from relot.scenarios.experiments.runner import Sample
 from relot.scenarios.experiments.sweep import Point
-from relot.scenarios.view import Presentable, View
+from relot.scenarios.view import Chart, Presentable, View
 from relot.scenarios.words import percent
 from relot.sim.errors import InputError
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.axes import Axes
 
     from relot.scenarios.recovery.run import Recovery
 
 FORMAT = 1
+MOST_CHARTS = 8
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Experiment(Presentable):
-    """Replications of each policy at each point of a sweep, and what follows from them.
+class Experiment(Findings, Presentable):
+    """What `experiment` found: estimates, differences, warnings, tables and charts."""
 
-    ``failures`` are the replications that raised an error, and are left out of the estimates.
-    ``versions`` are those of the packages that gave the results.
-    """
-
-    _design: Design
-    _samples: tuple[Sample, ...]
-    precision: Precision | None
-    failures: tuple[Failure, ...]
-    versions: Mapping[str, str]
     _cases: Sequence[Case] = ()
     _stored_warnings: Sequence[str] | None = None
 
@@ -50,31 +37,6 @@ class Experiment(Presentable):
             f"<Experiment {design.scenario.name!r}: {', '.join(design.labels)}; "
             f"{self.replications:,} replications of {self.cycles:,} cycles>"
         )
-
-    @property
-    def replications(self) -> int:
-        """How many were run of each policy, including any added for precision."""
-        return len(self._samples[0].rows)
-
-    @property
-    def cycles(self) -> int:
-        """The last shipment that disruptions can hit."""
-        return self._design.cycles
-
-    @property
-    def seed(self) -> int:
-        """The seed of all the draws."""
-        return self._design.seed
-
-    @cached_property
-    def policies(self) -> tuple[PolicyEstimates, ...]:
-        """The estimates of each policy, for one point of the sweep after another."""
-        return tuple(findings.policy_estimates(self._design, self._samples))
-
-    @cached_property
-    def differences(self) -> tuple[Difference, ...]:
-        """Each pair of policies, for one point of the sweep after another."""
-        return tuple(findings.differences(self._design, self._samples))
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -110,10 +72,6 @@ class Experiment(Presentable):
             )
         return tuple(warnings)
 
-    def estimates(self, policy: str, *, point: Point | None = None) -> PolicyEstimates:
-        """One entry of `policies`, by default at the first point."""
-        return self.policies[self._index(policy, point)]
-
     def replay(self, replication: int, policy: str, *, point: Point | None = None) -> "Recovery":
         """Simulate one replication again in full, with its plan, log and Gantt chart."""
         from relot.scenarios.recovery.run import run
@@ -123,29 +81,8 @@ class Experiment(Presentable):
                 "a stored experiment holds no policy to replay; call run with the scenario, the "
                 f"policy, seed={self.seed}, cycles={self.cycles} and replication={replication}"
             )
-        scenario, spec = self._cases[self._index(policy, point)]
+        scenario, spec = self._cases[self._design.find(policy, point)]
         return run(scenario, spec, cycles=self.cycles, seed=self.seed, replication=replication)
-
-    def _index(self, policy: str, point: Point | None) -> int:
-        return self._design.index(self._design.find_point(point), self._design.find_policy(policy))
-
-    def replications_table(self) -> "pd.DataFrame":
-        """One row for each replication of each policy at each point. A failed one has an error."""
-        from relot.scenarios.experiments.frames import replications_frame
-
-        return replications_frame(self._design, self._samples)
-
-    def summary_table(self) -> "pd.DataFrame":
-        """One row for each measure of each policy at each point: its mean and interval."""
-        from relot.scenarios.experiments.frames import summary_frame
-
-        return summary_frame(self._design, self.policies)
-
-    def differences_table(self) -> "pd.DataFrame":
-        """`differences` as a table."""
-        from relot.scenarios.experiments.frames import differences_frame
-
-        return differences_frame(self._design, self.differences)
 
     def plot_intervals(
         self, ax: "Axes | None" = None, *, measure: str | None = None, point: Point | None = None
@@ -167,9 +104,9 @@ class Experiment(Presentable):
         self, ax: "Axes | None" = None, *, key: str | None = None, measure: str | None = None
     ) -> "Axes":
         """A line for each policy over the values of one key, averaged over any others."""
-        from relot.scenarios.experiments import sweep_charts
+        from relot.scenarios.experiments import charts
 
-        return sweep_charts.plot_sweep(self._measure(measure), ax, key)
+        return charts.plot_sweep(self._measure(measure), ax, key)
 
     def plot_heat_map(
         self,
@@ -181,17 +118,17 @@ class Experiment(Presentable):
         measure: str | None = None,
     ) -> "Axes":
         """One policy over two keys, by default the cheapest over the first two."""
-        from relot.scenarios.experiments import sweep_charts
+        from relot.scenarios.experiments import charts
 
-        return sweep_charts.plot_heat_map(self._measure(measure), ax, policy, x, y)
+        return charts.plot_heat_map(self._measure(measure), ax, policy, x, y)
 
     def plot_tornado(
         self, ax: "Axes | None" = None, *, policy: str | None = None, measure: str | None = None
     ) -> "Axes":
         """How far each key moves one policy's result, by default the cheapest's."""
-        from relot.scenarios.experiments import sweep_charts
+        from relot.scenarios.experiments import charts
 
-        return sweep_charts.plot_tornado(self._measure(measure), ax, policy)
+        return charts.plot_tornado(self._measure(measure), ax, policy)
 
     def _measure(self, name: str | None) -> MeasureGrid:
         return MeasureGrid(self._design, self._samples, name)
@@ -228,7 +165,24 @@ class Experiment(Presentable):
 
     def view(self) -> View:
         """The result in words, tables and charts."""
-        from relot.scenarios.experiments.presentation import experiment_view
+        view = experiment_view(self, self._measure(None))
+        charts = [Chart(name, title, partial(_drawn, plot)) for name, title, plot in self._charts()]
+        return replace(view, charts=charts, warnings=self.warnings)
 
-        # Checked from the source tree, mypy knows this class under two names.
-        return experiment_view(cast(Any, self), self._measure(None))
+    def _charts(self) -> Iterator[tuple[str, str, Callable[[], "Axes"]]]:
+        keys, single = list(self._design.sweep.values), self._design.sweep.one_at_a_time
+        if not keys or single:
+            yield "intervals", "Cost by policy", self.plot_intervals
+            yield "distributions", "Spread of the cost", self.plot_distributions
+        if len(keys) > 1:
+            yield "tornado", "Sensitivities", self.plot_tornado
+        for number, key in enumerate(keys[:MOST_CHARTS], 1):
+            yield f"sweep_{number}", f"Cost by {key}", partial(self.plot_sweep, key=key)
+        if len(keys) > 1 and not single:
+            for number, label in enumerate(self._design.labels[:MOST_CHARTS], 1):
+                plot = partial(self.plot_heat_map, policy=label)
+                yield f"heat_map_{number}", f"Cost under {label}", plot
+
+
+def _drawn(plot: Callable[[], "Axes"]) -> Any:
+    return plot().figure

@@ -2,34 +2,20 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import count
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
+from loky import cpu_count
 
 from relot.policies.spec import PolicySpec
+from relot.scenarios.experiments import limits
 from relot.scenarios.experiments.distributions import Floats
 from relot.scenarios.experiments.draws import checked_seed
-from relot.scenarios.experiments.limits import (
-    DEFAULT_CYCLES,
-    DEFAULT_SEED,
-    MAX_RUNS,
-    MAX_TOTAL_CYCLES,
-    MAX_WORKERS,
-)
 from relot.scenarios.experiments.replication import MEASURES, Case, Outcome, Task
-from relot.scenarios.experiments.workers import (
-    LocalPool,
-    ThisProcess,
-    Workers,
-    available_cores,
-    described,
-)
+from relot.scenarios.experiments.workers import LocalPool, Workers, described
+from relot.scenarios.scenario import Scenario
 from relot.sim.errors import LimitError, bad_value, checked_count
 from relot.sim.limits import MAX_CYCLES
-
-if TYPE_CHECKING:
-    from relot.scenarios.scenario import Scenario
 
 TASK_SECONDS = 0.25
 """Long enough to hide the cost of sending a task, and short enough to lose little to a kill."""
@@ -79,7 +65,7 @@ class Runner:
     """
 
     def __init__(self, workers: int | None = None, *, scheduler: str | None = None) -> None:
-        self._workers: Workers = ThisProcess()
+        self._workers = Workers()
         self._may_grow = workers is None and scheduler is None
         self._seconds = 0.0
         if scheduler is not None:
@@ -88,9 +74,9 @@ class Runner:
             from relot.scenarios.experiments.cluster import Cluster
 
             self._workers = Cluster(scheduler)
-        elif workers is not None and checked_count("workers", workers, most=MAX_WORKERS) > 1:
+        elif workers is not None and checked_count("workers", workers, most=limits.MAX_WORKERS) > 1:
             # More would only use up memory.
-            self._workers = LocalPool(min(int(workers), 4 * available_cores()))
+            self._workers = LocalPool(min(int(workers), 4 * cpu_count()))
 
     def __enter__(self) -> Self:
         return self
@@ -100,11 +86,11 @@ class Runner:
 
     def run(
         self,
-        cases: Iterable[tuple["Scenario", PolicySpec]],
+        cases: Iterable[tuple[Scenario, PolicySpec]],
         *,
         replications: int,
-        cycles: int = DEFAULT_CYCLES,
-        seed: int = DEFAULT_SEED,
+        cycles: int = limits.DEFAULT_CYCLES,
+        seed: int = limits.DEFAULT_SEED,
         progress: Progress | None = None,
     ) -> list[Sample]:
         """Replications 1 to ``replications`` of each case, all on the same draws."""
@@ -126,38 +112,33 @@ class Runner:
         progress: Progress | None,
     ) -> Iterator[tuple[int, Outcome]]:
         """Run what the samples lack. Yields each case's index and outcome as it comes in."""
-        backlog, tickets = _Backlog(samples), count()
+        backlog = _Backlog(samples)
         total = sum(len(sample.rows) for sample in samples)
         done = total - backlog.left
-        running: dict[int, tuple[int, Task]] = {}
         while True:
             if progress is not None:
                 progress(done, total)
-            if not running:
+            if not self._workers.pending:
                 self._grow_if_worth_it(backlog, cycles)
-            slots = self._workers.slots
+            pending, slots = self._workers.pending, self._workers.slots
             # A second task for each slot waits in line, so that no worker waits for us.
-            while backlog.left and len(running) < (1 if self._may_grow else 2 * slots):
+            while backlog.left and len(pending) < (1 if self._may_grow else 2 * slots):
                 index, replications = backlog.take(slots)
-                task = Task(cases[index], replications, seed, cycles)
-                running[ticket := next(tickets)] = index, task
-                self._workers.submit(ticket, task)
-            if not running:
+                self._workers.submit(Task(index, cases[index], replications, seed, cycles))
+            if not pending:
                 return
             try:
-                ticket, outcome = self._workers.collect()
+                task, outcome = self._workers.collect()
             except KeyboardInterrupt as stop:
                 # Tasks begin in order, so a policy that never returns is the first named.
-                oldest = [task for _, task in running.values()][: min(slots, 3)]
-                stop.add_note(f"while running {'; '.join(map(described, oldest))}")
+                stop.add_note(f"while running {described([*pending.values()][: min(slots, 3)])}")
                 raise
-            index, _ = running.pop(ticket)
             for replication, row in outcome.rows.items():
-                samples[index].rows[replication - 1] = row
-            samples[index].errors.update(outcome.errors)
-            done += backlog.note(index, outcome)
+                samples[task.number].rows[replication - 1] = row
+            samples[task.number].errors.update(outcome.errors)
+            done += backlog.note(task.number, outcome)
             self._seconds += outcome.seconds
-            yield index, outcome
+            yield task.number, outcome
 
     def _grow_if_worth_it(self, backlog: "_Backlog", cycles: int) -> None:
         if not self._may_grow or backlog.left < 2:
@@ -165,7 +146,7 @@ class Runner:
         slow = self._seconds > TASK_SECONDS and backlog.seconds_left() > POOL_SECONDS
         if slow or self._seconds > 2 * POOL_SECONDS or backlog.left * cycles >= POOL_CYCLES:
             self._may_grow = False
-            if (cores := min(available_cores(), MAX_WORKERS)) > 1:
+            if (cores := min(cpu_count(), limits.MAX_WORKERS)) > 1:
                 self._workers = LocalPool(cores)
 
 
@@ -207,14 +188,14 @@ class _Backlog:
 def check_size(cases: int, replications: int, cycles: int) -> None:
     """Refuse a job that is past the limits of size."""
     checked_count("cycles", cycles, most=MAX_CYCLES)
-    runs = cases * checked_count("replications", replications, most=MAX_RUNS)
-    if runs > MAX_RUNS:
+    runs = cases * checked_count("replications", replications, most=limits.MAX_RUNS)
+    if runs > limits.MAX_RUNS:
         raise LimitError(
             f"{runs:,} runs (policies × points × replications) are past the limit of "
-            f"{MAX_RUNS:,}; use fewer replications of more cycles, or a smaller sweep"
+            f"{limits.MAX_RUNS:,}; use fewer replications of more cycles, or a smaller sweep"
         )
-    if runs * int(cycles) > MAX_TOTAL_CYCLES:
+    if runs * int(cycles) > limits.MAX_TOTAL_CYCLES:
         raise LimitError(
-            f"{runs:,} runs of {cycles:,} cycles are past the limit of {MAX_TOTAL_CYCLES:,} "
+            f"{runs:,} runs of {cycles:,} cycles are past the limit of {limits.MAX_TOTAL_CYCLES:,} "
             "cycles in all; use fewer replications or cycles, or a smaller sweep"
         )

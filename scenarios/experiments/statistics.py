@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -41,6 +40,19 @@ class Tail:
     mean_beyond: float
 
 
+@dataclass(frozen=True)
+class Precision:
+    """The widest margin of ``extra_per_year`` as a share of its mean, as asked and as reached."""
+
+    asked: float
+    reached: float
+
+    @property
+    def met(self) -> bool:
+        """Whether every interval is as tight as asked."""
+        return self.reached <= self.asked
+
+
 def estimate(values: ArrayLike, *, comparisons: int = 1) -> Estimate:
     """The mean of independent replications, with Student's 95% interval.
 
@@ -53,8 +65,11 @@ def estimate(values: ArrayLike, *, comparisons: int = 1) -> Estimate:
         return Estimate(float(sample[0]), None, None)
     if sample.min() == sample.max():
         return Estimate(*[float(sample[0])] * 3)
+    from scipy.special import stdtrit
+
     mean = float(sample.mean())
-    margin = _student(count - 1, comparisons) * float(sample.std(ddof=1)) / math.sqrt(count)
+    student = -float(stdtrit(count - 1, (1 - CONFIDENCE) / (2 * comparisons)))
+    margin = student * float(sample.std(ddof=1)) / math.sqrt(count)
     return Estimate(mean, mean - margin, mean + margin)
 
 
@@ -79,10 +94,3 @@ def tail(values: ArrayLike) -> Tail:
     ordered = np.sort(np.asarray(values, dtype=float))
     percentile = float(ordered[math.ceil(round((1 - TAIL) * len(ordered), 6)) - 1])
     return Tail(percentile, percentile + float(np.maximum(ordered - percentile, 0).mean()) / TAIL)
-
-
-@lru_cache(maxsize=256)
-def _student(freedom: int, comparisons: int) -> float:
-    from scipy.special import stdtrit
-
-    return -float(stdtrit(freedom, (1 - CONFIDENCE) / (2 * comparisons)))

@@ -12,10 +12,10 @@ from relot.policies.options import split_options
 from relot.scenarios.experiments.design import Design
 from relot.scenarios.experiments.failures import Failure
 from relot.scenarios.experiments.limits import MAX_RUNS
-from relot.scenarios.experiments.precision import Precision
 from relot.scenarios.experiments.replication import MEASURES
 from relot.scenarios.experiments.result import Experiment
 from relot.scenarios.experiments.runner import Sample, check_size
+from relot.scenarios.experiments.statistics import Precision
 from relot.scenarios.experiments.store import MANIFEST, Manifest, finished_runs, read_manifest
 from relot.scenarios.experiments.sweep import Point, read_sweep
 from relot.scenarios.scenario import scenario_from_dict

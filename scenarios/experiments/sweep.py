@@ -2,7 +2,6 @@
 
 import math
 import re
-import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -12,6 +11,7 @@ from typing import Any
 
 from relot.scenarios.experiments.limits import MAX_POINTS
 from relot.scenarios.files.document import key_name
+from relot.scenarios.files.units import may_be_thousands, parse_value
 from relot.sim.errors import LimitError, bad_value
 
 Point = dict[str, Any]
@@ -121,7 +121,7 @@ def _expanded(key: str, item: str) -> Iterable[Any]:
     parts = [amount(part) for part in re.split(r":|\.\.", item)]
     if len(parts) > 1 and None not in parts:
         return _range(key, item, [part for part in parts if part is not None])
-    return [_typed(item)]
+    return [_value(key, item)]
 
 
 def _range(key: str, item: str, parts: list[tuple[Decimal, str]]) -> Iterable[Any]:
@@ -135,12 +135,9 @@ def _range(key: str, item: str, parts: list[tuple[Decimal, str]]) -> Iterable[An
     gap = " " if unit[:1].isalpha() else ""
     # Decimals, so that 0.1:0.3:0.1 ends on 0.3 and not just short of it.
     numbers = (first + n * step for n in range(int((last - first) / step) + 1))
-    return (_typed(f"{number.normalize():f}{gap}{unit}") for number in numbers)
+    return (_value(key, f"{number.normalize():f}{gap}{unit}") for number in numbers)
 
 
-def _typed(text: str) -> Any:
-    """A value as a scenario file would hold it. Quotes may be left off."""
-    try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except (ValueError, RecursionError):
-        return float(text) if re.fullmatch(r"\.\d+|\d+\.", text) else text
+def _value(key: str, text: str) -> Any:
+    # A sweep has no thousands separators, so 1.125 has one reading here.
+    return parse_value(key, f"{text}0" if may_be_thousands(text.lstrip("+-")) else text)

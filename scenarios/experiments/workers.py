@@ -8,8 +8,9 @@ import sys
 import threading
 import warnings
 from collections import Counter
+from collections.abc import Iterable
 from concurrent import futures
-from typing import Any, Protocol
+from typing import Any
 
 import loky
 
@@ -27,40 +28,30 @@ class WorkerError(RelotError):
     """Workers or their scheduler were lost, or could not run the work at all."""
 
 
-class Workers(Protocol):
-    """Takes tasks and hands back their outcomes, in any order."""
+class Workers:
+    """Runs tasks in this process, one after another. Subclasses run ``slots`` at once, elsewhere.
 
-    @property
-    def slots(self) -> int:
-        """How many tasks can run at once."""
-
-    def submit(self, ticket: int, task: Task) -> None:
-        """Queue a task."""
-
-    def collect(self) -> tuple[int, Outcome]:
-        """Wait for a task to end, and give its ticket and outcome."""
-
-    def close(self) -> None:
-        """Drop all tasks and free the workers."""
-
-
-class ThisProcess:
-    """Runs one task after another, with nothing to start or send."""
+    ``pending`` holds the tasks that have not been collected, the oldest first.
+    """
 
     slots = 1
 
     def __init__(self) -> None:
-        self._queue: list[tuple[int, Task]] = []
+        self.pending: dict[Any, Task] = {}
 
-    def submit(self, ticket: int, task: Task) -> None:
-        self._queue.append((ticket, task))
+    def submit(self, task: Task) -> None:
+        """Queue a task."""
+        self.pending[object()] = task
 
-    def collect(self) -> tuple[int, Outcome]:
-        ticket, task = self._queue.pop(0)
-        return ticket, run_task(task)
+    def collect(self) -> tuple[Task, Outcome]:
+        """Wait for any task to end."""
+        key, task = next(iter(self.pending.items()))
+        outcome = run_task(task)
+        return self.pending.pop(key), outcome
 
     def close(self) -> None:
-        self._queue.clear()
+        """Drop all tasks and free the workers."""
+        self.pending.clear()
 
 
 class _Process(loky.backend.process.LokyProcess):  # type: ignore[misc]
@@ -74,7 +65,7 @@ class _Context(loky.backend.context.LokyContext):  # type: ignore[misc]
     Process = _Process
 
 
-class LocalPool:
+class LocalPool(Workers):
     """Worker processes on this machine. If one dies, the pool starts again and loses nothing.
 
     loky's workers do not import the caller's main module, so a script needs no main guard, and a
@@ -82,11 +73,11 @@ class LocalPool:
     """
 
     def __init__(self, slots: int) -> None:
+        super().__init__()
         # Windows can wait for no more processes at once.
         self.slots = min(slots, 61) if sys.platform == "win32" else slots
         self._lifeline = _Context().Pipe(duplex=False)
-        self._pending: dict[futures.Future[Outcome], tuple[int, Task]] = {}
-        self._losses: Counter[int] = Counter()
+        self._losses: Counter[tuple[int, int]] = Counter()
         self._pool = self._start()
 
     def _start(self) -> Any:
@@ -99,49 +90,43 @@ class LocalPool:
             env=ONE_THREAD,
         )
 
-    def submit(self, ticket: int, task: Task) -> None:
+    def submit(self, task: Task) -> None:
         try:
             future = self._pool.submit(run_packed, pickle.dumps(task))
         except futures.BrokenExecutor as error:
             future = futures.Future()
             future.set_exception(error)
-        self._pending[future] = ticket, task
+        self.pending[future] = task
 
-    def collect(self) -> tuple[int, Outcome]:
+    def collect(self) -> tuple[Task, Outcome]:
         while True:
             # On Windows, Ctrl-C does not interrupt a wait, so each one is short.
-            if not (done := futures.wait(self._pending, 0.2, futures.FIRST_COMPLETED).done):
+            if not (done := futures.wait(self.pending, 0.2, futures.FIRST_COMPLETED).done):
                 continue
             if good := [future for future in done if future.exception() is None]:
-                return self._pending.pop(good[0])[0], good[0].result()
+                return self.pending.pop(good[0]), good[0].result()
             error = done.pop().exception()
             if not isinstance(error, futures.BrokenExecutor):
                 raise WorkerError(str(error)) from error
             self._restart()
 
     def _restart(self) -> None:
-        tasks = list(self._pending.values())
+        tasks = list(self.pending.values())
         self.close()
-        self._losses.update(ticket for ticket, _ in tasks)
+        self._losses.update((task.number, task.replications[0]) for task in tasks)
         if (losses := max(self._losses.values())) > POOL_RESTARTS:
-            suspects = "; ".join(described(task) for _, task in tasks[: self.slots])
             raise WorkerError(
                 f"worker processes died {losses} times, the last time while running "
-                f"{suspects}. Memory may have run out, or a policy may crash Python; "
-                f"try fewer workers, or {how_to_replay(tasks[0][1])}"
+                f"{described(tasks[: self.slots])}. Memory may have run out, or a policy may "
+                f"crash Python; try fewer workers, or {how_to_replay(tasks[0])}"
             )
         self._pool = self._start()
-        for ticket, task in tasks:
-            self.submit(ticket, task)
+        for task in tasks:
+            self.submit(task)
 
     def close(self) -> None:
         self._pool.shutdown(wait=True, kill_workers=True)
-        self._pending.clear()
-
-
-def available_cores() -> int:
-    """The cores that this process may use, within any limit set on its container."""
-    return int(loky.cpu_count())
+        self.pending.clear()
 
 
 def installed_version(package: str) -> str:
@@ -154,11 +139,14 @@ def installed_version(package: str) -> str:
         return "unknown"
 
 
-def described(task: Task) -> str:
-    """Name a task in a message."""
-    first, last = task.replications[0], task.replications[-1]
-    which = f"replication {first}" if first == last else f"replications {first} to {last}"
-    return f"{which} of policy {task.case.policy.label!r}"
+def described(tasks: Iterable[Task]) -> str:
+    """Name tasks in a message."""
+    texts = []
+    for task in tasks:
+        first, last = task.replications[0], task.replications[-1]
+        which = f"replication {first}" if first == last else f"replications {first} to {last}"
+        texts.append(f"{which} of policy {task.case.policy.label!r}")
+    return "; ".join(texts)
 
 
 def how_to_replay(task: Task) -> str:

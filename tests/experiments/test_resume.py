@@ -127,7 +127,7 @@ def test_the_command_resumes_after_ctrl_c_and_a_kill(folder):
 
     status, errors = interrupted(lambda process: os.killpg(process.pid, signal.SIGINT))
     assert status == 130
-    assert errors.startswith("Stopped.")
+    assert errors.startswith("Stopped")
     assert errors.endswith("Finished work is saved; the same command resumes it.\n")
     assert "Traceback" not in errors
     assert interrupted(lambda process: process.kill())[0] == -signal.SIGKILL

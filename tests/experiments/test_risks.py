@@ -171,7 +171,10 @@ def test_a_risk_describes_itself():
         ({"delay": law("uniform", low="-1 d", high="1 d")}, "risk.1.delay.low = '-1 d'"),
         ({"delay": law("uniform", low="3 d", high="1 d")}, "at most high"),
         ({"delay": law("exponental", mean="3 d")}, "did you mean 'exponential'"),
-        ({"delay": law("exponential", mean="3 d", sd="1 d")}, "risk.1.delay.sd = '1 d': no such"),
+        (
+            {"delay": law("exponential", mean="3 d", sd="1 d")},
+            "risk.1.delay.sd = '1 d': unknown",
+        ),
         ({"delay": law("gamma", mean="3 d")}, "risk.1.delay.sd is missing"),
         ({"delay": law("gamma", mean=0, sd="1 d")}, "risk.1.delay.sd = '1 d'"),
         ({"delay": law("beta", mean="3 d", sd="1 d")}, "risk.1.delay.high is missing"),
@@ -190,7 +193,7 @@ def test_a_risk_describes_itself():
         ({"loss": law("listed", values=[0.1], weights=[0])}, "one weight above 0"),
         ({"spell": {"every": "1 d", "length": "2 d", "probability": 1}}, "risk.1.spell.every"),
         ({"spell": {"every": "1 d", "length": 0, "probability": 1}}, "risk.1.spell.length = 0"),
-        ({"spell": "winter"}, "give a table with every, length, probability"),
+        ({"spell": "winter"}, "risk.1.spell = 'winter': give a table"),
         ({"name": 3}, "risk.1.name = 3"),
     ],
 )

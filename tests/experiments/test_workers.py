@@ -49,8 +49,8 @@ def test_a_pool_gives_identical_results():
 
 def test_long_work_moves_to_a_pool_by_itself(monkeypatch):
     started = []
-    monkeypatch.setattr(runner, "available_cores", lambda: 2)
-    monkeypatch.setattr(runner, "LocalPool", lambda n: started.append(n) or workers.ThisProcess())
+    monkeypatch.setattr(runner, "cpu_count", lambda: 2)
+    monkeypatch.setattr(runner, "LocalPool", lambda n: started.append(n) or workers.Workers())
     monkeypatch.setattr(runner, "TASK_SECONDS", 1e-6)
     monkeypatch.setattr(runner, "POOL_SECONDS", 1e6)
     alone = costs("wait")
