@@ -10,12 +10,10 @@ from dataclasses import dataclass
 from math import fsum, inf
 from typing import NamedTuple
 
+from relot.sim import Chain, Disruption, Plan
 from relot.sim.analytic.arrays import checked_array, checked_lots
-from relot.sim.chain import Chain
-from relot.sim.chain.plan import Plan
 from relot.sim.errors import InputError, LimitError, bad_value, checked_count
 from relot.sim.limits import MAX_CYCLES, MAX_RECOVERY_CYCLES
-from relot.sim.model.trouble import Disruption
 
 
 class TimedCycle(NamedTuple):
@@ -74,7 +72,7 @@ def news_time(chain: Chain, disruption: Disruption) -> float:
     planned = (disruption.shipment - 1) * chain.ideal.cycle
     if disruption.known is not None:
         earliest = planned - chain.link.lead_time
-        return min(max(disruption.known, earliest), planned + disruption.delay)
+        return float(min(max(disruption.known, earliest), planned + disruption.delay))
     shift = {"departure": -chain.link.lead_time, "due": 0.0, "arrival": disruption.delay}
     return planned + shift[chain.link.notice]
 
