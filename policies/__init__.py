@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING, Any
 
-from relot.policies.catch_up import CatchUp
 from relot.policies.checking import PolicyCheck, check_policy
-from relot.policies.listing import PolicyInfo, list_policies
-from relot.policies.manual import Manual
-from relot.policies.paper import Paper
-from relot.policies.spec import PolicyChoice, PolicySpec, make_policy, policy_spec
-from relot.policies.tracebacks import own_traceback
-from relot.policies.wait import Wait
+from relot.policies.loading.listing import PolicyInfo, list_policies
+from relot.policies.loading.spec import PolicyChoice, PolicySpec, make_policy, policy_spec
+from relot.policies.loading.tracebacks import own_traceback
+from relot.policies.rules.catch_up import CatchUp
+from relot.policies.rules.manual import Manual
+from relot.policies.rules.paper import Paper
+from relot.policies.rules.wait import Wait
 from relot.sim.analytic import heuristic_1, heuristic_2, heuristic_3
 
 if TYPE_CHECKING:

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, replace
 from statistics import fmean
 from typing import TYPE_CHECKING
 
-from relot.policies.spec import PolicyChoice, PolicySpec, policy_spec
-from relot.policies.tracebacks import own_traceback
-from relot.policies.wait import Wait
+from relot.policies.loading.spec import PolicyChoice, PolicySpec, policy_spec
+from relot.policies.loading.tracebacks import own_traceback
+from relot.policies.rules.wait import Wait
 from relot.sim import (
     DAYS_PER_YEAR,
     Chain,

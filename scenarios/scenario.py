@@ -9,8 +9,8 @@ from pathlib import Path
 from textwrap import indent
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from relot.policies.registry import DEFAULT_POLICY
-from relot.policies.spec import PolicyChoice, PolicySpec, policy_spec
+from relot.policies.loading.registry import DEFAULT_POLICY
+from relot.policies.loading.spec import PolicyChoice, PolicySpec, policy_spec
 from relot.scenarios.content import Table
 from relot.scenarios.examples import example_names, example_path
 from relot.scenarios.files.document import Document, edited, normalised, read_document

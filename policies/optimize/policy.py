@@ -4,14 +4,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, get_args
 
-from relot.policies.catch_up import CatchUp
 from relot.policies.optimize.horizon import horizon
 from relot.policies.optimize.note import explained, window_start
 from relot.policies.optimize.problem import Goal
 from relot.policies.optimize.recovery import MAX_SEARCH_CYCLES, Candidate, Recovery
 from relot.policies.optimize.solver import one_thread
-from relot.policies.paper import Paper
-from relot.policies.wait import Wait
+from relot.policies.rules.catch_up import CatchUp
+from relot.policies.rules.paper import Paper
+from relot.policies.rules.wait import Wait
 from relot.sim import Draft, LimitError, Plan, State
 from relot.sim.analytic.heuristics import Window, checked_window
 from relot.sim.errors import bad_value, checked_number, suggestion

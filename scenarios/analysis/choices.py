@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from relot.policies.spec import PolicyChoice, PolicySpec
+from relot.policies.loading.spec import PolicyChoice, PolicySpec
 from relot.scenarios.files.units import parse_duration
 from relot.scenarios.scenario import Scenario
 from relot.sim.errors import InputError, LimitError, checked_number

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
-from relot.policies.spec import PolicyChoice, PolicySpec
+from relot.policies.loading.spec import PolicyChoice, PolicySpec
 from relot.scenarios.analysis.choices import SIMPLE_POLICIES, labelled, same_cost
 from relot.scenarios.analysis.grid import PolicyMap
 from relot.scenarios.recovery.costs import (

@@ -7,7 +7,7 @@ from itertools import product
 from statistics import fmean
 from typing import Any
 
-from relot.policies.spec import PolicyChoice, PolicySpec
+from relot.policies.loading.spec import PolicyChoice, PolicySpec
 from relot.scenarios.analysis.choices import (
     SIMPLE_POLICIES,
     as_list,

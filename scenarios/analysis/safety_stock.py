@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from relot.policies.spec import PolicyChoice, PolicySpec
+from relot.policies.loading.spec import PolicyChoice, PolicySpec
 from relot.scenarios.analysis import stock_draws
 from relot.scenarios.analysis.choices import general_policy
 from relot.scenarios.analysis.stock_draws import Draws

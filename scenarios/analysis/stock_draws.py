@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relot.policies.spec import PolicySpec
+from relot.policies.loading.spec import PolicySpec
 from relot.scenarios.analysis.stock_search import Candidate, Stock, holding_per_year
 from relot.scenarios.experiments.distributions import Floats
 from relot.scenarios.experiments.draws import draw_disruptions

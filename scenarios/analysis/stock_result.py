@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from relot.policies.spec import PolicySpec
+from relot.policies.loading.spec import PolicySpec
 from relot.scenarios.analysis.stock_search import Candidate, frontier
 from relot.scenarios.experiments.statistics import Estimate
 from relot.scenarios.recovery.presenting import Axes, DataFrame, chart, frame

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from functools import cache
 from typing import Any
 
-from relot.policies.spec import PolicyChoice, PolicySpec
+from relot.policies.loading.spec import PolicyChoice, PolicySpec
 from relot.scenarios.analysis.choices import duration, general_policy, round_steps
 from relot.scenarios.analysis.threshold import last_harmless
 from relot.scenarios.recovery.costs import HARM_NOTE, saving_caveats

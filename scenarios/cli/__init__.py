@@ -12,7 +12,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from relot import __version__
-from relot.policies.tracebacks import own_traceback
+from relot.policies.loading.tracebacks import own_traceback
 from relot.scenarios.cli import common
 from relot.scenarios.files.units import bare_time_warning
 from relot.scenarios.words import printable

@@ -18,7 +18,7 @@ from relot.scenarios.words import printable, shell_command
 from relot.sim.errors import bad_value
 
 if TYPE_CHECKING:
-    from relot.policies.spec import PolicySpec
+    from relot.policies.loading.spec import PolicySpec
     from relot.scenarios.scenario import Scenario
 
 _POLICY_FORMS = "a name, name,option=value, my_rule.py:MyRule or package.module:name"

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 import typer
 
 from relot.policies.checking import PolicyCheck, check_policy
-from relot.policies.listing import PolicyInfo, PolicyOption, list_policies
-from relot.policies.options import value_text
-from relot.policies.registry import DEFAULT_POLICY
+from relot.policies.loading.listing import PolicyInfo, PolicyOption, list_policies
+from relot.policies.loading.options import value_text
+from relot.policies.loading.registry import DEFAULT_POLICY
 from relot.scenarios.cli import common
 from relot.scenarios.view import Presentable, Table, View
 from relot.sim.errors import bad_value, shown

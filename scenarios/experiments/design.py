@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import Any
 
-from relot.policies.spec import PolicyChoice, PolicySpec, policy_spec
+from relot.policies.loading.spec import PolicyChoice, PolicySpec, policy_spec
 from relot.scenarios.experiments.limits import DEFAULT_CYCLES, MAX_POLICIES
 from relot.scenarios.experiments.replication import Case
 from relot.scenarios.experiments.sweep import Point, Sweep

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import count
 from typing import NamedTuple
 
-from relot.policies.spec import PolicySpec
+from relot.policies.loading.spec import PolicySpec
 from relot.scenarios.experiments.draws import draw_disruptions
 from relot.scenarios.scenario import Scenario
 from relot.sim import DAYS_PER_YEAR, RelotError, summarize

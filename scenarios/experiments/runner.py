@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from loky import cpu_count
 
-from relot.policies.spec import PolicySpec
+from relot.policies.loading.spec import PolicySpec
 from relot.scenarios.experiments import limits
 from relot.scenarios.experiments.distributions import Floats
 from relot.scenarios.experiments.draws import checked_seed

@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from relot.policies.options import split_options
+from relot.policies.loading.options import split_options
 from relot.scenarios.experiments.design import Design
 from relot.scenarios.experiments.failures import Failure
 from relot.scenarios.experiments.limits import MAX_RUNS

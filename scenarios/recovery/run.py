@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from relot.policies.spec import PolicyChoice, PolicySpec
+from relot.policies.loading.spec import PolicyChoice, PolicySpec
 from relot.scenarios.experiments.limits import DEFAULT_CYCLES, DEFAULT_SEED
 from relot.scenarios.files.output import write_files
 from relot.scenarios.recovery.costs import saving_caveats

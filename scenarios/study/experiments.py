@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.random import Generator
 from numpy.typing import ArrayLike
 
-from relot.policies.paper import Paper
+from relot.policies.rules.paper import Paper
 from relot.scenarios.analysis.threshold import narrowed
 from relot.scenarios.study import published
 from relot.scenarios.study.published import CHAIN, DELAYS, KINDS, LOSSES, WINDOW, Range

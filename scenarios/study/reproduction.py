@@ -9,7 +9,7 @@ from typing import Any, get_args
 
 import numpy as np
 
-from relot.policies.paper import Paper
+from relot.policies.rules.paper import Paper
 from relot.scenarios.recovery.presenting import Axes, DataFrame, Progress, chart, frame
 from relot.scenarios.study import published
 from relot.scenarios.study.experiments import Experiments, longest_windows, only

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from relot.policies.spec import PolicyChoice, PolicySpec, policy_spec
+from relot.policies.loading.spec import PolicyChoice, PolicySpec, policy_spec
 from relot.scenarios.recovery.presenting import Axes, DataFrame, Progress, chart, frame, stepped
 from relot.scenarios.validation.cases import random_chain, random_disruption, random_policy
 from relot.scenarios.validation.check import RESIDUAL_LIMIT, bridge_for, outside_the_model, relative

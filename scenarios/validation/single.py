@@ -5,7 +5,7 @@ from typing import Any, Final
 
 import numpy as np
 
-from relot.policies.spec import PolicyChoice
+from relot.policies.loading.spec import PolicyChoice
 from relot.scenarios.recovery.costs import COST_KINDS
 from relot.scenarios.recovery.presenting import Axes, DataFrame, chart, frame
 from relot.scenarios.scenario import Scenario, ScenarioLike, load_scenario

@@ -69,10 +69,10 @@ def closed_form_timeline(
 
 def news_time(chain: Chain, disruption: Disruption) -> float:
     """When a disruption becomes known."""
-    planned = (disruption.shipment - 1) * chain.ideal.cycle
+    planned: float = (disruption.shipment - 1) * chain.ideal.cycle
     if disruption.known is not None:
         earliest = planned - chain.link.lead_time
-        return float(min(max(disruption.known, earliest), planned + disruption.delay))
+        return min(max(disruption.known, earliest), planned + disruption.delay)
     shift = {"departure": -chain.link.lead_time, "due": 0.0, "arrival": disruption.delay}
     return planned + shift[chain.link.notice]
 

@@ -43,7 +43,7 @@ class Timetable:
     def route(
         self, source: Source, ready: float, delay: float = 0.0, *, left: bool = False
     ) -> tuple[float, float]:
-        """When a shipment that is ready at this time leaves, unless it has ``left``, and arrives."""
+        """When a shipment that is ready then leaves, unless it has ``left``, and arrives."""
         if not self._gaps:
             return ready, ready + source.lead_time + delay
         lane = ("lane", source.lane)

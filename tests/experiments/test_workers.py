@@ -10,7 +10,7 @@ from contextlib import contextmanager
 import pytest
 from command import relot
 
-from relot.policies.spec import policy_spec
+from relot.policies.loading.spec import policy_spec
 from relot.scenarios.experiments import cluster, runner, workers
 from relot.scenarios.experiments.experiment import experiment
 from relot.scenarios.experiments.workers import WorkerError

@@ -12,9 +12,9 @@ from operator import attrgetter
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from relot.policies.objects import late_imports
-from relot.policies.registry import BUILT_IN, normal_name, registered
-from relot.policies.sources import Sources, read_file, read_module
+from relot.policies.loading.objects import late_imports
+from relot.policies.loading.registry import BUILT_IN, normal_name, registered
+from relot.policies.loading.sources import Sources, read_file, read_module
 from relot.sim.errors import InputError, PolicyError, RelotError, bad_value, suggestion
 from relot.sim.model.policy import policy_name
 

@@ -4,7 +4,7 @@ import copyreg
 import traceback
 from typing import Any
 
-import relot.policies.sources as sources
+import relot.policies.loading.sources as sources
 from relot.sim.errors import InputError, LimitError, PlanError, PolicyError, RelotError
 
 _KEPT = "_own_traceback"

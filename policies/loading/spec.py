@@ -8,10 +8,10 @@ from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
-from relot.policies.lookup import Found, find_object, find_text, users_code
-from relot.policies.objects import digest, packed, unpacked
-from relot.policies.options import check_options, split_options, value_text
-from relot.policies.registry import DEFAULT_POLICY
+from relot.policies.loading.lookup import Found, find_object, find_text, users_code
+from relot.policies.loading.objects import digest, packed, unpacked
+from relot.policies.loading.options import check_options, split_options, value_text
+from relot.policies.loading.registry import DEFAULT_POLICY
 from relot.sim.chain.plan import Plan
 from relot.sim.chain.state import Policy, PolicyLike, State
 from relot.sim.errors import InputError, bad_value, shown

@@ -4,9 +4,9 @@ import inspect
 from dataclasses import dataclass
 from typing import Any
 
-from relot.policies.lookup import find_text
-from relot.policies.options import is_required, parameters_of
-from relot.policies.registry import BUILT_IN, registered
+from relot.policies.loading.lookup import find_text
+from relot.policies.loading.options import is_required, parameters_of
+from relot.policies.loading.registry import BUILT_IN, registered
 from relot.sim.errors import RelotError
 
 

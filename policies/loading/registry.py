@@ -4,10 +4,10 @@ ENTRY_POINT_GROUP = "relot.policies"
 
 BUILT_IN = {
     "optimize": ("relot.policies.optimize", "Optimize"),
-    "paper": ("relot.policies.paper", "Paper"),
-    "wait": ("relot.policies.wait", "Wait"),
-    "catch-up": ("relot.policies.catch_up", "CatchUp"),
-    "manual": ("relot.policies.manual", "Manual"),
+    "paper": ("relot.policies.rules.paper", "Paper"),
+    "wait": ("relot.policies.rules.wait", "Wait"),
+    "catch-up": ("relot.policies.rules.catch_up", "CatchUp"),
+    "manual": ("relot.policies.rules.manual", "Manual"),
 }
 DEFAULT_POLICY = "optimize"
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import ClassVar
 
-from relot.policies.wait import run_late
+from relot.policies.rules.wait import run_late
 from relot.sim import Draft, Plan, PlanError, State, check_plan
 from relot.sim.errors import bad_value, checked_number
 from relot.sim.limits import MAX_RECOVERY_CYCLES

@@ -8,7 +8,7 @@ import sys
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-from relot.policies.sources import NOT_USERS, Sources, gather, is_installed
+from relot.policies.loading.sources import NOT_USERS, Sources, gather, is_installed
 from relot.sim.errors import InputError
 
 _PYTHON = "{}.{}".format(*sys.version_info)
