@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from relot.policies.registry import DEFAULT_POLICY
 from relot.policies.spec import PolicyChoice, PolicySpec, policy_spec
+from relot.scenarios.assumptions import assumptions_table
 from relot.scenarios.content import Table
 from relot.scenarios.examples import example_names, example_path
 from relot.scenarios.files.document import Document, edited, normalised, read_document
@@ -121,8 +122,6 @@ class Scenario:
 
     def assumptions(self) -> Table:
         """Everything that the scenario assumes, in words."""
-        from relot.scenarios.assumptions import assumptions_table
-
         return assumptions_table(self)
 
 
