@@ -32,7 +32,8 @@ JSON_COMMANDS = (
     "stress paper-delay --policy wait",
     "validate paper-both",
     f"experiment paper-delay {RISK} --policy wait --policy paper --replications 3 --cycles 20",
-    f"buffer paper-delay {RISK} --material-holding-cost 1 --policy wait --replications 3 --cycles 20",
+    f"buffer paper-delay {RISK} --material-holding-cost 1 --policy wait "
+    "--replications 3 --cycles 20",
     "history FILE",
 )
 

@@ -4,7 +4,6 @@ import gzip
 import json
 
 import pytest
-
 from frozen import frozen_cases, frozen_surface
 
 THEN = json.loads(gzip.decompress(frozen_cases.RECORD.read_bytes()))
