@@ -147,7 +147,6 @@ class Model(Program):
             self.row(s.lots.receipts[index] - least, (own, 1), (earlier, -1))
 
             left = max(time, p.opens)
-            self.supplies[index] = ((own, gross), (earlier, -gross), (end, -fresher))
             for line, price, span in (
                 (self._supplier, p.supplier_stock_cost, rate * lot + left - time),
                 (self._link, p.transit_cost, arrival - left),
@@ -155,8 +154,10 @@ class Model(Program):
                 line.slopes[own] += price * span * gross
                 line.slopes[earlier] -= price * span * gross
                 line.drift[end] -= price * span * fresher
-            # A lot that ends later waits less, at the dock or behind a late shipment.
             moves = (*((u, w * cause[0][1]) for u, w in moves), *cause[1:]) if busy else ()
+            spoils = ((u, -fresher * w) for u, w in moves)
+            self.supplies[index] = ((own, gross), (earlier, -gross), *spoils)
+            # A lot that ends later waits less, at the dock or behind a late shipment.
             if p.opens > p.now:
                 self._kink(time - p.opens, p.supplier_stock_cost * lot, moves, self._supplier)
             if p.opens <= time + EPS and p.opens + p.lead_time < p.clears - EPS:

@@ -54,6 +54,7 @@ class Neighbours:
         yield from self._realign()
         yield from self._rotate()
         yield from self._rush()
+        yield from self._outlast()
         if 0 in (supplies := self.lots.receipts[self.problem.first_supply :]) and any(supplies):
             yield Move(("level",), self._levelled, 0.2 * self._stake)
         if self.problem.patience is not None:
@@ -183,6 +184,25 @@ class Neighbours:
         lots.orders[order] += _SMALL_LOT
         lots.receipts[supply] += _SMALL_LOT
         lots.runs[last] += _SMALL_LOT
+        return lots
+
+    def _outlast(self) -> Iterator[Move]:
+        """Keep the supplier at work on a lot that would otherwise wait, and spoil or be held."""
+        p, s = self.problem, self.schedule
+        waiting = [
+            i
+            for i, _ in s.shipments
+            if p.can_supply(i) and s.ends[i] + p.lead_time < p.clears - EPS
+        ]
+        for index in waiting[-2:] if p.decay or p.transit_cost or p.opens > p.now else ():
+            yield Move(("outlast", index), partial(self._outlasting, index), self._stake)
+
+    def _outlasting(self, index: int) -> Lots:
+        p, s, lots = self.problem, self.schedule, self._copy()
+        lot = s.supplies[index] + (p.clears - p.lead_time - s.ends[index]) / p.supply_time
+        more, later = lot - lots.receipts[index], sum(lots.receipts[index + 1 :])
+        share = max(0.0, 1 - more / later) if later else 0.0
+        lots.receipts[index:] = [lot, *(share * units for units in lots.receipts[index + 1 :])]
         return lots
 
     def _begun_on(self, index: int) -> Lots:

@@ -1,8 +1,8 @@
 """The best plans found that are back on the calendar within a given number of cycles."""
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import product
+from collections.abc import Iterable, Sequence
+from itertools import chain, product
 from typing import NamedTuple
 
 from relot.policies.optimize.changes import with_few_changes
@@ -36,6 +36,7 @@ class Recovery:
         self.state, self.goal, self.change_cost = state, goal, change_cost
         self.whole = counts_units(state.chain)
         self.known: list[Candidate] = []
+        self._fractions = 0  # the quantities that the search could not make whole
 
     def consider(self, plan: Plan) -> None:
         """Keep a plan as a start and a candidate."""
@@ -71,7 +72,10 @@ class Recovery:
         if not (first := self._start(search)):
             return []
         best = search.improve(first).schedule
-        if may_grow and self.goal == "harm":
+        # With a priced safety stock, more cycles would chiefly serve to put off rebuilding it.
+        p = search.problem
+        stocked = p.stock_cost * p.finished_safety + p.store_cost * p.material_safety > 0
+        if may_grow and self.goal == "harm" and not (stocked and self.change_cost):
             best = self._spread(best)
         for schedule in (self._spared(best), best, first.schedule):
             if found := self._handed_over(schedule):
@@ -83,8 +87,8 @@ class Recovery:
         usual = [p.lots(candidate.plan) for candidate in self.known]
         if p.patience is not None:
             supplies = p.in_force[RECEIPTS], *(lots.receipts for lots in usual)
-            for receipts, early in product((supplies[0], max(supplies, key=sum)), (False, True)):
-                usual.append(in_time(p, p.patience, receipts, early))
+            for receipts, least in product((supplies[0], max(supplies, key=sum)), (None, 0.0, 0.5)):
+                usual.append(in_time(p, p.patience, receipts, least))
         if p.lost_sale_cost < p.cycle_cost:
             usual += least_work(p)
         return search.start(usual) or search.start(least_work(p))
@@ -99,9 +103,9 @@ class Recovery:
             search = Search(Problem(self.state, min(DENSE_CYCLES, size + 2 + size // 2)))
             more = [1.0] * (search.problem.size - size)
             longer = search.start([Lots(*(column + more for column in best.lots))])
-            if not longer or longer.schedule.score > best.score - worth:
+            if not longer or (longer := search.improve(longer)).schedule.score > best.score - worth:
                 break
-            best = search.improve(longer).schedule
+            best = longer.schedule
         return best
 
     def _spared(self, best: Schedule) -> Schedule:
@@ -116,24 +120,26 @@ class Recovery:
         return best
 
     def _handed_over(self, schedule: Schedule) -> list[Candidate]:
+        """The schedule as the engine confirms it, and in whole units if the chain counts them."""
         end = self.state.first_cycle + schedule.problem.size
-        for plan in self._forms(schedule):
+        plan = schedule.problem.plan(schedule.lots, schedule.supplies)
+        plans: Iterable[Plan] = [plan]
+        if self.whole:
+            tidy = tidied(self.state, plan)
+            plans = chain([] if fractions(tidy) else [tidy], in_whole_units(schedule), plans)
+        for plan in plans:
             for candidate in self._priced(plan):
                 if candidate.forecast.back_on_calendar <= end and not candidate.forecast.expired:
+                    self._fractions = fractions(plan)
                     return [candidate]
         return []
 
-    def _forms(self, schedule: Schedule) -> Iterator[Plan]:
-        plan = schedule.problem.plan(schedule.lots, schedule.supplies)
-        if self.whole and fractions(plan := tidied(self.state, plan)):
-            yield from (tidied(self.state, whole) for whole in in_whole_units(schedule))
-        yield plan
-
     def best(self, candidates: Sequence[Candidate]) -> Candidate | None:
-        """The earliest of the best. Fractions come after whole units, and expiring orders last."""
+        """The earliest of the best. Needless fractions count against it, and expiries more so."""
 
-        def rank(candidate: Candidate) -> tuple[bool, int]:
-            return bool(candidate.forecast.expired), self.whole and fractions(candidate.plan)
+        def rank(candidate: Candidate) -> tuple[bool, bool]:
+            needless = self.whole and fractions(candidate.plan) > self._fractions
+            return bool(candidate.forecast.expired), needless
 
         first = min(map(rank, candidates), default=None)
         alike = [candidate for candidate in candidates if rank(candidate) == first]

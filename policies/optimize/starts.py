@@ -14,10 +14,10 @@ def least_work(problem: Problem) -> Iterator[Lots]:
         yield problem.balanced(Lots(lots, lots, lots))
 
 
-def in_time(p: Problem, patience: float, receipts: list[float], early: bool) -> Lots:
+def in_time(p: Problem, patience: float, receipts: list[float], least: float | None) -> Lots:
     """Give each order in turn what can be made before its customers give up.
 
-    It is made in the order's own run, or with ``early`` in the first run that is still unused.
+    It is made in the order's own run, or else in the first unused run that can make over ``least``.
     """
     runs, orders = [0.0] * p.size, [0.0] * p.size
     arrivals = Schedule(p, Lots(receipts, p.in_force[RUNS], p.unfilled)).shipments
@@ -25,8 +25,9 @@ def in_time(p: Problem, patience: float, receipts: list[float], early: bool) -> 
     stock, free, index = p.finished, p.maker_free, p.first_run
     for order, wanted in enumerate(p.unfilled):
         deadline, begun = order + p.run_time + patience, index == p.begun_run
-        index = index if begun or early else max(index, order)
+        index = index if begun or least is not None else max(index, order)
         if stock < wanted and index < p.size:
+            unused = list(supply)
             time, made = (free, p.made) if begun else (max(index, free + p.setup_time), 0.0)
             while supply and max(time, supply[0][0]) < deadline and stock + made < wanted:
                 (arrival, units), start = supply[0], max(time, supply[0][0])
@@ -39,8 +40,10 @@ def in_time(p: Problem, patience: float, receipts: list[float], early: bool) -> 
                 if used < units:
                     break
                 del supply[0]
-            if made and time <= deadline + EPS:
+            if made > (least or 0.0) and time <= deadline + EPS:
                 runs[index], stock, free, index = made, stock + made, time, index + 1
+            else:
+                supply = unused
         orders[order] = min(stock, wanted)
         stock -= orders[order]
     if index < p.size:

@@ -5,12 +5,19 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from relot.policies.optimize.model import Model
+from relot.policies.optimize.problem import EPS
 from relot.policies.optimize.schedule import Schedule
 from relot.policies.optimize.solver import Terms
 from relot.sim import Chain, Draft, Plan, State, check_plan
 
 _LARGEST_LOT = 1e8
 """Beyond this, one unit is within the rounding of a lot."""
+
+_ATTEMPTS = ((1.0, 0, False), (1.0, 3, False), (0.0, 3, False), (1.0, 3, True))
+"""The price that keeps unchanged lots so, how far to round, and whether fractions may remain.
+
+A run that is ended where its material ran out can leave one, which the last changed run takes.
+"""
 
 
 def counts_units(chain: Chain) -> bool:
@@ -26,7 +33,7 @@ def fractions(plan: Plan) -> int:
 
 def tidied(state: State, plan: Plan) -> Plan:
     """The plan without the dust that arithmetic leaves on whole numbers."""
-    dust = state.chain.unit_tolerance / 10
+    dust = state.chain.unit_tolerance * state.chain.manufacturer.material_per_unit
     supplies, runs, cancelled = (
         tuple(float(round(x)) if abs(x - round(x)) < dust else x for x in column)
         for column in (plan.supplier_quantities, plan.quantities, plan.cancelled)
@@ -42,34 +49,43 @@ def in_whole_units(schedule: Schedule) -> Iterator[Plan]:
     """
     p, state = schedule.problem, schedule.problem.state
     lot, per_unit = state.chain.ideal.lot_size, state.chain.manufacturer.material_per_unit
-    for price, reach, fraction in ((1.0, 0, 0), (1.0, 3, 0), (0.0, 3, 0), (1.0, 3, 1)):
+    plan = p.plan(schedule.lots, schedule.supplies)
+    for price, reach, fraction in _ATTEMPTS:
         model = Model(Schedule(p.sparing(price), schedule.lots), leftovers=True)
         model.slopes[model.received[-2]] += 1e-3 * p.cycle_cost  # Order no more than is used.
-        draft = _draft(state, p.plan(schedule.lots, schedule.supplies))
+        draft = _draft(state, plan)
         draft.index(state.first_cycle + p.size - 1)
         places: list[tuple[list[float], int, Terms]] = [
             (draft.supplier_quantities, i, tuple((u, weight * per_unit) for u, weight in terms))
             for i, terms in model.supplies.items()
             if model.received[i] != model.received[i - 1]
         ]
-        for column, totals, sign in (
-            (draft.cancelled, model.demand, -1),
-            (draft.quantities, model.output, 1),
-        ):
-            places += [
-                (column, i, ((totals[i], sign), (totals[i - 1], -sign)))
-                for i in range(p.size)
-                if totals[i] != totals[i - 1] and (sign > 0 or p.unfilled[i] > 0)
-            ]
-        # Where the past has left a fraction of a unit, the last changed run takes it.
-        rest = places.pop() if fraction and places else None
-        amounts = [(column[i], terms) for column, i, terms in places]
-        if amounts and (values := model.solve_whole(amounts, 1 / lot, reach)):
+        places += [(draft.cancelled, *free) for free in _free(model.demand, -1)]
+        runs, taker = _free(model.output, 1), None
+        if fraction and runs:
+            taker, _ = runs.pop()
+            if (
+                runs
+                and runs[0][0] == p.begun_run
+                and schedule.lots.runs[p.begun_run] < p.made + EPS
+            ):
+                model.row(0.0, *((unknown, -weight) for unknown, weight in runs.pop(0)[1]))
+        places += [(draft.quantities, *free) for free in runs]
+        values = model.solve_whole(
+            [(column[i], terms) for column, i, terms in places], 1 / lot, reach
+        )
+        if values is not None:
             for (column, i, _), value in zip(places, values, strict=True):
                 column[i] = float(value)
-            if rest and rest[0] is draft.quantities:
-                rest[0][rest[1]] += draft.output_gap()
-            yield draft.plan()
+            if taker is not None:
+                draft.quantities[taker] += draft.output_gap()
+            yield tidied(state, draft.plan())
+
+
+def _free(totals: list[int], sign: int) -> list[tuple[int, Terms]]:
+    """The cycles whose own quantity can move, and how it follows the totals."""
+    cycles = (i for i in range(len(totals) - 1) if totals[i] != totals[i - 1])
+    return [(i, ((totals[i], sign), (totals[i - 1], -sign))) for i in cycles]
 
 
 def without_spare_material(state: State, plan: Plan) -> Plan:
