@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from itertools import chain, product
+from itertools import chain
 from typing import NamedTuple
 
 from relot.policies.optimize.changes import with_few_changes
 from relot.policies.optimize.descent import DENSE_CYCLES, Descent
-from relot.policies.optimize.problem import RECEIPTS, Goal, Lots, Problem
+from relot.policies.optimize.problem import Goal, Lots, Problem
 from relot.policies.optimize.schedule import Schedule
 from relot.policies.optimize.search import Search
 from relot.policies.optimize.starts import in_time, least_work
@@ -86,9 +86,11 @@ class Recovery:
         p = search.problem
         usual = [p.lots(candidate.plan) for candidate in self.known]
         if p.patience is not None:
-            supplies = p.in_force[RECEIPTS], *(lots.receipts for lots in usual)
-            for receipts, least in product((supplies[0], max(supplies, key=sum)), (None, 0.0, 0.5)):
-                usual.append(in_time(p, p.patience, receipts, least))
+            usual += in_time(
+                p,
+                p.patience,
+                max([lots.receipts for lots in usual], key=sum, default=[1.0] * p.size),
+            )
         if p.lost_sale_cost < p.cycle_cost:
             usual += least_work(p)
         return search.start(usual) or search.start(least_work(p))

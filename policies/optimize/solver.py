@@ -148,11 +148,12 @@ class Program:
         return Solution([0.0, *result.x.tolist()], float(slopes @ result.x), bend, prices)
 
     def solve_whole(
-        self, amounts: list[tuple[float, Terms]], unit: float, reach: int
+        self, amounts: list[tuple[float, Terms]], unit: float, reach: list[int]
     ) -> list[int] | None:
         """The cheapest whole values of these amounts, up to ``reach`` beyond the nearest two.
 
         An amount is its present value, and how it moves with steps that are counted in ``unit``.
+        The last amounts are settled first.
         """
         from scipy.optimize import Bounds, LinearConstraint, milp
 
@@ -169,9 +170,7 @@ class Program:
         ]
         # The branching is done here, because HiGHS's own can crash the process on these programs.
         far, best, least = np.full(free, np.inf), None, np.inf
-        boxes = [
-            (np.append(-far, np.full(count, -reach)), np.append(far, ceilings - floors + reach))
-        ]
+        boxes = [(np.append(-far, np.negative(reach)), np.append(far, ceilings - floors + reach))]
         for _ in range(_BRANCHES + 2 * count):
             if not boxes:
                 break
@@ -186,7 +185,7 @@ class Program:
                 # Another must save a good part of the dearest unit, such as one lost sale.
                 best, least = [round(x) for x in floors + steps], cost - 0.3 * abs(costs).max()
                 continue
-            at, below, above = free + split[0], high.copy(), low.copy()
+            at, below, above = free + split[-1], high.copy(), low.copy()
             below[at], above[at] = np.floor(result.x[at]), np.ceil(result.x[at])
             boxes += [(low, below), (above, high)][:: 1 if result.x[at] % 1 > 0.5 else -1]
         return best

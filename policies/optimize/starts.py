@@ -1,8 +1,9 @@
 """Lots to start a search from, where the plans of the simple policies break its rules."""
 
 from collections.abc import Iterator
+from itertools import product
 
-from relot.policies.optimize.problem import EPS, RUNS, Lots, Problem
+from relot.policies.optimize.problem import EPS, RECEIPTS, RUNS, Lots, Problem
 from relot.policies.optimize.schedule import Schedule
 
 
@@ -14,7 +15,20 @@ def least_work(problem: Problem) -> Iterator[Lots]:
         yield problem.balanced(Lots(lots, lots, lots))
 
 
-def in_time(p: Problem, patience: float, receipts: list[float], least: float | None) -> Lots:
+def in_time(p: Problem, patience: float, ample: list[float]) -> Iterator[Lots]:
+    """Lots that let no order expire, from the supplier's present lots and from ``ample`` ones.
+
+    Under tight deadlines, finished safety stock may be rebuilt only by cancelling: so some keep it.
+    """
+    for receipts, least, reserve in product(
+        (p.in_force[RECEIPTS], ample), (None, 0.0, 0.5), sorted({0.0, p.finished_safety})
+    ):
+        yield p.balanced(_order_by_order(p, patience, receipts, least, reserve))
+
+
+def _order_by_order(
+    p: Problem, patience: float, receipts: list[float], least: float | None, reserve: float
+) -> Lots:
     """Give each order in turn what can be made before its customers give up.
 
     It is made in the order's own run, or else in the first unused run that can make over ``least``.
@@ -22,7 +36,7 @@ def in_time(p: Problem, patience: float, receipts: list[float], least: float | N
     runs, orders = [0.0] * p.size, [0.0] * p.size
     arrivals = Schedule(p, Lots(receipts, p.in_force[RUNS], p.unfilled)).shipments
     supply = [(p.now, p.on_hand - p.finished - p.made), *((at, receipts[j]) for j, at in arrivals)]
-    stock, free, index = p.finished, p.maker_free, p.first_run
+    stock, free, index = p.finished - reserve, p.maker_free, p.first_run
     for order, wanted in enumerate(p.unfilled):
         deadline, begun = order + p.run_time + patience, index == p.begun_run
         index = index if begun or least is not None else max(index, order)
@@ -44,8 +58,8 @@ def in_time(p: Problem, patience: float, receipts: list[float], least: float | N
                 runs[index], stock, free, index = made, stock + made, time, index + 1
             else:
                 supply = unused
-        orders[order] = min(stock, wanted)
+        orders[order] = max(0.0, min(stock, wanted))
         stock -= orders[order]
     if index < p.size:
-        runs[index] = max(0.0, p.finished_safety - stock)
-    return p.balanced(Lots(receipts, runs, orders))
+        runs[index] = max(0.0, p.finished_safety - reserve - stock)
+    return Lots(receipts, runs, orders)

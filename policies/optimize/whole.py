@@ -60,6 +60,7 @@ def in_whole_units(schedule: Schedule) -> Iterator[Plan]:
             for i, terms in model.supplies.items()
             if model.received[i] != model.received[i - 1]
         ]
+        reaches = [reach + round(per_unit) - 1] * len(places)
         places += [(draft.cancelled, *free) for free in _free(model.demand, -1)]
         runs, taker = _free(model.output, 1), None
         if fraction and runs:
@@ -71,8 +72,9 @@ def in_whole_units(schedule: Schedule) -> Iterator[Plan]:
             ):
                 model.row(0.0, *((unknown, -weight) for unknown, weight in runs.pop(0)[1]))
         places += [(draft.quantities, *free) for free in runs]
+        reaches += [reach] * (len(places) - len(reaches))
         values = model.solve_whole(
-            [(column[i], terms) for column, i, terms in places], 1 / lot, reach
+            [(column[i], terms) for column, i, terms in places], 1 / lot, reaches
         )
         if values is not None:
             for (column, i, _), value in zip(places, values, strict=True):
