@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from relot.policies.optimize.changes import with_few_changes
 from relot.policies.optimize.descent import DENSE_CYCLES, Descent
-from relot.policies.optimize.problem import Goal, Lots, Problem
+from relot.policies.optimize.problem import EPS, Goal, Lots, Problem
 from relot.policies.optimize.schedule import Schedule
 from relot.policies.optimize.search import Search
 from relot.policies.optimize.starts import in_time, least_work
@@ -84,6 +84,10 @@ class Recovery:
 
     def _start(self, search: Search) -> Descent | None:
         p = search.problem
+        arrivals = [(p.clears, max(p.size, p.first_supply))]
+        arrivals += [(at, index) for index, (at, _) in p.incoming.items() if index >= p.size]
+        if any(at > due + EPS for at, due in arrivals):
+            return None  # A shipment after these cycles is late, whatever the plan.
         usual = [p.lots(candidate.plan) for candidate in self.known]
         if p.patience is not None:
             usual += in_time(

@@ -148,7 +148,7 @@ class Program:
         return Solution([0.0, *result.x.tolist()], float(slopes @ result.x), bend, prices)
 
     def solve_whole(
-        self, amounts: list[tuple[float, Terms]], unit: float, reach: list[int]
+        self, amounts: list[tuple[float, Terms]], unit: float, reach: int
     ) -> list[int] | None:
         """The cheapest whole values of these amounts, up to ``reach`` beyond the nearest two.
 
@@ -159,7 +159,7 @@ class Program:
 
         free, count = len(self.slopes) - 1, len(amounts)
         values, ties = np.array([value for value, _ in amounts]), _Sums()
-        floors, ceilings = np.floor(values + 1e-6), np.ceil(values - 1e-6)
+        floors, ceilings = np.floor(values + 0.02), np.ceil(values - 0.02)
         for index, (_, terms) in enumerate(amounts):
             ties.add(floors[index] - values[index], *terms, (free + 1 + index, -1.0))
         slopes, width = self._gradient(), free + 1 + count
@@ -170,7 +170,9 @@ class Program:
         ]
         # The branching is done here, because HiGHS's own can crash the process on these programs.
         far, best, least = np.full(free, np.inf), None, np.inf
-        boxes = [(np.append(-far, np.negative(reach)), np.append(far, ceilings - floors + reach))]
+        boxes = [
+            (np.append(-far, np.full(count, -reach)), np.append(far, ceilings - floors + reach))
+        ]
         for _ in range(_BRANCHES + 2 * count):
             if not boxes:
                 break

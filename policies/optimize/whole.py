@@ -13,7 +13,7 @@ from relot.sim import Chain, Draft, Plan, State, check_plan
 _LARGEST_LOT = 1e8
 """Beyond this, one unit is within the rounding of a lot."""
 
-_ATTEMPTS = ((1.0, 0, False), (1.0, 3, False), (0.0, 3, False), (1.0, 3, True))
+_ATTEMPTS = ((1.0, 0, False), (1.0, 1, False), (0.0, 2, False), (1.0, 2, True))
 """The price that keeps unchanged lots so, how far to round, and whether fractions may remain.
 
 A run that is ended where its material ran out can leave one, which the last changed run takes.
@@ -53,6 +53,8 @@ def in_whole_units(schedule: Schedule) -> Iterator[Plan]:
     for price, reach, fraction in _ATTEMPTS:
         model = Model(Schedule(p.sparing(price), schedule.lots), leftovers=True)
         model.slopes[model.received[-2]] += 1e-3 * p.cycle_cost  # Order no more than is used.
+        if not reach:
+            model.row(0.99 / (lot * per_unit), (model.received[-2], -1), (model.output[-2], 1))
         draft = _draft(state, plan)
         draft.index(state.first_cycle + p.size - 1)
         places: list[tuple[list[float], int, Terms]] = [
@@ -60,7 +62,6 @@ def in_whole_units(schedule: Schedule) -> Iterator[Plan]:
             for i, terms in model.supplies.items()
             if model.received[i] != model.received[i - 1]
         ]
-        reaches = [reach + round(per_unit) - 1] * len(places)
         places += [(draft.cancelled, *free) for free in _free(model.demand, -1)]
         runs, taker = _free(model.output, 1), None
         if fraction and runs:
@@ -72,9 +73,10 @@ def in_whole_units(schedule: Schedule) -> Iterator[Plan]:
             ):
                 model.row(0.0, *((unknown, -weight) for unknown, weight in runs.pop(0)[1]))
         places += [(draft.quantities, *free) for free in runs]
-        reaches += [reach] * (len(places) - len(reaches))
         values = model.solve_whole(
-            [(column[i], terms) for column, i, terms in places], 1 / lot, reaches
+            [(column[i], terms) for column, i, terms in places],
+            1 / lot,
+            reach and reach + round(per_unit),
         )
         if values is not None:
             for (column, i, _), value in zip(places, values, strict=True):
@@ -96,24 +98,15 @@ def without_spare_material(state: State, plan: Plan) -> Plan:
     In whole units, less than the material for one unit stays in the store.
     """
     chain, draft = state.chain, _draft(state, plan)
-    spare, least = -draft.material_gap(), chain.unit_tolerance
-    if counts_units(chain):
-        spare, least = math.floor(spare + least), 1
-    if spare < least * chain.manufacturer.material_per_unit:
+    whole, spare = counts_units(chain), -draft.material_gap()
+    if spare < chain.manufacturer.material_per_unit * (1 - 1e-6 if whole else chain.unit_tolerance):
         return plan
     lots = enumerate(plan.supplier_quantities, plan.first_cycle)
     changed = [cycle for cycle, lot in lots if lot != state.cycle(cycle).supplier.quantity]
-    cycle = max(changed, default=plan.last_cycle)
-    if chain.link.spoilage:
-        cycle = max(cycle, chain.last_cycle_before(state.link_clears) + 1)
-    while counts_units(chain) and state.cycle(cycle).supplier.made % 1:
-        if (
-            draft.supplier_quantities[draft.index(cycle)] - spare
-            >= state.cycle(cycle).supplier.made
-        ):
-            break
-        cycle += 1
-    draft.change_supply(cycle, -spare)
+    draft.use_spare_material(max(changed, default=plan.last_cycle))
+    for index, lot in enumerate(draft.supplier_quantities if whole else ()):
+        if state.cycle(state.first_cycle + index).supplier.status != "done":
+            draft.supplier_quantities[index] = float(math.ceil(lot - chain.unit_tolerance / 10))
     return draft.plan()
 
 
