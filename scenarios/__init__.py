@@ -7,26 +7,31 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from relot.scenarios.analysis.comparison import Comparison, compare
-    from relot.scenarios.analysis.grid import PolicyMap, policy_map
-    from relot.scenarios.analysis.safety_stock import buffer
-    from relot.scenarios.analysis.stock_result import Buffer
-    from relot.scenarios.analysis.survival import Stress, stress
     from relot.scenarios.examples import example_names, write_example
-    from relot.scenarios.experiments.experiment import experiment
-    from relot.scenarios.experiments.result import Experiment
-    from relot.scenarios.experiments.stored import load_experiment
-    from relot.scenarios.history.reader import read_history
-    from relot.scenarios.history.result import History
-    from relot.scenarios.recovery.run import Recovery, run
-    from relot.scenarios.scenario import (
+    from relot.scenarios.files.scenario import (
         Scenario,
         load_scenario,
         scenario_from_chain,
         scenario_from_dict,
     )
-    from relot.scenarios.study import Reproduction, reproduce
-    from relot.scenarios.validation import RandomValidation, Validation, validate, validate_random
+    from relot.scenarios.history.reader import read_history
+    from relot.scenarios.history.result import History
+    from relot.scenarios.studies.buffer.result import Buffer
+    from relot.scenarios.studies.buffer.safety_stock import buffer
+    from relot.scenarios.studies.compare.comparison import Comparison, compare
+    from relot.scenarios.studies.compare.grid import PolicyMap, policy_map
+    from relot.scenarios.studies.experiment.experiment import experiment
+    from relot.scenarios.studies.experiment.result import Experiment
+    from relot.scenarios.studies.experiment.stored import load_experiment
+    from relot.scenarios.studies.reproduce import Reproduction, reproduce
+    from relot.scenarios.studies.run.run import Recovery, run
+    from relot.scenarios.studies.stress.survival import Stress, stress
+    from relot.scenarios.studies.validate import (
+        RandomValidation,
+        Validation,
+        validate,
+        validate_random,
+    )
 
 __all__ = [
     "Buffer",
@@ -59,21 +64,21 @@ __all__ = [
 ]
 
 _MODULES = {
-    "analysis.comparison": ("Comparison", "compare"),
-    "analysis.grid": ("PolicyMap", "policy_map"),
-    "analysis.safety_stock": ("buffer",),
-    "analysis.stock_result": ("Buffer",),
-    "analysis.survival": ("Stress", "stress"),
+    "studies.compare.comparison": ("Comparison", "compare"),
+    "studies.compare.grid": ("PolicyMap", "policy_map"),
+    "studies.buffer.safety_stock": ("buffer",),
+    "studies.buffer.result": ("Buffer",),
+    "studies.stress.survival": ("Stress", "stress"),
     "examples": ("example_names", "write_example"),
-    "experiments.experiment": ("experiment",),
-    "experiments.result": ("Experiment",),
-    "experiments.stored": ("load_experiment",),
+    "studies.experiment.experiment": ("experiment",),
+    "studies.experiment.result": ("Experiment",),
+    "studies.experiment.stored": ("load_experiment",),
     "history.reader": ("read_history",),
     "history.result": ("History",),
-    "recovery.run": ("Recovery", "run"),
-    "scenario": ("Scenario", "load_scenario", "scenario_from_chain", "scenario_from_dict"),
-    "study": ("Reproduction", "reproduce"),
-    "validation": ("RandomValidation", "Validation", "validate", "validate_random"),
+    "studies.run.run": ("Recovery", "run"),
+    "files.scenario": ("Scenario", "load_scenario", "scenario_from_chain", "scenario_from_dict"),
+    "studies.reproduce": ("Reproduction", "reproduce"),
+    "studies.validate": ("RandomValidation", "Validation", "validate", "validate_random"),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 

@@ -15,7 +15,7 @@ from relot import __version__
 from relot.policies.loading.tracebacks import own_traceback
 from relot.scenarios.cli import common
 from relot.scenarios.files.units import bare_time_warning
-from relot.scenarios.words import printable
+from relot.scenarios.output.words import printable
 from relot.sim.errors import RelotError
 
 __all__ = ["main"]

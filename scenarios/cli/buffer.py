@@ -39,7 +39,7 @@ def command(
 
     The cost is that of holding it plus that of the scenario's risks or history.
     """
-    from relot.scenarios.analysis import buffer
+    from relot.scenarios.studies.buffer.safety_stock import buffer
 
     common.check_outputs(out, report, force)
     target = None if on_time is None else parse_share("--on-time", on_time)

@@ -11,15 +11,15 @@ from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
 import typer
 
-from relot.scenarios.files.output import check_folder, check_free
 from relot.scenarios.files.units import parse_duration, parse_share, parse_value, parse_when
-from relot.scenarios.view import Presentable, View
-from relot.scenarios.words import printable, shell_command
+from relot.scenarios.output.view import Presentable, View
+from relot.scenarios.output.words import printable, shell_command
+from relot.scenarios.output.writing import check_folder, check_free
 from relot.sim.errors import bad_value
 
 if TYPE_CHECKING:
     from relot.policies.loading.spec import PolicySpec
-    from relot.scenarios.scenario import Scenario
+    from relot.scenarios.files.scenario import Scenario
 
 _POLICY_FORMS = "a name, name,option=value, my_rule.py:MyRule or package.module:name"
 
@@ -89,7 +89,7 @@ def changed_scenario(
     settings: list[str] | None = None,
 ) -> "Scenario":
     """Load a scenario and apply --set, --delay, --loss and --known."""
-    from relot.scenarios.scenario import load_scenario
+    from relot.scenarios.files.scenario import load_scenario
 
     changes: dict[str, object] = {}
     for setting in settings or ():
@@ -163,7 +163,7 @@ def print_view(view: View) -> None:
     """Print sentences and tables."""
     from rich.console import Console
 
-    from relot.scenarios.terminal import TEXT_WIDTH, show
+    from relot.scenarios.output.terminal import TEXT_WIDTH, show
 
     show(view, Console(width=None if sys.stdout.isatty() else TEXT_WIDTH))
 

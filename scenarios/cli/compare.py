@@ -16,18 +16,20 @@ def command(
     known: common.KnownOption = None,
     settings: common.SetOption = None,
     with_map: Annotated[
-        bool, typer.Option("--map", help="Add a map of the cheapest policy over delay and loss.")
+        bool,
+        typer.Option("--map", help="Add a map of the least harmful policy over delay and loss."),
     ] = False,
     json: common.JsonFlag = False,
     out: common.OutOption = None,
     report: common.ReportOption = None,
     force: common.ForceFlag = False,
 ) -> None:
-    """Compare policies on one scenario, cheapest first.
+    """Compare policies on one scenario, least harmful first.
 
     Without --policy: optimize, paper, wait, catch-up and the scenario's own.
     """
-    from relot.scenarios.analysis import compare, policy_map
+    from relot.scenarios.studies.compare.comparison import compare
+    from relot.scenarios.studies.compare.grid import policy_map
 
     common.check_outputs(out, report, force)
     loaded = common.changed_scenario(

@@ -1,13 +1,13 @@
 """relot examples"""
 
 from relot.scenarios.cli import common
-from relot.scenarios.view import Table, View
+from relot.scenarios.output.view import Table, View
 
 
 def command(json: common.JsonFlag = False) -> None:
     """List the bundled scenarios."""
     from relot.scenarios.examples import example_names
-    from relot.scenarios.scenario import load_scenario
+    from relot.scenarios.files.scenario import load_scenario
 
     examples = {name: load_scenario(name) for name in example_names()}
     if json:

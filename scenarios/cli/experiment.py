@@ -70,9 +70,9 @@ def command(
     force: common.ForceFlag = False,
 ) -> None:
     """Compare policies over years of random disruptions."""
-    from relot.scenarios.experiments.cautions import load_of
-    from relot.scenarios.experiments.experiment import experiment
     from relot.scenarios.experiments.workers import WorkerError
+    from relot.scenarios.studies.experiment.cautions import load_of
+    from relot.scenarios.studies.experiment.experiment import experiment
 
     common.check_outputs(out, report, force)
     loaded = common.changed_scenario(scenario, settings=settings)

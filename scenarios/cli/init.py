@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from relot.scenarios.cli import common
-from relot.scenarios.words import shell_command
+from relot.scenarios.output.words import shell_command
 
 
 def command(

@@ -10,7 +10,7 @@ from relot.policies.loading.listing import PolicyInfo, PolicyOption, list_polici
 from relot.policies.loading.options import value_text
 from relot.policies.loading.registry import DEFAULT_POLICY
 from relot.scenarios.cli import common
-from relot.scenarios.view import Presentable, Table, View
+from relot.scenarios.output.view import Presentable, Table, View
 from relot.sim.errors import bad_value, shown
 
 

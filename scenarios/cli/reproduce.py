@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from relot.scenarios.cli import common
-from relot.scenarios.view import Presentable, View
+from relot.scenarios.output.view import Presentable, View
 from relot.sim.errors import checked_count
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ def command(
     force: common.ForceFlag = False,
 ) -> None:
     """Reproduce the paper's tables and figures, and compare each published number with ours."""
-    from relot.scenarios.study import reproduce
+    from relot.scenarios.studies.reproduce import reproduce
 
     checked_count("--seed", seed, least=0, most=2**63 - 1)
     common.check_outputs(out, report, force)

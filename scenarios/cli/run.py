@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from relot.scenarios.cli import common
-from relot.scenarios.files.output import check_free
+from relot.scenarios.output.writing import check_free
 from relot.sim.errors import bad_value
 
 
@@ -41,7 +41,7 @@ def command(
     force: common.ForceFlag = False,
 ) -> None:
     """Simulate a scenario: what to make, when, and what it costs."""
-    from relot.scenarios.recovery.run import run
+    from relot.scenarios.studies.run.run import run
 
     common.check_outputs(out, report, force)
     if xlsx is not None and xlsx.suffix.lower() != ".xlsx":

@@ -18,6 +18,6 @@ def command(
     force: common.ForceFlag = False,
 ) -> None:
     """Open a stored experiment, of any release, without running it again."""
-    from relot.scenarios.experiments.stored import load_experiment
+    from relot.scenarios.studies.experiment.stored import load_experiment
 
     common.emit(load_experiment(folder), json=json, out=out, report=report, force=force)

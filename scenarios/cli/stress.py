@@ -24,7 +24,7 @@ def command(
 
     Also gives the time to recover, the harm and the extra cost as a disruption grows.
     """
-    from relot.scenarios.analysis import stress
+    from relot.scenarios.studies.stress.survival import stress
 
     common.check_outputs(out, report, force)
     loaded = common.changed_scenario(scenario, settings=settings)

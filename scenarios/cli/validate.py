@@ -25,7 +25,7 @@ from relot.scenarios.cli.common import (
 from relot.sim.errors import InputError, bad_value, checked_count
 
 if TYPE_CHECKING:
-    from relot.scenarios.validation import RandomValidation, Validation
+    from relot.scenarios.studies.validate import RandomValidation, Validation
 
 
 def command(
@@ -58,7 +58,7 @@ def command(
 
     Exits with status 1 if more than 1e-9 of the total is left unexplained.
     """
-    from relot.scenarios.validation import validate
+    from relot.scenarios.studies.validate import validate
 
     check_outputs(out, report, force)
     result: Validation | RandomValidation
@@ -85,7 +85,7 @@ def command(
 def _on_random_chains(
     cases: int, seed: int, scenario: str | None, policy: str | None, window: str | None
 ) -> "RandomValidation":
-    from relot.scenarios.validation.batch import MAX_CASES, MAX_SEED, validate_random
+    from relot.scenarios.studies.validate.batch import MAX_CASES, MAX_SEED, validate_random
 
     checked_count("--random", cases, most=MAX_CASES)
     checked_count("--seed", seed, least=0, most=MAX_SEED)

@@ -5,7 +5,7 @@ import os
 import tomllib
 from pathlib import Path
 
-from relot.scenarios.files.output import check_free, write_atomic
+from relot.scenarios.output.writing import check_free, write_atomic
 from relot.sim.errors import InputError, bad_value, suggestion
 
 _FOLDER = Path(__file__).parent

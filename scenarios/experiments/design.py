@@ -10,7 +10,7 @@ from relot.policies.loading.spec import PolicyChoice, PolicySpec, policy_spec
 from relot.scenarios.experiments.limits import DEFAULT_CYCLES, MAX_POLICIES
 from relot.scenarios.experiments.replication import Case
 from relot.scenarios.experiments.sweep import Point, Sweep
-from relot.scenarios.scenario import Scenario
+from relot.scenarios.files.scenario import Scenario
 from relot.sim.errors import InputError, LimitError, RelotError, bad_value, suggestion
 
 DEFAULT_POLICIES = ("wait", "catch-up", "paper")

@@ -14,10 +14,10 @@ from operator import attrgetter
 import numpy as np
 from numpy.typing import NDArray
 
-from relot.scenarios.experiments.distributions import Floats
 from relot.scenarios.experiments.limits import DEFAULT_CYCLES, DEFAULT_SEED, MAX_RUNS, MAX_SEED
-from relot.scenarios.experiments.risks import Risk, Spell
-from relot.scenarios.scenario import Scenario
+from relot.scenarios.files.distributions import Floats
+from relot.scenarios.files.risks import Risk, Spell
+from relot.scenarios.files.scenario import Scenario
 from relot.sim import Disruption
 from relot.sim.errors import checked_count
 from relot.sim.limits import MAX_CYCLES

@@ -9,9 +9,9 @@ from relot.scenarios.experiments.design import Design
 from relot.scenarios.experiments.replication import Case
 from relot.scenarios.experiments.runner import Sample
 from relot.scenarios.experiments.sweep import Point
+from relot.scenarios.files.scenario import load_scenario
 from relot.scenarios.files.units import may_be_thousands
-from relot.scenarios.scenario import load_scenario
-from relot.scenarios.words import shell_command
+from relot.scenarios.output.words import shell_command
 from relot.sim.errors import RelotError
 
 

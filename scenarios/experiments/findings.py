@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from relot.scenarios.experiments.design import Design
-from relot.scenarios.experiments.distributions import Floats
 from relot.scenarios.experiments.failures import Failure
 from relot.scenarios.experiments.replication import MEASURES
 from relot.scenarios.experiments.runner import Sample
 from relot.scenarios.experiments.statistics import Estimate, Precision, Tail, estimate, saving, tail
 from relot.scenarios.experiments.sweep import Point
-from relot.scenarios.words import money
+from relot.scenarios.files.distributions import Floats
+from relot.scenarios.output.words import money
 from relot.sim.limits import TOLERANCE
 
 if TYPE_CHECKING:

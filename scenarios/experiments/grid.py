@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from relot.scenarios.experiments.design import Design
-from relot.scenarios.experiments.distributions import Floats
 from relot.scenarios.experiments.findings import measure_estimate
 from relot.scenarios.experiments.replication import MEASURES, WORDS
 from relot.scenarios.experiments.runner import Sample
 from relot.scenarios.experiments.statistics import Estimate
 from relot.scenarios.experiments.sweep import Point
+from relot.scenarios.files.distributions import Floats
 from relot.sim.errors import InputError, bad_value, suggestion
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from relot.policies.loading.spec import PolicySpec
 from relot.scenarios.experiments.draws import draw_disruptions
-from relot.scenarios.scenario import Scenario
+from relot.scenarios.files.scenario import Scenario
 from relot.sim import DAYS_PER_YEAR, RelotError, summarize
 
 WORDS = {

@@ -9,11 +9,11 @@ from loky import cpu_count
 
 from relot.policies.loading.spec import PolicySpec
 from relot.scenarios.experiments import limits
-from relot.scenarios.experiments.distributions import Floats
 from relot.scenarios.experiments.draws import checked_seed
 from relot.scenarios.experiments.replication import MEASURES, Case, Outcome, Task
 from relot.scenarios.experiments.workers import LocalPool, Workers, described
-from relot.scenarios.scenario import Scenario
+from relot.scenarios.files.distributions import Floats
+from relot.scenarios.files.scenario import Scenario
 from relot.sim.errors import LimitError, bad_value, checked_count
 from relot.sim.limits import MAX_CYCLES
 

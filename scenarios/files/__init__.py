@@ -1,1 +1,1 @@
-"""Reading what users write, and writing files without losing any of theirs."""
+"""Scenario files: their formats, units and risks."""

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from relot.scenarios.files.text import decode_with_encoding
+from relot.scenarios.tables.text import decode_with_encoding
 from relot.sim.errors import InputError, LimitError, bad_value, shown
 
 Document = dict[str, Any]

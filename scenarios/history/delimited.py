@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from relot.scenarios.files.text import decode_with_encoding
 from relot.scenarios.history.cells import Ints
 from relot.scenarios.history.limits import MAX_ROWS
+from relot.scenarios.tables.text import decode_with_encoding
 from relot.sim.errors import InputError, LimitError
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}

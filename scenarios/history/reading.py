@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from relot.scenarios.words import ranges
+from relot.scenarios.output.words import ranges
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from relot.scenarios.history import tables
 from relot.scenarios.history.blocks import history_block, risk_block
 from relot.scenarios.history.options import Options
 from relot.scenarios.history.reading import Reading
-from relot.scenarios.view import Chart, Presentable, Table, View
-from relot.scenarios.words import days, listed, percent
+from relot.scenarios.output.view import Chart, Presentable, Table, View
+from relot.scenarios.output.words import days, listed, percent
 from relot.sim.limits import DAYS_PER_YEAR
 
 if TYPE_CHECKING:

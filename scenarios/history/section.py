@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from relot.scenarios.files.sections import Count, Duration, Section, read_table
 from relot.scenarios.history.options import Options, conditions, flag, texts
-from relot.scenarios.words import days, listed, percent
+from relot.scenarios.output.words import days, listed, percent
 from relot.sim.errors import InputError, LimitError, bad_value, suggestion
 from relot.sim.limits import DAYS_PER_YEAR
 from relot.sim.model.trouble import Disruption

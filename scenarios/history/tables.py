@@ -8,8 +8,8 @@ import pandas as pd
 
 from relot.scenarios.history.cells import Floats
 from relot.scenarios.history.reading import Reading
-from relot.scenarios.view import Table
-from relot.scenarios.words import percent, ranges
+from relot.scenarios.output.view import Table
+from relot.scenarios.output.words import percent, ranges
 
 _DELAY_BANDS = (1, 3, 7, 14, 30, 60, 90, 180, 365)
 _LOSS_BANDS = (1, 2, 5, 10, 25, 50, 75, 100)

@@ -11,10 +11,10 @@ from command import relot
 
 from relot.policies import Wait, own_traceback
 from relot.scenarios.analysis import buffer
-from relot.scenarios.analysis.stock_draws import typical_draws
-from relot.scenarios.analysis.stock_search import Candidate, Stock, StockSearch, holding_per_year
 from relot.scenarios.experiments.draws import draw_disruptions
-from relot.scenarios.scenario import scenario_from_chain
+from relot.scenarios.files.scenario import scenario_from_chain
+from relot.scenarios.studies.buffer.draws import typical_draws
+from relot.scenarios.studies.buffer.search import Candidate, Stock, StockSearch, holding_per_year
 from relot.sim import InputError, LimitError, PolicyError
 from support import PAPER, TOY, changed
 

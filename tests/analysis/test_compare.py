@@ -5,7 +5,7 @@ from command import relot
 
 from relot.policies import CatchUp, Wait
 from relot.scenarios.analysis import compare, policy_map
-from relot.scenarios.scenario import load_scenario, scenario_from_chain
+from relot.scenarios.files.scenario import load_scenario, scenario_from_chain
 from relot.sim import Disruption, InputError, LimitError, Plan
 from support import TOY, changed
 

@@ -6,8 +6,8 @@ import pytest
 from command import relot
 
 from relot.scenarios.analysis import stress
-from relot.scenarios.analysis.threshold import last_harmless
-from relot.scenarios.scenario import load_scenario, scenario_from_chain
+from relot.scenarios.files.scenario import load_scenario, scenario_from_chain
+from relot.scenarios.studies.threshold import last_harmless
 from relot.sim import InputError
 from support import PAPER, TOY, changed
 

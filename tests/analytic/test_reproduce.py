@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 from command import relot
 
-from relot.scenarios.study import published, reproduce, verdicts
-from relot.scenarios.study.experiments import Experiments, lost_sales_threshold
+from relot.scenarios.studies.reproduce import published, reproduce, verdicts
+from relot.scenarios.studies.reproduce.experiments import Experiments, lost_sales_threshold
 from relot.sim import InputError
 from support import PAPER
 
@@ -107,7 +107,9 @@ def test_a_figure_draws_its_data(study):
 
 
 def test_the_command_writes_every_figure_with_its_data(study, tmp_path, monkeypatch):
-    monkeypatch.setattr("relot.scenarios.study.reproduce", lambda seed, progress: {3: study}[seed])
+    monkeypatch.setattr(
+        "relot.scenarios.studies.reproduce.reproduce", lambda seed, progress: {3: study}[seed]
+    )
     found = relot("reproduce", "--seed", 3, "--out", tmp_path, "--json").json
     assert sum(found["verdicts"].values()) == len(found["checks"]) == 63
     for number in range(1, 19):

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from command import relot
 
-from relot.scenarios.scenario import load_scenario, scenario_from_chain
-from relot.scenarios.validation import check, validate, validate_random
-from relot.scenarios.validation.cases import random_chain, random_disruption, random_policy
+from relot.scenarios.files.scenario import load_scenario, scenario_from_chain
+from relot.scenarios.studies.validate import check, validate, validate_random
+from relot.scenarios.studies.validate.cases import random_chain, random_disruption, random_policy
 from relot.sim import Closure, Disruption, InputError, Plan, simulate
 from relot.sim.analytic import closed_form_timeline, cost_bridge
 from support import PAPER, TOY, changed

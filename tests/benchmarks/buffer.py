@@ -16,10 +16,10 @@ from itertools import product
 from measure import timeout_seconds, verdict
 
 from relot.scenarios.analysis import buffer
-from relot.scenarios.analysis.stock_draws import with_stock
-from relot.scenarios.analysis.stock_search import Stock, holding_per_year
 from relot.scenarios.experiments.runner import Runner
-from relot.scenarios.scenario import load_scenario
+from relot.scenarios.files.scenario import load_scenario
+from relot.scenarios.studies.buffer.draws import with_stock
+from relot.scenarios.studies.buffer.search import Stock, holding_per_year
 
 EXAMPLES = ("canal-closure", "rerouting", "air-freight")
 LOTS = (0, 0.125, 0.25, 0.5, 0.75, 1, 1.5)

@@ -8,7 +8,7 @@ import sys
 from experiment_speed import risky
 from measure import verdict
 
-from relot.scenarios.experiments.experiment import experiment
+from relot.scenarios.studies.experiment.experiment import experiment
 
 SEEDS, DELAY = 1_000, 5 / 365
 

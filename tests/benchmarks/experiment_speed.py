@@ -13,8 +13,8 @@ from statistics import median
 
 from measure import best_of, ratios, timeout_seconds, verdict
 
-from relot.scenarios.experiments.experiment import experiment
-from relot.scenarios.scenario import load_scenario
+from relot.scenarios.files.scenario import load_scenario
+from relot.scenarios.studies.experiment.experiment import experiment
 
 
 def risky(probability):

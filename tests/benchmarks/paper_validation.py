@@ -4,7 +4,7 @@ import sys
 
 from measure import verdict
 
-from relot.scenarios.validation import validate_random
+from relot.scenarios.studies.validate import validate_random
 
 
 def main():

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from relot.scenarios.scenario import load_scenario
+from relot.scenarios.files.scenario import load_scenario
 
 RULES = '''
 import os

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from command import relot
 
-from relot.scenarios.experiments.experiment import experiment
+from relot.scenarios.studies.experiment.experiment import experiment
 
 SMALL = ("--replications", 6, "--cycles", 12, "--seed", 7, "--workers", 1)
 pytestmark = pytest.mark.usefixtures("folder")

@@ -9,7 +9,7 @@ import time
 
 import pytest
 
-from relot.scenarios.experiments.experiment import experiment
+from relot.scenarios.studies.experiment.experiment import experiment
 from relot.sim import InputError
 
 JOB = {"policies": ["wait", "paper"], "replications": 8, "cycles": 15, "workers": 1}

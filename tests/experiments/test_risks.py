@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 from relot.scenarios.experiments.draws import BLOCK, draw_disruptions
-from relot.scenarios.experiments.risks import read_risks
+from relot.scenarios.files.risks import read_risks
 from relot.sim import Disruption, InputError, LimitError
 
 DAY = 1 / 365

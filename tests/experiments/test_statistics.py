@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from relot.scenarios.experiments.experiment import experiment
 from relot.scenarios.experiments.statistics import Estimate, Tail, estimate, saving, tail
+from relot.scenarios.studies.experiment.experiment import experiment
 
 BOTH = {"probability": "10%", "delay": "10 days", "loss": "30%"}
 

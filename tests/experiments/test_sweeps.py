@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pytest
 
-from relot.scenarios.experiments.experiment import experiment
 from relot.scenarios.experiments.replication import MEASURES
 from relot.scenarios.experiments.sweep import read_sweep
+from relot.scenarios.studies.experiment.experiment import experiment
 from relot.sim import InputError, LimitError
 from relot.sim.charts.style import figure_bytes
 

@@ -12,8 +12,8 @@ from command import relot
 
 from relot.policies.loading.spec import policy_spec
 from relot.scenarios.experiments import cluster, runner, workers
-from relot.scenarios.experiments.experiment import experiment
 from relot.scenarios.experiments.workers import WorkerError
+from relot.scenarios.studies.experiment.experiment import experiment
 
 JOB = {"replications": 10, "cycles": 20, "vary": {"demand.backorder_cost": [10, 40]}}
 LOOPBACK = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
@@ -22,7 +22,7 @@ pytestmark = pytest.mark.usefixtures("folder")
 SCRIPT = """
 import json
 from relot.policies import make_policy
-from relot.scenarios.experiments.experiment import experiment
+from relot.scenarios.studies.experiment.experiment import experiment
 
 class Mine:
     def plan(self, state):

@@ -3,7 +3,7 @@ import gzip
 
 import pytest
 
-from relot.scenarios.files.text import decode
+from relot.scenarios.tables.text import decode
 from relot.sim.errors import InputError
 
 WESTERN = 'name = "Côte d’Ivoire, São Paulo – Müller (€5, 20 °C)"\r\n'

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from command import relot
 
+from relot.scenarios.files.scenario import load_scenario
 from relot.scenarios.history import read_history
 from relot.scenarios.history.section import read_section
-from relot.scenarios.scenario import load_scenario
 from relot.sim.errors import InputError
 
 # In date order: on time; 73 days (0.2 years) late and 25% short; on time; 50% short.

@@ -8,9 +8,9 @@ import pytest
 from command import relot
 from drawing import HOSTILE, every_feature, long_run, paper_both, workshop
 
-from relot.scenarios.report import render_report
-from relot.scenarios.scenario import load_scenario
-from relot.scenarios.view import Chart, View
+from relot.scenarios.files.scenario import load_scenario
+from relot.scenarios.output.report import render_report
+from relot.scenarios.output.view import Chart, View
 from relot.sim.charts import stacked_figure
 from relot.sim.charts.figures import gantt_figure
 

@@ -7,9 +7,9 @@ from html.parser import HTMLParser
 import pytest
 from drawing import HOSTILE, long_run, paper_both
 
-from relot.scenarios.report import render_fragment, render_report
-from relot.scenarios.scenario import load_scenario
-from relot.scenarios.view import Chart, Table, View
+from relot.scenarios.files.scenario import load_scenario
+from relot.scenarios.output.report import render_fragment, render_report
+from relot.scenarios.output.view import Chart, Table, View
 from relot.sim.charts.style import new_figure
 
 

@@ -12,7 +12,7 @@ from drawing import drawn_texts
 from rich.console import Console
 
 from relot.scenarios import compare, load_scenario, run, scenario_from_chain
-from relot.scenarios.terminal import show
+from relot.scenarios.output.terminal import show
 from relot.sim import Disruption
 from support import TOY, changed
 

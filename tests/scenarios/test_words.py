@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from relot.scenarios.words import shell_command
+from relot.scenarios.output.words import shell_command
 
 
 def test_a_printed_command_splits_back_into_its_words(monkeypatch):

@@ -1,0 +1,85 @@
+"""A view on a terminal. Every string goes in as plain text, never as Rich markup."""
+
+import io
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from relot.scenarios.output.content import Table, View
+from relot.scenarios.output.words import printable
+
+TEXT_WIDTH = 100
+
+
+def show(view: View, console: Console) -> None:
+    """Print a view: the answer first, then warnings, tables and snippets."""
+    width = min(console.width, TEXT_WIDTH)
+    _paragraph(console, view.title, width, "bold")
+    if view.answer:
+        console.print()
+    for sentence in view.answer:
+        _paragraph(console, sentence, width)
+    for warning in view.warnings:
+        console.print()
+        _paragraph(console, f"Warning: {warning}", width, "yellow")
+    for table in view.tables:
+        console.print()
+        _paragraph(console, table.title, width, "bold")
+        _grid(console, table)
+        _paragraph(console, table.note, width, "dim")
+    for title, text in view.snippets:
+        console.print()
+        _paragraph(console, title, width, "bold")
+        console.print(Text(printable(text).rstrip("\n")), soft_wrap=True)
+
+
+def as_text(view: View) -> str:
+    """What `show` prints, without colour."""
+    file = io.StringIO()
+    show(view, Console(file=file, width=TEXT_WIDTH, color_system=None, force_jupyter=False))
+    return file.getvalue().rstrip("\n")
+
+
+def _paragraph(console: Console, text: str, width: int, style: str = "") -> None:
+    for line in Text(printable(text), style).wrap(console, width) if text else ():
+        line.rstrip()
+        console.print(line, soft_wrap=True)
+
+
+def _widths(table: Table, rows: list[list[str]], room: int) -> list[int]:
+    """Each column's full width, less what it must give up to fit. A figure is never folded."""
+    widths, least = [], []
+    for index, (column, numeric) in enumerate(zip(table.columns, table.numeric, strict=True)):
+        cells = [line for row in rows for line in row[index].split("\n")]
+        widest = max(map(cell_len, [*cells, " "]))
+        whole = numeric or widest < 14
+        words = [*column.split(), *(cells if whole else " ".join(cells).split()), " "]
+        widths.append(max(widest, cell_len(column)))
+        least.append(min(widths[-1], 32, max(0 if whole else 14, *map(cell_len, words))))
+    excess = sum(widths) + 2 * (len(widths) - 1) - room
+    while excess > 0 and widths != least:
+        index = max(range(len(widths)), key=lambda index: widths[index] - least[index])
+        step = max(1, min(excess, widths[index] - least[index]) // 8)
+        widths[index], excess = widths[index] - step, excess - step
+    return widths
+
+
+def _grid(console: Console, table: Table) -> None:
+    grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    rows = [[printable(cell) for cell in row] for row in table.rows]
+    widths = _widths(table, rows, console.width)
+    for column, numeric, width in zip(table.columns, table.numeric, widths, strict=True):
+        header = Text(printable(column))
+        grid.add_column(
+            header, justify="right" if numeric else "left", overflow="fold", width=width
+        )
+    for row in rows:
+        grid.add_row(*map(Text, row))
+    options = console.options.update(width=sum(widths) + 2 * len(widths))
+    for line in console.render_lines(grid, options, pad=False):
+        text = Text.assemble(*((part.text, part.style or "") for part in line))
+        text.rstrip()
+        console.print(text, soft_wrap=True)

@@ -1,5 +1,0 @@
-"""A result as one self-contained HTML page, or as a fragment for a notebook."""
-
-from relot.scenarios.report.page import render_fragment, render_report
-
-__all__ = ["render_fragment", "render_report"]

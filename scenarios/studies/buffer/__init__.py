@@ -1,0 +1,1 @@
+"""How much safety stock pays?"""

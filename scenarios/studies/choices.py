@@ -1,0 +1,72 @@
+"""What the analyses share: the policies to try, their labels, and the delays to try them on."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from relot.policies.loading.spec import PolicyChoice, PolicySpec
+from relot.scenarios.files.scenario import Scenario
+from relot.scenarios.files.units import parse_duration
+from relot.sim.errors import InputError, LimitError, checked_number
+from relot.sim.limits import DAYS_PER_YEAR
+
+SIMPLE_POLICIES = ("paper", "wait", "catch-up")
+MAX_POLICIES = 50
+
+
+def as_list(values: Iterable[Any]) -> list[Any]:
+    """The values, or the one value that was given in place of several."""
+    several = isinstance(values, Iterable) and not isinstance(values, str)
+    return list(values) if several else [values]
+
+
+def labelled(scenario: Scenario, choices: Iterable[PolicyChoice]) -> dict[str, PolicySpec]:
+    """Each distinct policy under its name, with its options where the name alone is not enough."""
+    specs = list(dict.fromkeys(scenario.choose_policy(choice) for choice in as_list(choices)))
+    if not specs:
+        raise InputError("policies is empty: name at least one, or leave it out for the usual ones")
+    if len(specs) > MAX_POLICIES:
+        raise LimitError(
+            f"{len(specs):,} policies are past the limit of {MAX_POLICIES}; name fewer"
+        )
+    labels: Sequence[str] = [spec.name for spec in specs]
+    for fuller in (
+        [spec.label for spec in specs],
+        [spec.argument or spec.label for spec in specs],
+        [f"{spec.label} #{number}" for number, spec in enumerate(specs, 1)],
+    ):
+        counts = Counter(labels)
+        labels = [new if counts[old] > 1 else old for old, new in zip(labels, fuller, strict=True)]
+    return dict(zip(labels, specs, strict=True))
+
+
+def general_policy(scenario: Scenario, choice: PolicyChoice | None) -> PolicySpec:
+    """A policy that can answer any disruption, which a typed plan cannot."""
+    spec = scenario.choose_policy(choice)
+    if (spec.argument or "").startswith("manual,"):
+        raise InputError(
+            "policy 'manual' is a plan for one disruption, and this tries many; "
+            "choose another, for instance with --policy optimize"
+        )
+    return spec
+
+
+def same_cost(scenario: Scenario, first: float, second: float) -> bool:
+    """Whether two costs differ by rounding alone."""
+    return abs(first - second) <= 1e-7 * max(abs(first), scenario.chain.ideal.cycle_cost)
+
+
+def duration(field: str, value: float | str) -> float:
+    """Years, or text with a unit."""
+    return parse_duration(field, value) if isinstance(value, str) else checked_number(field, value)
+
+
+def round_steps(longest: float, steps: int) -> list[float]:
+    """About ``steps`` equal steps of a round number of days, from 0 to ``longest`` or beyond."""
+    rough = longest * DAYS_PER_YEAR / steps
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = min(
+        (power * digit for digit in (1, 2, 3, 5, 10)), key=lambda s: abs(math.log(s / rough))
+    )
+    return [n * step / DAYS_PER_YEAR for n in range(math.ceil(steps * rough / step - 1e-9) + 1)]

@@ -1,0 +1,1 @@
+"""Which policy does the least harm?"""

@@ -1,0 +1,1 @@
+"""Which policy pays over years of random disruptions?"""

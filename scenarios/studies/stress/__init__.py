@@ -1,0 +1,1 @@
+"""How much trouble is survived, and what does more cost?"""
