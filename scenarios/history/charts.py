@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from relot.scenarios.history.cells import Floats
+from relot.scenarios.tables.cells import Floats
 from relot.scenarios.words import days, percent
 from relot.sim.charts.style import INK, MUTED, PALETTE, axes_or_new, new_figure, plain
 from relot.sim.limits import DAYS_PER_YEAR

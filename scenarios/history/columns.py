@@ -1,34 +1,30 @@
 """Chooses the columns, by their names and by what they hold."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
 from functools import cached_property
 from typing import Any
 
 from relot.scenarios.history import vocabulary
-from relot.scenarios.history.amounts import looks_like_numbers
-from relot.scenarios.history.cells import text_of
-from relot.scenarios.history.date_shapes import lacks_year
-from relot.scenarios.history.dates import looks_like_dates
-from relot.scenarios.history.header import Header, quoted
-from relot.scenarios.history.limits import HEADER_ROWS, SAMPLE_ROWS
-from relot.scenarios.history.options import Options, flag
+from relot.scenarios.history.options import ROLES, Options, flag
+from relot.scenarios.history.vocabulary import DATE_WORDS, WEAK, fits, words_in
+from relot.scenarios.tables.cells import folded, quoted, text_of
+from relot.scenarios.tables.date_shapes import lacks_year
+from relot.scenarios.tables.dates import by_pattern, looks_like_dates
+from relot.scenarios.tables.header import NAMED, USABLE, Header, is_figure
+from relot.scenarios.tables.limits import HEADER_ROWS, SAMPLE_ROWS
+from relot.scenarios.tables.numbers import looks_like_numbers
 from relot.sim.errors import InputError, shown
 
-MEANINGS = {
-    "promised": "the promised date",
-    "arrived": "the date of arrival",
-    "delay": "the delay",
-    "shipped": "the quantity shipped",
-    "received": "the quantity received",
-    "loss": "the share lost",
-    "missing": "the units missing",
-}
 _RUN_TOGETHER = ("%d%m%Y", "%m%d%Y", "%y%m%d", "%d%m%y", "%m%d%y")
 _MOST_GROUPS = 4
-_MEASURES = {"delays": ("promised", "arrived", "delay"), "losses": ("shipped", "received", "loss")}
+_DATES, _QUANTITIES = ("promised", "arrived"), ("shipped", "received")
+# The ways to each measure, the best first. The last way to delays is by two durations.
+_WAYS = {
+    "delays": (_DATES, ("delay",), _DATES),
+    "losses": (_QUANTITIES, ("loss",), ("shipped", "missing")),
+}
 
 
 @dataclass
@@ -55,15 +51,27 @@ class Choice:
 
 
 class _Content:
-    """What the first rows of one column hold."""
+    """One column's name, and what its first rows hold."""
 
     def __init__(self, header: Header, index: int, formats: Sequence[str]) -> None:
-        cells = [row[index] for row in header.sample if index < len(row)]
-        self.figures: list[Any] = [c for c in cells if any(map(str.isdigit, text_of(c)[:100]))]
-        answers = {vocabulary.yes_or_no(cell) for cell in self.figures or cells if text_of(cell)}
-        self.yes_or_no = True in answers and None not in answers
-        self.complete = len(header.sample) < SAMPLE_ROWS - HEADER_ROWS
-        self.formats = [form for form in formats if "%" in form]
+        self.name, self.formats = header.names[index], [form for form in formats if "%" in form]
+        self.fits, self.says_date = fits(self.name), bool(words_in(self.name) & DATE_WORDS)
+        self.rows, self.index = header.sample, index
+
+    @cached_property
+    def cells(self) -> list[Any]:
+        return [
+            cell for row in self.rows for cell in row[self.index : self.index + 1] if text_of(cell)
+        ]
+
+    @cached_property
+    def figures(self) -> list[Any]:
+        return [cell for cell in self.cells if any(map(str.isdigit, text_of(cell)[:100]))]
+
+    @cached_property
+    def yes_or_no(self) -> bool:
+        answers = set(map(vocabulary.yes_or_no, self.figures or self.cells))
+        return True in answers and None not in answers
 
     @cached_property
     def dates(self) -> bool:
@@ -74,7 +82,7 @@ class _Content:
         texts = [text_of(cell) for cell in self.figures]
         run_together = all(re.fullmatch(r"\d{6}|\d{8}", text) for text in texts)
         return any(
-            2 * sum(_parses(text, form) for text in texts) > len(texts)
+            2 * sum(bool(by_pattern(text, form)) for text in texts) > len(texts)
             for form in (*self.formats, *(_RUN_TOGETHER if run_together else ()))
         )
 
@@ -84,6 +92,9 @@ class _Content:
 
     @cached_property
     def yearless(self) -> bool:
+        """Under a name such as Arrived, 10.01 and 10 Jan are dates, however like numbers."""
+        if self.fits.keys().isdisjoint(_DATES) or vocabulary.names_a_quantity(self.name):
+            return False
         return bool(self.figures) and all(lacks_year(text_of(cell)) for cell in self.figures)
 
     @cached_property
@@ -94,37 +105,47 @@ class _Content:
         return odd * 10 > len(self.figures)
 
 
-def _parses(text: str, form: str) -> bool:
-    try:
-        datetime.strptime(text, form)
-    except (ValueError, re.error):
-        return False
-    return True
+def header_score(named: Mapping[str, str], names: list[str]) -> int:
+    """Ten for each measure that the names could give, and one for each half of one."""
+    places: dict[str, set[int]] = {role: set() for role in ROLES}
+    for index, name in enumerate(names):
+        for role in fits(name):
+            places["received" if role == "missing" else role].add(index)
+    score = 0
+    for role, wanted in named.items():
+        key = words_in(wanted) or folded(wanted)
+        found = [i for i, name in enumerate(names) if (words_in(name) or folded(name)) == key]
+        if found and not is_figure(wanted):
+            places[role], score = {found[-1]}, score + NAMED
+    for pair, (ready,), _ in _WAYS.values():
+        first, second = (places[role] for role in pair)
+        paired = bool(first and second and len(first | second) > 1)
+        score += USABLE * (paired or bool(places[ready])) + bool(first) + bool(second)
+        if paired and len(first | second) == 2:
+            # Planned and Actual are dates or quantities, not both.
+            places |= {role: places[role] - first - second for role in _QUANTITIES}
+    return score
 
 
 def choose_columns(header: Header, options: Options) -> Choice:
     """Give each role the column that the user named, or else the one that fits best."""
     chooser = _Chooser(header, options)
-    for measure, roles in _MEASURES.items():
+    choice = chooser.choice
+    for measure in _WAYS:
         if options.only in (None, measure):
-            chooser.choose(measure, *roles)
-    if options.only != "losses" and not {"promised", "delay"} & set(chooser.choice.columns):
+            chooser.choose(measure)
+    if options.only != "losses" and not {"promised", "delay"} & set(choice.columns):
         chooser.note_missing_years()
-    if not chooser.choice.columns:
+    if not choice.columns:
         raise chooser.nothing_found()
-    if not chooser.choice.dated:
-        chooser.choose_order()
-    if "shipped" in chooser.choice.columns:
-        chooser.choose_signs()
-    groups = [index for index, name in enumerate(header.names) if vocabulary.names_a_group(name)]
-    chooser.choice.groups = groups[:_MOST_GROUPS]
-    return chooser.choice
+    chooser.choose_context()
+    return choice
 
 
 def tie(role: str, names: Sequence[str]) -> InputError:
     """The question to ask when columns fit equally."""
     return InputError(
-        f"the columns {quoted(names)} fit equally as {MEANINGS[role]}: choose one, as in "
+        f"the columns {quoted(names)} fit equally as the {ROLES[role]}: choose one, as in "
         f"{flag(role)} {shown(names[0])}"
     )
 
@@ -135,170 +156,124 @@ class _Chooser:
         self.named = {role: header.index(flag(role), name) for role, name in options.named.items()}
         if len(set(self.named.values())) < len(self.named):
             raise InputError(f"{' and '.join(map(flag, self.named))} must name different columns")
-        self._content: dict[int, _Content] = {}
-        self.halves: list[str] = []
+        self.all = [_Content(header, i, options.date_format) for i in range(len(header.names))]
+        self.causes: list[str] = []
 
-    def content(self, index: int) -> _Content:
-        if index not in self._content:
-            self._content[index] = _Content(self.header, index, self.options.date_format)
-        return self._content[index]
-
-    def choose(self, measure: str, first: str, second: str, ready: str) -> None:
-        """Take a pair of columns, or else one that holds the measure ready made."""
-        found = {role: self.candidates(role) for role in (first, second, ready)}
-        flags = self.drop_flags(found, first, second)
-        asked = [role for role in (first, second) if role in self.named]
-        if len(found[second]) == 1:
-            found[first] = {i: fit for i, fit in found[first].items() if i not in found[second]}
-        pair = {role: found[role] for role in (first, second)}
-        if measure == "losses":
-            spare = {first: found[first], "missing": self.candidates("missing")}
-        else:
-            spare = {role: self.durations(role) for role in pair}
-        told = "missing" in self.named if measure == "losses" else asked and all(spare.values())
-        paired = all(pair.values()) and not told
-        if ready in self.named or (found[ready] and not (asked or paired or told)):
-            self.take(ready, found[ready])
-        elif paired:
-            self.take_pair(pair)
-            if measure == "delays":
-                self.check_same_event()
-        elif all(spare.values()) and not (measure == "losses" and second in asked):
-            self.take_pair(spare)
-            self.choice.durations |= measure == "delays"
-        elif measure == "losses" and "missing" in self.named:
-            raise InputError(f"--missing needs --shipped as well; {self.header.listing()}")
-        elif flags and not asked:
-            cause = (
+    def choose(self, measure: str) -> None:
+        """Take the best way to a measure that has all its columns, and any that were named."""
+        ways = _WAYS[measure]
+        ready = set(ways[1]) & set(self.named)
+        asked = ready or {role for way in ways for role in way if role in self.named}
+        for place, way in enumerate(ways):
+            durations = measure == "delays" and place == 2
+            found = self.candidates(way, durations)
+            if asked <= set(way) and all(found.values()):
+                for role, scores in found.items():
+                    self.take(role, scores)
+                self.choice.durations |= durations
+                if way == _DATES and not durations:
+                    self.check_same_event()
+                return
+        pair = ways[2] if "missing" in asked else ways[0]
+        found = self.candidates(pair)
+        roles = {*pair, *ways[1]} - {"arrived"}
+        flags = [each.name for each in self.all if roles & set(each.fits) and self.is_flag(each)]
+        if asked:
+            raise InputError(f"{self.half(found)}; {self.header.listing()}")
+        if flags:
+            self.go_without(
+                measure,
                 f"{shown(flags[0])} is a yes-or-no column, so it does not say by how much; name "
-                f"other columns with {flag(first)} and {flag(second)}"
+                f"other columns with {flag(pair[0])} and {flag(pair[1])}",
             )
-            self.halves.append(cause)
-            self.choice.warnings.append(f"No {measure} were read: {cause}.")
-        elif asked:
-            raise InputError(f"{self.half(found, first, second)}; {self.header.listing()}")
-        elif any(s >= vocabulary.WEAK for role in (first, second) for s in found[role].values()):
-            half = self.half(found, first, second)
-            self.halves.append(half)
-            self.choice.warnings.append(f"No {measure} were read: {half}.")
+        elif any(fit >= WEAK for scores in found.values() for fit in scores.values()):
+            self.go_without(measure, self.half(found))
 
-    def take_pair(self, pair: dict[str, dict[int, int]]) -> None:
-        for role, scores in pair.items():
-            self.take(role, scores)
+    def go_without(self, measure: str, cause: str) -> None:
+        self.causes.append(cause)
+        self.choice.warnings.append(f"No {measure} were read: {cause}.")
 
-    def drop_flags(self, found: dict[str, dict[int, int]], first: str, second: str) -> list[str]:
-        """Take yes-or-no columns out of the running, and return their names."""
-        contents = [self.content(index) for role in (first, second) for index in found[role]]
-        # Where every order is for one piece, ones and zeros are quantities.
-        single = bool(contents) and all(content.yes_or_no for content in contents)
-        flags = []
-        for index, name in enumerate(self.header.names):
-            roles = [role for role in found if role in vocabulary.fits(name)]
-            if not roles or index in self.named.values() or not self.content(index).yes_or_no:
-                continue
-            told = self.options.delay_unit and vocabulary.words_in(name) == {"delay"}
-            unit = told or vocabulary.time_unit_in(name) or vocabulary.says_share(name)
-            counted = unit or vocabulary.names_a_quantity(name) or "loss" in roles
-            if self.content(index).figures and (counted or (single and first == "shipped")):
-                continue
-            for role in roles:
-                found[role].pop(index, None)
-            flags += [name] * (roles != ["arrived"])
-        return flags
-
-    def durations(self, role: str) -> dict[int, int]:
-        """The columns that could hold a planned, or an actual, length of time."""
-        if (index := self.named.get(role)) is not None:
-            content = self.content(index)
-            told = self.options.delay_unit and not content.dates
-            timed = told or vocabulary.is_duration(self.header.names[index])
-            return {index: 100} if timed and content.numbers else {}
-        return {
-            index: fit
-            for index, name in enumerate(self.header.names)
-            if vocabulary.is_duration(name)
-            and (fit := vocabulary.fits(name).get(role))
-            and self.content(index).numbers
-        }
-
-    def choose_signs(self) -> None:
-        """The columns that show whether an order line is still open."""
-        for index, name in enumerate(self.header.names):
-            if kind := vocabulary.open_or_closed(name):
-                self.choice.signs.setdefault(kind, index)
-        if not self.choice.dated:
-            for role in ("promised", "arrived"):
-                scores = {i: s for i, s in self.candidates(role).items() if self.content(i).dates}
-                if scores:
-                    self.choice.signs[role] = max(scores, key=scores.__getitem__)
-
-    def half(self, found: dict[str, dict[int, int]], first: str, second: str) -> str:
-        has, lacks = (first, second) if found[first] else (second, first)
-        name = self.header.names[max(found[has], key=found[has].__getitem__)]
+    def half(self, found: dict[str, dict[int, int]]) -> str:
+        has, lacks = sorted(found, key=lambda role: (not found[role], role not in self.named))
+        index = self.named.get(has) or max(found[has], key=found[has].__getitem__, default=0)
         return (
-            f"{shown(name)} gives {MEANINGS[has]}, but no column was found that holds "
-            f"{MEANINGS[lacks]}; name it with {flag(lacks)}"
+            f"{shown(self.all[index].name)} gives the {ROLES[has]}, but no column was found that "
+            f"holds the {ROLES[lacks]}; name it with {flag(lacks)}"
         )
 
-    def candidates(self, role: str) -> dict[int, int]:
-        if role in self.named:
-            return {self.named[role]: 100}
-        taken = {*self.named.values(), *(i for r, i in self.choice.columns.items() if r != "date")}
-        scores = {
-            index: self.judged(role, index, fit)
-            for index, name in enumerate(self.header.names)
-            if index not in taken and (fit := vocabulary.fits(name).get(role))
-        }
-        return {index: score for index, score in scores.items() if score > 0}
+    def candidates(self, way: Sequence[str], durations: bool = False) -> dict[str, dict[int, int]]:
+        """For each role, how well the columns that are still free fit it."""
+        taken = {*self.named.values(), *self.choice.columns.values()}
+        found: dict[str, dict[int, int]] = {}
+        for role in reversed(way):
+            scores = (
+                {self.named[role]: 100}
+                if role in self.named
+                else {
+                    each.index: each.fits[role] if durations else self.judged(role, each)
+                    for each in self.all
+                    if role in each.fits and each.index not in taken
+                }
+            )
+            found[role] = {
+                index: score
+                for index, score in scores.items()
+                if score and (role not in _DATES or self.is_duration(index) == durations)
+            }
+            if len(found[role]) == 1:  # "Delivery qty" may be either quantity, but not both.
+                taken |= set(found[role])
+        return {role: found[role] for role in way}
 
-    def judged(self, role: str, index: int, fit: int) -> int:
+    def judged(self, role: str, column: _Content) -> int:
         """The fit of a name, less what the column's values say against it."""
-        content, words = self.content(index), vocabulary.words_in(self.header.names[index])
-        says_date = bool(words & vocabulary.DATE_WORDS)
-        wants_date = role in ("promised", "arrived")
-        if not content.figures:
-            # A long file may begin with shipments that are still open.
-            return 1 if fit >= vocabulary.WEAK and not content.complete else 0
-        if self.lacks_year(index):
+        fit = column.fits[role]
+        if self.is_flag(column) or column.yearless:
             return 0
-        if not wants_date:
-            return fit if content.numbers else 0
-        if content.numbers and vocabulary.is_duration(self.header.names[index]):
-            return 0
-        if content.dates and (says_date or not content.numbers):
+        if not column.figures:  # A long file may begin with shipments that are still open.
+            return int(fit >= WEAK and len(column.rows) >= SAMPLE_ROWS - HEADER_ROWS)
+        if role not in _DATES:
+            return fit if column.numbers else 0
+        if column.dates and (column.says_date or not column.numbers):
             return fit
-        if content.dates and not content.unlike_serials:  # 45,000 may be a date or a quantity.
+        if column.dates and not column.unlike_serials:  # 45,000 may be a date or a quantity.
             return max(fit - 1, 1)
-        return 1 if says_date and not content.numbers else 0
+        return int(column.says_date and not column.numbers)
 
-    def lacks_year(self, index: int) -> bool:
-        """Under a name such as Arrived, 10.01 and 10 Jan are dates, however like numbers."""
-        name = self.header.names[index]
-        dated = bool({"promised", "arrived"} & set(vocabulary.fits(name)))
-        own = index in self.named.values() or vocabulary.names_a_quantity(name)
-        return dated and not own and self.content(index).yearless
+    def is_duration(self, index: int) -> bool:
+        column = self.all[index]
+        told = index in self.named.values() and self.options.delay_unit and not column.dates
+        return bool(told or vocabulary.is_duration(column.name)) and column.numbers
+
+    def is_flag(self, column: _Content) -> bool:
+        """Whether a column says yes or no. Ones and zeros do, unless something shows a unit."""
+        if not (column.yes_or_no and column.figures):
+            return column.yes_or_no
+        told = self.options.delay_unit and words_in(column.name) == {"delay"}
+        # Where every order is for one piece, ones and zeros are quantities.
+        single = self.single_pieces and set(_QUANTITIES) & set(column.fits)
+        return not (told or single or vocabulary.has_a_unit(column.name))
+
+    @cached_property
+    def single_pieces(self) -> bool:
+        quantities = (each for each in self.all if set(_QUANTITIES) & set(each.fits))
+        return all(each.yes_or_no for each in quantities if each.numbers)
 
     def note_missing_years(self) -> None:
-        names = [name for index, name in enumerate(self.header.names) if self.lacks_year(index)]
-        if names:
-            cause = (
+        if names := [c.name for c in self.all if c.index not in self.named.values() and c.yearless]:
+            self.go_without(
+                "delays",
                 f"the dates in {quoted(names)} have no year: add it in the file, or name the "
-                "columns with --shipped and --received if they hold quantities"
+                "columns with --shipped and --received if they hold quantities",
             )
-            self.halves.insert(0, cause)
-            self.choice.warnings.append(f"No delays were read: {cause}.")
 
     def take(self, role: str, scores: dict[int, int]) -> None:
-        top = max(scores.values())
-        best = [index for index, score in scores.items() if score == top]
-        names = [self.header.names[index] for index in best]
-        if len({vocabulary.words_in(name) for name in names}) > 1:
+        best = [index for index, score in scores.items() if score == max(scores.values())]
+        names, column = [self.header.names[index] for index in best], self.all[best[0]]
+        if len(set(map(words_in, names))) > 1:
             raise tie(role, names)
-        self.choice.columns[role] = best[0]
-        self.choice.twins[role] = best
-        says_date = vocabulary.words_in(names[0]) & vocabulary.DATE_WORDS
-        guessed = role in ("promised", "arrived") and role not in self.named and not says_date
-        if guessed and self.content(best[0]).numbers and not vocabulary.is_duration(names[0]):
+        self.choice.columns[role], self.choice.twins[role] = best[0], best
+        guessed = role in _DATES and role not in self.named and not column.says_date
+        if guessed and column.numbers and not self.is_duration(best[0]):
             self.choice.warnings.append(
                 f"The numbers in column {shown(names[0])} were read as dates. If they are "
                 "quantities, name them with --shipped and --received."
@@ -307,28 +282,33 @@ class _Chooser:
 
     def check_same_event(self) -> None:
         """From a planned departure to an arrival is a time in transit, not a delay."""
-        names = [self.header.names[self.choice.columns[role]] for role in ("promised", "arrived")]
-        told = {"promised", "arrived"} <= set(self.named)
-        if len(set(map(vocabulary.is_departure, names))) > 1 and not told:
+        names = [self.header.names[self.choice.columns[role]] for role in _DATES]
+        if len(set(map(vocabulary.is_departure, names))) > 1 and not set(_DATES) <= set(self.named):
             raise InputError(
                 f"of the columns {quoted(names)}, one seems to be a departure and the other an "
                 "arrival: name the two dates to compare with --promised and --arrived"
             )
 
-    def choose_order(self) -> None:
-        """Without a pair of dates, any one date can still put the shipments in order."""
-        dated = [
-            index
-            for index, name in enumerate(self.header.names)
-            if index not in self.choice.columns.values()
-            and (
-                vocabulary.words_in(name) & vocabulary.DATE_WORDS
-                or {"promised", "arrived"} & set(vocabulary.fits(name))
-            )
-            and self.content(index).dates
-        ]
-        if dated:
-            self.choice.columns["date"] = dated[0]
+    def choose_context(self) -> None:
+        """The columns that say who sent a shipment, whether it is open, and when it was."""
+        choice, measured = self.choice, set(self.choice.columns.values())
+        choice.groups = [c.index for c in self.all if vocabulary.names_a_group(c.name)]
+        del choice.groups[_MOST_GROUPS:]
+        if "shipped" in choice.columns:
+            kinds = {vocabulary.open_or_closed(c.name): c.index for c in reversed(self.all)}
+            choice.signs = {
+                kind: kinds[kind] for kind in ("status", "open", "closed") if kind in kinds
+            }
+            for role in () if choice.dated else _DATES:
+                scores = self.candidates([role])[role]
+                if dated := [index for index in scores if self.all[index].dates]:
+                    choice.signs[role] = max(dated, key=scores.__getitem__)
+        # Without a pair of dates, any one date can still put the shipments in order.
+        for each in () if choice.dated else self.all:
+            apt = each.says_date or set(_DATES) & set(each.fits)
+            if apt and each.index not in measured and each.dates:
+                choice.columns["date"] = each.index
+                break
 
     def nothing_found(self) -> InputError:
         if not any(text_of(cell) for row in self.header.sample for cell in row):
@@ -338,7 +318,7 @@ class _Chooser:
                 f"{self.header.listing()}. Name the columns by number, as in --promised 2 "
                 "--arrived 3 or --shipped 4 --received 5. If there is a header, give --header-row."
             )
-        cause = " Also, ".join(f"{half}." for half in self.halves) or (
+        cause = " Also, ".join(f"{half}." for half in self.causes) or (
             "no columns of promised and actual dates, of delays, or of shipped and received "
             "quantities were found. Name them with --promised and --arrived, --delay, or "
             "--shipped and --received."

@@ -3,13 +3,12 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
-import pandas as pd
 
-from relot.scenarios.history.cells import Column, Floats, Ints, Mask, folded, text_of
 from relot.scenarios.history.columns import Choice
-from relot.scenarios.history.header import Header, quoted
 from relot.scenarios.history.reading import lines_text
 from relot.scenarios.history.vocabulary import counts_damage
+from relot.scenarios.tables.cells import Column, Floats, Ints, Mask, quoted
+from relot.scenarios.tables.header import Header
 from relot.sim.errors import shown
 
 _ENOUGH_TO_JUDGE = 5
@@ -76,13 +75,13 @@ def about_the_groups(
     elif "loss" in values:
         faults["short"] = values["loss"] > 1e-9
     for column in groups:
-        same = pd.factorize(np.array([folded(value) for value in column.values], object))[0]
-        codes = same[column.codes[used]]
+        identities = column.identities
+        codes = identities[used]
         sizes = np.bincount(codes)
         for fault, hit in faults.items():
             hits = np.bincount(codes, hit[used]).astype(np.int64)
             if extremes := _extremes(sizes, hits):
-                names = [text_of(column.values[int((same == code).argmax())]) for code in extremes]
+                names = [column.text(int((identities == code).argmax())) for code in extremes]
                 best, worst = (
                     f"{shown(name)} is {_how_often(hits[code], sizes[code], fault)}"
                     for name, code in zip(names, extremes, strict=True)

@@ -4,16 +4,15 @@ import operator
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 
-from relot.scenarios.history.amounts import read_amounts
-from relot.scenarios.history.cells import Column, Floats, Mask, folded, text_of
-from relot.scenarios.history.dates import read_dates
-from relot.scenarios.history.header import Header, quoted
 from relot.scenarios.history.options import Options
-from relot.scenarios.history.rows import Rows
+from relot.scenarios.tables.cells import Column, Floats, Mask, folded, quoted, text_of
+from relot.scenarios.tables.dates import read_dates
+from relot.scenarios.tables.header import Header
+from relot.scenarios.tables.numbers import read_numbers
+from relot.scenarios.tables.rows import Rows
 from relot.sim.errors import bad_value
 
 _SIGN = re.compile("(?=(!=|>=|<=|=|>|<))")
@@ -43,11 +42,7 @@ def parse_condition(text: str, header: Header) -> Condition:
 
 
 def matching(
-    rows: Rows,
-    conditions: Sequence[Condition],
-    header: Header,
-    options: Options,
-    days: Mapping[int, Floats],
+    rows: Rows, conditions: Sequence[Condition], options: Options, days: Mapping[int, Floats]
 ) -> Mask:
     """Rows that meet all conditions, where several ``=`` on one column mean any of the values.
 
@@ -58,13 +53,12 @@ def matching(
     for condition in conditions:
         column = rows.columns[condition.column]
         if condition.sign in _COMPARE:
-            keep &= _compared(column, condition, header, options, days.get(condition.column))
+            keep &= _compared(rows, condition, options, days)
         elif condition.sign == "!=":
             keep &= ~_equal(column, condition)
         else:
-            wanted[condition.column] = wanted.get(condition.column, False) | _equal(
-                column, condition
-            )
+            equal = _equal(column, condition)
+            wanted[condition.column] = wanted.get(condition.column, equal) | equal
     return np.asarray(np.all([keep, *wanted.values()], axis=0))
 
 
@@ -83,25 +77,21 @@ def _equal(column: Column, condition: Condition) -> Mask:
 
 
 def _compared(
-    column: Column, condition: Condition, header: Header, options: Options, days: Floats | None
+    rows: Rows, condition: Condition, options: Options, days: Mapping[int, Floats]
 ) -> Mask:
-    compare = _COMPARE[condition.sign]
+    column = rows.columns[condition.column]
+    dated = re.fullmatch(r"\d{4}-\d\d-\d\d", condition.value)
     try:
-        if re.fullmatch(r"\d{4}-\d\d-\d\d", condition.value):
-            bound, dated = (
-                float((date.fromisoformat(condition.value) - date(1970, 1, 1)).days),
-                True,
-            )
-        else:
-            bound, dated = float(condition.value), False
+        bound = np.datetime64(dated[0]).astype(float) if dated else float(condition.value)
     except ValueError:
         cure = "compare with a number such as 1500.5, or a date such as 2024-03-31"
         raise bad_value("--where", condition.text, cure) from None
-    if dated:
-        values = read_dates([column], options.date_format)[0].day if days is None else days
-    else:
-        values = read_amounts([column], options.decimal, header.sheet.separator)[0].value
+    values: Floats | None
+    if not dated:
+        values = read_numbers([column], options.decimal, rows.header.sheet.separator)[0].value
+    elif (values := days.get(condition.column)) is None:
+        values = read_dates([column], options.date_format)[0].day
     if np.isnan(values).all():
         cure = f"column {column.name!r} holds no {'dates' if dated else 'numbers'}"
         raise bad_value("--where", condition.text, cure)
-    return np.asarray(compare(values, bound))
+    return np.asarray(_COMPARE[condition.sign](values, bound))

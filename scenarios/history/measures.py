@@ -5,26 +5,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from relot.scenarios.history import open_lines, ready
-from relot.scenarios.history.amounts import Amounts, read_amounts
-from relot.scenarios.history.cells import Column, Floats, Mask, folded, text_of
 from relot.scenarios.history.columns import Choice
-from relot.scenarios.history.dates import Times, read_dates
-from relot.scenarios.history.header import Header
-from relot.scenarios.history.options import DAYS_IN, TIME_UNITS, Options
-from relot.scenarios.history.rows import REPEATED, TOTAL, Rows, wordy_reason
+from relot.scenarios.history.options import DAYS_IN, ROLES, TIME_UNITS, Options
 from relot.scenarios.history.vocabulary import time_unit_in, words_in
+from relot.scenarios.tables.cells import Column, Floats, Mask, folded, text_of
+from relot.scenarios.tables.dates import Dates, read_dates
+from relot.scenarios.tables.numbers import Numbers, read_numbers
+from relot.scenarios.tables.rows import REPEATED, TOTAL, Rows, wordy_reason
 from relot.sim.errors import InputError
 
 _MULTIPLIERS = ("k", "m", "mn", "mio", "tsd", "thousand", "million", "doz", "dozen", "%")
-_NOUNS = {
-    "promised": "promised date",
-    "arrived": "arrival date",
-    "delay": "delay",
-    "shipped": "shipped quantity",
-    "received": "received quantity",
-    "loss": "loss",
-    "missing": "missing quantity",
-}
 
 
 @dataclass
@@ -39,9 +29,9 @@ class Measures:
     warnings: list[str] = field(default_factory=list)
 
 
-def measure(rows: Rows, choice: Choice, options: Options, header: Header) -> Measures:
+def measure(rows: Rows, choice: Choice, options: Options) -> Measures:
     """Read the chosen columns."""
-    reader = _Measurer(rows, choice, options, header)
+    reader = _Measurer(rows, choice, options)
     for role, read in (
         ("promised", reader.delays_from_dates if choice.dated else reader.delays_from_durations),
         ("delay", reader.ready_delays),
@@ -55,8 +45,8 @@ def measure(rows: Rows, choice: Choice, options: Options, header: Header) -> Mea
 
 
 class _Measurer:
-    def __init__(self, rows: Rows, choice: Choice, options: Options, header: Header) -> None:
-        self.rows, self.options, self.header = rows, options, header
+    def __init__(self, rows: Rows, choice: Choice, options: Options) -> None:
+        self.rows, self.options, self.header = rows, options, rows.header
         self.column = {role: rows.columns[index] for role, index in choice.columns.items()}
         self.choice, self.found = choice, Measures()
 
@@ -73,8 +63,8 @@ class _Measurer:
         self.refuse_another_table(column, unread, distinct)
         for key in (TOTAL, REPEATED, ""):
             if having := [value for value, reason in reasons.items() if reason == key]:
-                self.rows.skip(np.isin(column.codes, having), key or f"no {_NOUNS[role]}")
-        self.rows.skip(unread, f"the {_NOUNS[role]} is not {kind}", column)
+                self.rows.skip(np.isin(column.codes, having), key or f"no {ROLES[role]}")
+        self.rows.skip(unread, f"the {ROLES[role]} is not {kind}", column)
 
     def refuse_another_table(self, column: Column, unread: Mask, distinct: list[int]) -> None:
         """Below a header whose columns stand in another order, every row would be misread."""
@@ -94,21 +84,19 @@ class _Measurer:
         promised, arrived = read_dates([self.column[r] for r in roles], self.options.date_format)
         for role, dates in zip(roles, (promised, arrived), strict=True):
             self.rows.skip(
-                dates.placeholder, f"the {_NOUNS[role]} is a placeholder", self.column[role]
+                dates.placeholder, f"the {ROLES[role]} is a placeholder", self.column[role]
             )
             self.skip_unread(role, dates.day, "a date")
             self.found.values[role], self.found.notes[role] = dates.day, dates.note
             self.found.warnings += [dates.warning] if dates.warning else []
-        self.found.values["lateness"] = (
-            arrived.day - promised.day + self.hours(promised.times, arrived.times)
-        )
+        self.found.values["lateness"] = arrived.day - promised.day + self.hours(promised, arrived)
         self.found.values["order"] = promised.moment
 
-    def hours(self, promised: Times | None, arrived: Times | None) -> Floats | float:
+    def hours(self, promised: Dates, arrived: Dates) -> Floats | float:
         """The part of each delay, in days, that the times of day add."""
-        if not (promised and arrived):
-            if promised or arrived:
-                self.note("promised" if promised else "arrived", "times of day ignored")
+        if not (promised.timed and arrived.timed):
+            if promised.timed or arrived.timed:
+                self.note("promised" if promised.timed else "arrived", "times of day ignored")
             return 0.0
         self.note("arrived", "compared to the second")
         zones = arrived.offset - promised.offset
@@ -127,10 +115,10 @@ class _Measurer:
     def note(self, role: str, text: str) -> None:
         self.found.notes[role] = "; ".join(filter(None, (self.found.notes.get(role), text)))
 
-    def amounts(self, *roles: str) -> list[Amounts]:
+    def amounts(self, *roles: str) -> list[Numbers]:
         columns = [self.column[role] for role in roles]
         summed = bool(self.options.group_by)
-        found = read_amounts(
+        found = read_numbers(
             columns,
             self.options.decimal,
             self.header.sheet.separator,
@@ -185,7 +173,7 @@ class _Measurer:
         self.rows.skip(shipped.value == 0, "nothing was shipped")
         for role, amounts in (("shipped", shipped), ("received", received)):
             self.rows.skip(
-                amounts.value < 0, f"the {_NOUNS[role]} is negative", self.column.get(role)
+                amounts.value < 0, f"the {ROLES[role]} is negative", self.column.get(role)
             )
             self.found.values[role] = amounts.value
         if not self.choice.dated:
@@ -222,7 +210,7 @@ class _Measurer:
         self.found.values["order"] = dates.moment
 
 
-def _units_differ(shipped: Amounts, received: Amounts) -> Mask:
+def _units_differ(shipped: Numbers, received: Numbers) -> Mask:
     """Rows such as 12 t against 11500 kg, or 1.2k against 1100. 12 t against 11 is fine."""
     if len(shipped.unit_names) == 1:
         return np.zeros(len(shipped.unit), bool)
@@ -232,8 +220,3 @@ def _units_differ(shipped: Amounts, received: Amounts) -> Mask:
     both = (shipped.unit > 0) & (received.unit > 0)
     differ = same[shipped.unit] != same[received.unit]
     return np.asarray(differ & (both | scaled[shipped.unit] | scaled[received.unit]))
-
-
-def example_of(column: Column | None, row: int) -> str:
-    """What a skipped row holds in the column at fault."""
-    return text_of(column.values[column.codes[row]]) if column else ""

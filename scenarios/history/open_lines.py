@@ -6,10 +6,10 @@ from datetime import date
 
 import numpy as np
 
-from relot.scenarios.history.cells import Column, Floats, Mask, folded
-from relot.scenarios.history.dates import looks_like_dates, read_dates
-from relot.scenarios.history.rows import Rows
 from relot.scenarios.history.vocabulary import yes_or_no
+from relot.scenarios.tables.cells import Column, Floats, Mask, folded
+from relot.scenarios.tables.dates import looks_like_dates, read_dates
+from relot.scenarios.tables.rows import Rows
 from relot.sim.errors import InputError
 
 _OPEN = frozenset(

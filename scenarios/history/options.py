@@ -1,13 +1,22 @@
 """What the user may say about a shipment file. All of it is optional."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any
 
 from relot.sim.errors import InputError, bad_value, checked_count, checked_number, suggestion
 
 Where = str | Sequence[str] | Mapping[str, object]
 
-ROLES = ("promised", "arrived", "delay", "shipped", "received", "loss", "missing")
+ROLES = {
+    "promised": "promised date",
+    "arrived": "arrival date",
+    "delay": "delay",
+    "shipped": "shipped quantity",
+    "received": "received quantity",
+    "loss": "loss",
+    "missing": "missing quantity",
+}
 DAYS_IN = {"minutes": 1 / 1440, "hours": 1 / 24, "days": 1.0, "weeks": 7.0, "years": 365.0}
 _UNIT_WORDS = {
     "minutes": "min mins minute minutes minuten minutos",
@@ -47,6 +56,14 @@ class Options:
     decimal: str | None = None
     encoding: str | None = None
     missing: str | None = None
+
+    @classmethod
+    def given(cls, arguments: Mapping[str, Any]) -> "Options":
+        """From the arguments of a call or the keys of a scenario, which may hold others too."""
+        own = {each.name: arguments[each.name] for each in fields(cls)}
+        own |= {name: _texts(name, own[name]) for name in ("group_by", "date_format")}
+        own["where"] = _conditions(own["where"])
+        return cls(**own)
 
     def __post_init__(self) -> None:
         for field in (*ROLES, "delay_unit", "only", "sheet", "decimal", "encoding"):
@@ -91,7 +108,7 @@ def flag(field: str) -> str:
     return "--" + field.replace("_", "-")
 
 
-def texts(field: str, value: object) -> tuple[str, ...]:
+def _texts(field: str, value: object) -> tuple[str, ...]:
     """One text or several, as a tuple."""
     if value is None:
         return ()
@@ -102,10 +119,10 @@ def texts(field: str, value: object) -> tuple[str, ...]:
     raise bad_value(flag(field), value, "give text, or a list of texts")
 
 
-def conditions(where: Where | None) -> tuple[str, ...]:
+def _conditions(where: Where | None) -> tuple[str, ...]:
     """Filters as ``COLUMN=VALUE`` texts, from those or from a mapping of column to values."""
     if not isinstance(where, Mapping):
-        return texts("where", where)
+        return _texts("where", where)
     return tuple(f"{name}={value}" for name, given in where.items() for value in _values(given))
 
 

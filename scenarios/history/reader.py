@@ -1,28 +1,26 @@
 """Reads a file of shipment records."""
 
-import stat
 from collections.abc import Sequence
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
+from relot.scenarios.files.units import parse_duration
 from relot.scenarios.history import doubts
-from relot.scenarios.history.cells import Mask
-from relot.scenarios.history.columns import choose_columns, tie
-from relot.scenarios.history.delimited import read_delimited
+from relot.scenarios.history.columns import choose_columns, header_score, tie
 from relot.scenarios.history.filters import matching, parse_condition
-from relot.scenarios.history.header import Header, Sheet, find_header, quoted
-from relot.scenarios.history.limits import MAX_FILE_BYTES
-from relot.scenarios.history.measures import Measures, example_of, measure
-from relot.scenarios.history.options import Options, Where, conditions, texts
+from relot.scenarios.history.measures import Measures, measure
+from relot.scenarios.history.options import Options, Where
 from relot.scenarios.history.reading import Reading, Skipped, lines_text
 from relot.scenarios.history.result import History
-from relot.scenarios.history.rows import OVERFULL, Rows, collect
 from relot.scenarios.history.shipments import implausible, shipment_table
 from relot.scenarios.history.vocabulary import is_ordered
-from relot.scenarios.history.workbook import is_workbook, read_workbook
-from relot.sim.errors import InputError, LimitError, bad_value, shown
+from relot.scenarios.tables import Header, Rows, find_header, naming, open_sheets, read_rows
+from relot.scenarios.tables.cells import Mask, quoted
+from relot.scenarios.tables.rows import OVERFULL
+from relot.sim.errors import InputError, bad_value, shown
 from relot.sim.limits import DAYS_PER_YEAR
 
 
@@ -58,63 +56,40 @@ def read_history(
     Raises InputError if the file can be read in more than one way, naming the option that
     settles it, and LimitError if it is too large.
     """
-    from relot.scenarios.files.units import parse_duration
-
     if not isinstance(path, str | PathLike):
         raise bad_value("path", path, "give the name of a file")
-    options = Options(
-        promised=promised,
-        arrived=arrived,
-        delay=delay,
-        delay_unit=delay_unit,
-        shipped=shipped,
-        received=received,
-        loss=loss,
-        loss_unit=loss_unit,
-        blanks=blanks,
-        only=only,
-        where=conditions(where),
-        group_by=texts("group_by", group_by),
-        max_delay=None if max_delay is None else parse_duration("--max-delay", max_delay),
-        sheet=sheet,
-        header_row=header_row,
-        date_format=texts("date_format", date_format),
-        decimal=decimal,
-        encoding=encoding,
-        missing=missing,
-    )
-    return read_with(Path(path), options)
+    if max_delay is not None:
+        max_delay = parse_duration("--max-delay", max_delay)
+    return read_with(Path(path), Options.given(locals()))
 
 
 def read_with(path: Path, options: Options) -> History:
     """Read a file, and name it in any error."""
-    try:
+    with naming(path):
         return _read(path, options)
-    except (InputError, LimitError) as error:
-        raise type(error)(f"{path}: {error}") from None
 
 
 def _read(path: Path, options: Options) -> History:
-    sheets = _sheets(path, options)
-    header = find_header(sheets, options)
+    sheets, score = open_sheets(path, options.encoding), partial(header_score, options.named)
+    header = find_header(sheets, score, sheet=options.sheet, line=options.header_row)
     choice = choose_columns(header, options)
     filters = [parse_condition(text, header) for text in options.where]
     keys = [header.index("--group-by", name) for name in options.group_by]
     wanted = [*choice.columns.values(), *keys, *(condition.column for condition in filters)]
     wanted += [index for twins in choice.twins.values() for index in twins]
     wanted += [*choice.signs.values(), *choice.groups]
-    rows = collect(header, list(dict.fromkeys(wanted)), dated=choice.dated)
+    rows = read_rows(header, wanted, keys=2 if choice.dated else 0)
     for role, twins in choice.twins.items():
         if not all(rows.columns[twins[0]].equals(rows.columns[twin]) for twin in twins[1:]):
             raise tie(role, [header.names[twin] for twin in twins])
     # Columns are read whole, so that rows filtered out still show how dates are written.
-    measures = measure(rows, choice, options, header)
+    measures = measure(rows, choice, options)
     _skip_too_late(rows, measures, options)
     # The cells of an overfull row are out of place, so no filter can judge it.
     overfull = [code for code, (reason, _) in enumerate(rows.reasons) if reason == OVERFULL]
     dated = [role for role in ("promised", "arrived", "date") if role in measures.values]
     days = {choice.columns[role]: measures.values[role] for role in dated}
-    selected = matching(rows, filters, header, options, days) | np.isin(rows.reason, overfull)
+    selected = matching(rows, filters, options, days) | np.isin(rows.reason, overfull)
     used, skipped = selected & (rows.reason == 0), _skipped(rows, selected)
     if not used.any():
         raise _nothing_usable(header, skipped, options)
@@ -152,28 +127,6 @@ def _read(path: Path, options: Options) -> History:
     return History(path, table, reading, options, tuple(dict.fromkeys(warnings)))
 
 
-def _sheets(path: Path, options: Options) -> Sequence[Sheet]:
-    try:
-        if stat.S_ISDIR((status := path.stat()).st_mode):
-            raise InputError("it is a folder: give a CSV, TSV, xlsx, xls or ods file")
-        with path.open("rb") as file:
-            # A pipe has no size until it is read.
-            most = status.st_size if stat.S_ISREG(status.st_mode) else MAX_FILE_BYTES
-            data = file.read(most + 1) if status.st_size <= MAX_FILE_BYTES else b""
-    except FileNotFoundError:
-        raise InputError("no such file") from None
-    except OSError as error:
-        raise InputError(f"it cannot be read ({error.strerror})") from None
-    except ValueError as error:
-        raise error if isinstance(error, InputError) else InputError("no such file") from None
-    if max(status.st_size, len(data)) > MAX_FILE_BYTES:
-        raise LimitError(
-            f"it is larger than the limit of {MAX_FILE_BYTES // 2**20} MB: export fewer columns "
-            "or a shorter period"
-        )
-    return read_workbook(data) if is_workbook(data) else read_delimited(data, options.encoding)
-
-
 def _skip_too_late(rows: Rows, measures: Measures, options: Options) -> None:
     if options.max_delay is not None and "lateness" in measures.values:
         most = options.max_delay * DAYS_PER_YEAR
@@ -188,7 +141,7 @@ def _skipped(rows: Rows, selected: Mask) -> tuple[Skipped, ...]:
             lines = sorted(
                 [*rows.lines[at].tolist(), *(found[reason].lines if reason in found else ())]
             )
-            found[reason] = Skipped(reason, tuple(lines), example_of(column, at[0]))
+            found[reason] = Skipped(reason, tuple(lines), column.text(at[0]) if column else "")
     return tuple(found.values())
 
 

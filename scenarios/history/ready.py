@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from relot.scenarios.history.cells import Column, Floats, Mask, folded, unaccented
-from relot.scenarios.history.header import Header
 from relot.scenarios.history.options import Options
 from relot.scenarios.history.vocabulary import says_share, words_in
-from relot.scenarios.history.workbook import Worksheet
+from relot.scenarios.tables.cells import Column, Floats, Mask, folded, unaccented
+from relot.scenarios.tables.header import Header
+from relot.scenarios.tables.workbook import Worksheet
 from relot.sim.errors import InputError
 
 _NOTHING = frozenset(

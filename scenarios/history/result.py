@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from relot.scenarios.history import tables
+from relot.scenarios.history import summary
 from relot.scenarios.history.blocks import history_block, risk_block
 from relot.scenarios.history.options import Options
 from relot.scenarios.history.reading import Reading
@@ -149,10 +149,10 @@ class History(Presentable):
         if self.risk_block:
             snippets.append(("Or this, which sums them up and needs no file", self.risk_block))
         if self.skipped:
-            data["skipped"] = lambda: tables.skipped_frame(self.reading)
+            data["skipped"] = lambda: summary.skipped_frame(self.reading)
         shown: list[Table] = [
-            *tables.distributions(self.table),
-            *tables.accounts(self.reading, "promised" in self.table),
+            *summary.distributions(self.table),
+            *summary.accounts(self.reading, "promised" in self.table),
         ]
         return View(
             title=f"Shipment history: {self.path.name}",

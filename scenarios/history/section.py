@@ -11,9 +11,10 @@ from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import create_model
 
 from relot.scenarios.files.sections import Count, Duration, Section, read_table
-from relot.scenarios.history.options import Options, conditions, flag, texts
+from relot.scenarios.history.options import Options, flag
 from relot.scenarios.words import days, listed, percent
 from relot.sim.disruption import Disruption
 from relot.sim.errors import InputError, LimitError, bad_value, suggestion
@@ -87,28 +88,13 @@ class HistorySource:
             yield from map(Disruption, (start + 1 + hit).tolist(), delays, losses)
 
 
-class _HistorySection(Section):
-    file: str
-    mode: str = "resample"
-    promised: str | None = None
-    arrived: str | None = None
-    delay: str | None = None
-    delay_unit: str | None = None
-    shipped: str | None = None
-    received: str | None = None
-    loss: str | None = None
-    missing: str | None = None
-    loss_unit: str | None = None
-    blanks: str | None = None
-    only: str | None = None
-    where: Any = None
-    group_by: Any = None
-    max_delay: Duration | None = None
-    sheet: Any = None
-    header_row: Literal[0] | Count | None = None
-    date_format: Any = None
-    decimal: str | None = None
-    encoding: str | None = None
+_TYPES: dict[str, Any] = dict.fromkeys(_KEYS.values(), str | None)
+_TYPES |= dict.fromkeys(("where", "group_by", "sheet", "date_format"), Any)
+_TYPES |= {"max_delay": Duration | None, "header_row": Literal[0] | Count | None}
+_FIELDS: dict[str, Any] = {name: (kind, None) for name, kind in _TYPES.items()}
+_HistorySection: Any = create_model(
+    "_HistorySection", __base__=Section, file=(str, ...), mode=(str, "resample"), **_FIELDS
+)
 
 
 def read_section(table: Mapping[str, Any], folder: Path) -> HistorySource:
@@ -117,12 +103,10 @@ def read_section(table: Mapping[str, Any], folder: Path) -> HistorySource:
     if (mode := _MODES.get(section.mode.strip().lower())) is None:
         raise bad_value("history.mode", section.mode, suggestion(section.mode, _MODES))
     try:
-        keys = {name: value for name, value in section if name not in ("file", "mode")}
-        keys |= {name: texts(name, keys[name]) for name in ("group_by", "date_format")}
-        keys["where"] = conditions(section.where)
-        keys["sheet"] = str(section.sheet) if type(section.sheet) is int else section.sheet
+        sheet = str(section.sheet) if type(section.sheet) is int else section.sheet
+        options = Options.given(dict(section, sheet=sheet))
         path = _locate(section.file, folder)
-        return replace(_load(path, _identity(path), Options(**keys)), mode=mode)
+        return replace(_load(path, _identity(path), options), mode=mode)
     except (InputError, LimitError) as error:
         raise type(error)(_as_keys(str(error))) from None
 

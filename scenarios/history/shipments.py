@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from relot.scenarios.history.cells import Column, Floats, Ints, Mask, folded, text_of
+from relot.scenarios.tables.cells import Column, Floats, Ints, Mask
 
 # A slip in the year moves a date by 365 days, less however early the shipment was.
 _NEARLY_A_YEAR = 330
@@ -54,12 +54,8 @@ def _date_order(days: Floats) -> Ints:
 
 def _merged(frame: pd.DataFrame, keys: Sequence[Column], used: Mask, ordered: bool) -> pd.DataFrame:
     """A shipment is as late as its latest item, and a surplus of one replaces no other."""
-    identities, nameless = [], np.ones(len(frame), bool)
-    for key in keys:
-        # Value 0 is the empty cell, so it keeps code 0.
-        codes = pd.factorize(np.array([folded(v) for v in key.values], object))[0][key.codes[used]]
-        identities.append(codes)
-        nameless &= codes == 0
+    identities = [key.identities[used] for key in keys]
+    nameless = ~np.any(identities, axis=0)
     identities.append(np.where(nameless, frame["line"], 0))
     rules = {"line": "min", "order": "min", "date": "min", "promised": "min", "arrived": "max"}
     rules |= {"lateness": "max", "loss": "mean"}
@@ -72,9 +68,8 @@ def _merged(frame: pd.DataFrame, keys: Sequence[Column], used: Mask, ordered: bo
         merged.loc[parts, "shipped"] = order
         merged.loc[parts, "missing"] = (order - merged["received"]).clip(lower=0)
     merged["items"] = groups.size().to_numpy()
-    first = np.searchsorted(keys[0].lines, merged["line"])
-    labels = ([text_of(key.values[code]) for code in key.codes[first].tolist()] for key in keys)
-    merged["shipment"] = [" / ".join(parts) for parts in zip(*labels, strict=True)]
+    firsts = np.searchsorted(keys[0].lines, merged["line"]).tolist()
+    merged["shipment"] = [" / ".join(key.text(row) for key in keys) for row in firsts]
     return merged.reset_index(drop=True)
 
 

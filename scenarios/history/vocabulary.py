@@ -3,8 +3,8 @@
 import re
 from functools import lru_cache
 
-from relot.scenarios.history.cells import folded, tidy, unaccented
 from relot.scenarios.history.options import TIME_UNITS
+from relot.scenarios.tables import cells
 
 STRONG, WEAK, FAINT = 6, 4, 2
 
@@ -82,14 +82,9 @@ _SHARE = _set("percent pct share rate fraction ratio")
 DATE_WORDS = _set("date dates dt datum fecha data on at time timestamp termin")
 
 
-@lru_cache(maxsize=4096)
 def words_in(name: str) -> frozenset[str]:
-    """The words of ``Promised Date``, ``promised_date``, ``PromisedDate`` or ``PROMISEDDATE``."""
-    name = _SAP_FIELDS.get(re.split("[-.~]", name.strip().upper())[-1], name)
-    text = unaccented(tidy(name[:200])).replace("%", " percent ")
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text).lower()
-    text = re.sub("(date|qty|quantity|days|delivery)", r" \1 ", text)
-    return frozenset(re.findall("[a-z]+", text))
+    """The words of a name, or those for which one of SAP's stands."""
+    return cells.words_in(_SAP_FIELDS.get(re.split("[-.~]", name.strip().upper())[-1], name))
 
 
 @lru_cache(maxsize=4096)
@@ -107,9 +102,7 @@ def fits(name: str) -> dict[str, int]:
 
 
 def _date_fits(words: frozenset[str]) -> dict[str, int]:
-    if words & _QUANTITY:
-        return {}
-    if words & _PAPERWORK:
+    if words & (_QUANTITY | _PAPERWORK):
         return {}
     # "Order received" and "PO confirmed on" are mostly the dates of the paperwork.
     if words & {"order", "po"} and not words & (_DELIVERY | _ARRIVAL | {"actual", "for"}):
@@ -181,6 +174,11 @@ def says_share(name: str) -> bool:
     return bool(words_in(name) & _SHARE)
 
 
+def has_a_unit(name: str) -> bool:
+    """Whether a name says that its numbers are times, shares or quantities."""
+    return bool(time_unit_in(name) or words_in(name) & (_SHARE | _QUANTITY) or "loss" in fits(name))
+
+
 def names_a_quantity(name: str) -> bool:
     """Whether a name says outright that it is a quantity."""
     return bool(words_in(name) & _QUANTITY)
@@ -199,7 +197,7 @@ def time_unit_in(name: str) -> str | None:
 
 def yes_or_no(cell: object) -> bool | None:
     """What a cell of a yes-or-no column says, or None if it is anything else."""
-    text = unaccented(folded(cell))
+    text = cells.unaccented(cells.folded(cell))
     if text in ("1", "1.0", "-1", "y", "yes", "true", "x", "ja", "wahr", "oui", "si", "sim"):
         return True
     return (

@@ -11,7 +11,7 @@ import pandas as pd
 from measure import best_of, verdict
 
 from relot.scenarios.history import read_history
-from relot.scenarios.history.limits import MAX_FILE_BYTES
+from relot.scenarios.tables.limits import MAX_FILE_BYTES
 from relot.sim.errors import LimitError
 
 ROWS = 1_000_000

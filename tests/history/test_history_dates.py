@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from relot.scenarios.history.date_shapes import date_parts
+from relot.scenarios.tables.date_shapes import Readings
 from relot.sim.errors import InputError
 
 
@@ -45,9 +45,9 @@ def test_tuesday_in_french_is_not_march(delays):
     st.sampled_from(["%Y-%m-%dT%H:%M:%S", "%A, %B %d, %Y %I:%M:%S %p", "%d %b %Y %H:%M:%S.%f"]),
 )
 def test_digits_are_found_where_strftime_put_them(moments, form):
-    parts = date_parts([moment.strftime(form) for moment in moments])
+    parts = Readings([moment.strftime(form) for moment in moments])
     for index, moment in enumerate(moments):
-        assert sorted(parts.numbers[:, index]) == sorted((moment.year, moment.month, moment.day))
+        assert parts.days["dmy"][index] == (moment - datetime(1970, 1, 1)).days
         assert parts.clock[index] == moment.hour * 3600 + moment.minute * 60 + moment.second
 
 

@@ -1,11 +1,7 @@
-import csv
-import io
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-from relot.scenarios.history import read_history, scan
+from relot.scenarios.history import read_history
 from relot.sim.errors import InputError, LimitError
 
 # Late by 4 and 10 days (2024 is a leap year); short by 25% and 5%.
@@ -266,31 +262,3 @@ def test_files_past_the_limits_are_refused(read, tmp_path):
         read(b"delay_days\n" + b"1\n" * 5_000_000)
     with pytest.raises(LimitError, match="limit is 16,384"):
         read("a," * 20_000)
-
-
-CELLS = st.text('ab1é ,"\n', max_size=5) | st.sampled_from(["x" * 60, "2024-01-01 10:00:00"])
-
-
-@settings(max_examples=300, derandomize=True, deadline=None)
-@given(st.lists(st.lists(CELLS, max_size=4), min_size=1, max_size=8), st.booleans())
-def test_the_scanner_agrees_with_the_csv_module(rows, quoted):
-    buffer = io.StringIO()
-    if quoted:
-        csv.writer(buffer, lineterminator="\n").writerows(rows)
-    else:
-        buffer.writelines(",".join(row) + "\n" for row in rows)
-    reader = csv.reader(io.StringIO(buffer.getvalue()), skipinitialspace=True)
-    expected = [(row, reader.line_num) for row in reader]
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(scan, "_BLOCK", 16)
-        found = scan.scan(buffer.getvalue().encode(), ",", 0, range(3))
-    if found is None:
-        assert not quoted
-        return
-    assert found.lines.tolist() == [1, *(line + 1 for _, line in expected[:-1])]
-    assert found.widths.tolist() == [len(row) or 1 for row, _ in expected]
-    for index in range(3):
-        values, codes = found.column(index)
-        assert [values[code] for code in codes] == [
-            [*row, "", "", ""][index] for row, _ in expected
-        ]

@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 from workbooks import xlsx
 
-from relot.scenarios.history import read_history, workbook
+from relot.scenarios.history import read_history
+from relot.scenarios.tables import workbook
 from relot.sim.errors import InputError, LimitError
 
 # The same rows are in receipts.xls. Late by 4 and 10 days; short by 25% and 5%.

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from relot.scenarios.history.cells import Column, Floats, Mask, Shape, shapes, unaccented
+from relot.scenarios.tables.cells import Column, Floats, Mask, Shape, shapes, unaccented
 from relot.sim.errors import LARGEST_NUMBER, InputError
 
 _CELL = re.compile(
@@ -23,11 +23,10 @@ _FORMS = {
     )
     for mark, gap in (".,", ",.")
 }
-_NAMES = {".": "point", ",": "comma"}
 
 
 @dataclass(frozen=True)
-class Amounts:
+class Numbers:
     """For each row: its number (NaN if none) and the unit written beside it, as an index."""
 
     value: Floats
@@ -37,7 +36,7 @@ class Amounts:
 
 
 class _Readings:
-    """Each distinct value with a decimal point, and with a decimal comma."""
+    """Each distinct value of a column with a decimal point, and with a decimal comma."""
 
     def __init__(self, values: Sequence[Any], units: dict[str, int]) -> None:
         self.by_mark = {mark: np.full(len(values), np.nan) for mark in _FORMS}
@@ -94,40 +93,53 @@ def looks_like_numbers(values: Sequence[Any]) -> Mask:
     return np.asarray(~np.isnan(np.fmax(*_Readings(values, {"": 0}).by_mark.values())))
 
 
-def read_amounts(
+def read_numbers(
     columns: Sequence[Column],
-    decimal: str | None,
-    separator: str | None,
+    decimal: str | None = None,
+    separator: str | None = None,
     *,
     summed: bool = False,
     alike: bool = True,
-) -> list[Amounts]:
-    """Read one column, or the shipped and the received quantities, with one decimal mark.
+) -> list[Numbers]:
+    """Read one column or two with one decimal mark, which is "." or "," if the user gave it.
 
-    Two columns are ``alike`` if the numbers of a row are expected to be of one size.
+    Two columns are ``alike`` if the numbers of a row are expected to be of one size. If rows
+    are not ``summed``, only the ratio of such columns is taken to matter.
     """
     units = {"": 0}
-    readings = [_Readings(column.values, units) for column in columns]
+    read = [(column, _Readings(column.values, units)) for column in columns]
     mark, note = decimal, ""
-    if mark is None and any(reading.doubtful.any() for reading in readings):
-        mark = _proven(columns, readings) or _likely(columns, readings, separator, summed, alike)
-        column, reading, example = _doubtful_example(columns, readings)
-        note = f"{column.values[example].strip()} is {reading.by_mark[mark][example]:.12g}"
+    if mark is None and (doubtful := [pair for pair in read if pair[1].doubtful.any()]):
+        column, reading = doubtful[0]
+        at = int(reading.doubtful.argmax())
+        meant = {each: f"{values[at]:.12g}" for each, values in reading.by_mark.items()}
+        paired = alike and len(read) == 2
+        point, comma = (_mismatch(read, each) if paired else np.zeros(0) for each in ".,")
+        mark = _proven(read) or _closer(point, comma) or ("." if separator == "," else None)
+        if mark is None and paired and not summed and (abs(point - comma) <= 1e-9).all():
+            mark = "," if separator == ";" and "." in column.values[at] else "."
+        if mark is None:
+            raise InputError(
+                f"the numbers in column {column.name!r}, such as {column.cite(at)}, can be read in "
+                f"two ways. Say which is meant:\n  --decimal point  reads it as {meant['.']}\n"
+                f"  --decimal comma  reads it as {meant[',']}"
+            )
+        note = f"{column.values[at].strip()} is {meant[mark]}"
     return [
-        Amounts(
+        Numbers(
             (reading.by_mark[mark] if mark else np.fmax(*reading.by_mark.values()))[column.codes],
             reading.unit[column.codes],
             list(units),
             note if reading.doubtful.any() else "",
         )
-        for column, reading in zip(columns, readings, strict=True)
+        for column, reading in read
     ]
 
 
-def _proven(columns: Sequence[Column], readings: list[_Readings]) -> str | None:
+def _proven(read: list[tuple[Column, _Readings]]) -> str | None:
     proofs = {
         mark: f"{column.name!r} has {column.cite(int(reading.only(mark).argmax()))}"
-        for column, reading in zip(columns, readings, strict=True)
+        for column, reading in read
         for mark in _FORMS
         if reading.only(mark).any()
     }
@@ -139,52 +151,17 @@ def _proven(columns: Sequence[Column], readings: list[_Readings]) -> str | None:
     return next(iter(proofs), None)
 
 
-def _likely(
-    columns: Sequence[Column],
-    readings: list[_Readings],
-    separator: str | None,
-    summed: bool,
-    alike: bool,
-) -> str:
-    column, reading, example = _doubtful_example(columns, readings)
-    harmless = False
-    if len(columns) == 2 and alike:
-        # 950 received of 1.000 shipped settles it: the other reading is out a thousandfold.
-        point, comma = (_mismatch(columns, readings, mark) for mark in ".,")
-        differ = abs(point - comma) > 1e-9
-        if differ.any() and (point[differ] < comma[differ] / 2).all():
-            return "."
-        if differ.any() and (comma[differ] < point[differ] / 2).all():
-            return ","
-        harmless = not differ.any() and not summed
-    if separator == ",":
-        return "."
-    if harmless:  # Every loss is the same either way.
-        return "," if separator == ";" and "." in column.values[example] else "."
-    choices = "\n".join(
-        f"  --decimal {name}  reads it as {reading.by_mark[mark][example]:.12g}"
-        for mark, name in _NAMES.items()
-    )
-    raise InputError(
-        f"the numbers in column {column.name!r}, such as {column.cite(example)}, can be read in "
-        f"two ways. Say which is meant:\n{choices}"
-    )
+def _closer(point: Floats, comma: Floats) -> str | None:
+    """950 beside 1.000 settles the mark: the other reading is out a thousandfold."""
+    differ = abs(point - comma) > 1e-9
+    for mark, own, other in ((".", point, comma), (",", comma, point)):
+        if differ.any() and (own[differ] < other[differ] / 2).all():
+            return mark
+    return None
 
 
-def _mismatch(columns: Sequence[Column], readings: list[_Readings], mark: str) -> Floats:
-    """By how many powers of ten the two quantities of each row differ."""
-    shipped, received = (r.by_mark[mark][c.codes] for c, r in zip(columns, readings, strict=True))
-    ratio = np.divide(
-        received, shipped, np.ones(len(shipped)), where=(shipped > 0) & (received > 0)
-    )
+def _mismatch(read: list[tuple[Column, _Readings]], mark: str) -> Floats:
+    """By how many powers of ten the two numbers of each row differ."""
+    first, second = (reading.by_mark[mark][column.codes] for column, reading in read)
+    ratio = np.divide(second, first, np.ones(len(first)), where=(first > 0) & (second > 0))
     return np.asarray(abs(np.log10(ratio)))
-
-
-def _doubtful_example(
-    columns: Sequence[Column], readings: list[_Readings]
-) -> tuple[Column, _Readings, int]:
-    return next(
-        (column, reading, int(reading.doubtful.argmax()))
-        for column, reading in zip(columns, readings, strict=True)
-        if reading.doubtful.any()
-    )

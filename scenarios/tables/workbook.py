@@ -11,8 +11,8 @@ from warnings import catch_warnings
 
 import numpy as np
 
-from relot.scenarios.history.cells import Ints
-from relot.scenarios.history.limits import MAX_CELLS, MAX_FILE_BYTES
+from relot.scenarios.tables.cells import Ints
+from relot.scenarios.tables.limits import MAX_CELLS, MAX_FILE_BYTES
 from relot.sim.errors import InputError, LimitError, RelotError
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

@@ -6,24 +6,15 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from relot.scenarios.history.cells import Floats
+from relot.scenarios.history.options import ROLES
 from relot.scenarios.history.reading import Reading
+from relot.scenarios.tables.cells import Floats
 from relot.scenarios.view import Table
 from relot.scenarios.words import percent, ranges
 
 _DELAY_BANDS = (1, 3, 7, 14, 30, 60, 90, 180, 365)
 _LOSS_BANDS = (1, 2, 5, 10, 25, 50, 75, 100)
 _BAR = 24
-_ROLES = {
-    "promised": "promised date",
-    "arrived": "arrival date",
-    "delay": "delay",
-    "shipped": "quantity shipped",
-    "received": "quantity received",
-    "missing": "units missing",
-    "loss": "loss",
-    "date": "order of shipments",
-}
 
 
 def distributions(table: pd.DataFrame) -> Iterator[Table]:
@@ -56,7 +47,8 @@ def _banded(title: str, heading: str, values: Floats, edges: tuple[int, ...], un
 
 def accounts(reading: Reading, dated: bool) -> Iterator[Table]:
     """What was chosen, and what was skipped."""
-    roles = _ROLES if dated else _ROLES | {"promised": "planned time", "arrived": "actual time"}
+    roles = ROLES | {"date": "order of shipments"}
+    roles |= {} if dated else {"promised": "planned time", "arrived": "actual time"}
     header = f"the header on line {reading.header_line}" if reading.header_line else "no header"
     yield Table(
         "Columns used",

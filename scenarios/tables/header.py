@@ -2,25 +2,26 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from typing import Any
 
-from relot.scenarios.history.cells import folded, text_of
-from relot.scenarios.history.delimited import Delimited
-from relot.scenarios.history.limits import HEADER_ROWS, MAX_COLUMNS, SAMPLE_ROWS
-from relot.scenarios.history.options import Options
-from relot.scenarios.history.vocabulary import fits, words_in
-from relot.scenarios.history.workbook import Worksheet
+from relot.scenarios.tables.cells import folded, quoted, text_of, words_in
+from relot.scenarios.tables.limits import HEADER_ROWS, MAX_COLUMNS, SAMPLE_ROWS
+from relot.scenarios.tables.sheets import Sheet
+from relot.scenarios.tables.workbook import Worksheet
 from relot.sim.errors import InputError, LimitError, bad_value, shown
 
-Sheet = Delimited | Worksheet
+Score = Callable[[list[str]], int]
+"""How well a row's texts serve as the header. Sheets are compared in whole tens."""
+
+USABLE, SURE, NAMED = 10, 12, 20
+"""The scores of a header that will do, of one that is no title, and of one that the user named."""
+
 _FIGURE = re.compile(r"[-+(]?\d[\d\W]*|.*\d[-/. ]\w+[-/. ]\d\d.*")
-_USABLE, _PAIRED = 10, 12
 # Its rank, which begins with its score; its position; its names.
 _Candidate = tuple[tuple[int, int, int], int, list[str]]
-_PAIRS = (("promised", "arrived"), ("shipped", "received"))
 
 
 @dataclass(frozen=True)
@@ -40,10 +41,10 @@ class Header:
 
     def find(self, name: str) -> int | None:
         """The column of a name, exact or else in any letter case and spacing, or of a number."""
-        for form in (str, folded, words_in):
+        for form in (str, folded, _in_words):
             wanted = form(name)
             found = [i for i, own in enumerate(self.names) if wanted and form(own) == wanted]
-            if found and (form is not words_in or _same_digits(name, self.names[found[0]])):
+            if found:
                 return found[0]
         number = re.fullmatch(r"(?:column )?([1-9]\d{0,4})", folded(name))
         return int(number[1]) - 1 if number and int(number[1]) <= len(self.names) else None
@@ -72,29 +73,38 @@ class Header:
         return round(alike if len(self.names) > 1 else alike / 2, 1)
 
 
-def quoted(names: Sequence[str], most: int = 12) -> str:
-    """Names for a message."""
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(shown(name) for name in names[:most]) + more
+def knowing(is_known: Callable[[str], bool]) -> Score:
+    """The score for a caller that can tell a column's name. One known name makes a header."""
+
+    def score(names: list[str]) -> int:
+        count = sum(map(is_known, filter(None, names)))
+        return count and min(USABLE - 1 + count, NAMED - 1)
+
+    return score
 
 
-def find_header(sheets: Sequence[Sheet], options: Options) -> Header:
-    """The best header of all the sheets. If two sheets fit equally, ask."""
+def find_header(
+    sheets: Sequence[Sheet], score: Score, *, sheet: str | None = None, line: int | None = None
+) -> Header:
+    """The best header of all the sheets, or of the one named. If two fit equally, ask.
+
+    ``line`` is the header's, if the user gave it, and 0 if there is none.
+    """
     headers = []
-    for sheet in _named(sheets, options.sheet):
-        if header := _best_row(sheet, options):
+    for each in _named(sheets, sheet):
+        if header := _best_row(each, score, line):
             headers.append(header)
-        if isinstance(sheet, Worksheet) and len(sheets) > 1:
-            sheet.release()
+        if isinstance(each, Worksheet) and len(sheets) > 1:
+            each.release()
     if not headers:
-        if options.header_row:
-            raise bad_value("--header-row", options.header_row, "there is no header on that line")
-        raise InputError("it is empty: export the shipments with a header row")
-    if isinstance(headers[0].sheet, Delimited):
+        if line:
+            raise bad_value("--header-row", line, "there is no header on that line")
+        raise InputError("it is empty: export the table with a header row")
+    if headers[0].sheet.name is None:
         return max(headers, key=_separator_rank)
     best = max(headers, key=_rank)
     rivals = [str(header.sheet.name) for header in headers if _rank(header) == _rank(best)]
-    if len(rivals) > 1 and best.score >= _USABLE:
+    if len(rivals) > 1 and best.score >= USABLE:
         raise InputError(f"the sheets {quoted(rivals)} fit equally: choose one with --sheet")
     others = [h for h in headers if h is not best and _rank(h)[0] and not h.sheet.hidden]
     return replace(best, other_sheets=[str(header.sheet.name) for header in others])
@@ -102,12 +112,12 @@ def find_header(sheets: Sequence[Sheet], options: Options) -> Header:
 
 def _separator_rank(header: Header) -> tuple[bool, bool, int, float, int]:
     regularity = header.regularity
-    return header.score >= _USABLE, regularity >= 0.5, header.score, regularity, len(header.names)
+    return header.score >= USABLE, regularity >= 0.5, header.score, regularity, len(header.names)
 
 
 def _rank(header: Header) -> tuple[bool, bool, int]:
-    usable = header.score >= _USABLE and any(text_of(cell) for row in header.sample for cell in row)
-    return usable, not header.sheet.hidden, header.score // _USABLE
+    usable = header.score >= USABLE and any(text_of(cell) for row in header.sample for cell in row)
+    return usable, not header.sheet.hidden, header.score // USABLE
 
 
 def _named(sheets: Sequence[Sheet], name: str | None) -> Sequence[Sheet]:
@@ -124,45 +134,43 @@ def _named(sheets: Sequence[Sheet], name: str | None) -> Sequence[Sheet]:
     return found[:1]
 
 
-def _best_row(sheet: Sheet, options: Options) -> Header | None:
-    rows = sheet.head(SAMPLE_ROWS + (options.header_row or 0))
+def _best_row(sheet: Sheet, score: Score, line: int | None) -> Header | None:
+    rows = sheet.head(SAMPLE_ROWS + (line or 0))
     if (width := max((len(row) for _, row in rows), default=0)) > MAX_COLUMNS:
         raise LimitError(
             f"a row has {width:,} columns, and the limit is {MAX_COLUMNS:,}: export fewer"
         )
-    best = _most_telling(rows[: options.header_row or HEADER_ROWS], options)
+    best = _most_telling(rows[: line or HEADER_ROWS], score, line)
     records = [row for _, row in rows]
-    unknown = options.header_row is None and best and best[0] < _USABLE
-    if (options.header_row == 0 and any(records)) or (unknown and _starts_with_records(records)):
+    unknown = line is None and best and best[0][0] < USABLE
+    if (line == 0 and any(records)) or (unknown and _starts_with_records(records)):
         width = Counter(map(len, filter(None, records))).most_common(1)[0][0]
         return Header(sheet, -1, 0, _distinct([""] * width), records, 0)
     if best is None:
         return None
-    score, position, names = best
-    sample = [row for _, row in rows[position + 1 :]]
-    return Header(sheet, position, rows[position][0], _distinct(names), sample, score)
+    rank, at, names = best
+    return Header(sheet, at, rows[at][0], _distinct(names), records[at + 1 :], rank[0])
 
 
 def _starts_with_records(rows: Sequence[list[Any]]) -> bool:
     """Whether the first rows of full width all hold figures, as a header seldom does."""
     filled = [list(filter(None, map(text_of, row))) for row in rows[:HEADER_ROWS]]
     most = max(map(len, filled))
-    return all(any(map(_is_figure, row)) for row in [r for r in filled if 2 * len(r) > most][:3])
+    return all(any(map(is_figure, row)) for row in [r for r in filled if 2 * len(r) > most][:3])
 
 
 def _most_telling(
-    rows: Sequence[tuple[int, list[Any]]], options: Options
-) -> tuple[int, int, list[str]] | None:
-    """The score, position and names of the row that is most like a header."""
+    rows: Sequence[tuple[int, list[Any]]], score: Score, wanted: int | None
+) -> _Candidate | None:
     found: list[_Candidate] = []
     above: list[str] = []
     for position, (line, row) in enumerate(rows):
         cells = [" ".join(text_of(cell).split()) for cell in row]
-        if any(cells) and options.header_row in (None, line):
-            filled, figures = sum(map(bool, cells)), sum(map(_is_figure, cells))
+        if any(cells) and wanted in (None, line):
+            filled, figures = sum(map(bool, cells)), sum(map(is_figure, cells))
             # The second reading is for a header of two rows, such as Planned above Date and Qty.
             readings = [
-                ((_score(names, options), -joined, filled - figures), names)
+                ((_discounted(score(names), names), -joined, filled - figures), names)
                 for joined, names in enumerate([cells, *_under(above, cells)])
             ]
             rank, names = max(readings)
@@ -170,24 +178,22 @@ def _most_telling(
                 found.pop()
             found.append((rank, position, names))
         above = cells
-    if not found:
-        return None
-    rank, position, names = max(found, key=lambda candidate: candidate[0])
-    return rank[0], position, names
+    return max(found, key=lambda candidate: candidate[0], default=None)
 
 
 def _outranks(score: int, filled: int, above: _Candidate) -> bool:
     """What stands right above a usable header is a title, however apt its words."""
     (its_score, *_), _, its_names = above
-    return score >= max(_USABLE, min(its_score, _PAIRED)) and filled >= sum(map(bool, its_names))
+    return score >= max(USABLE, min(its_score, SURE)) and filled >= sum(map(bool, its_names))
 
 
-def _is_figure(text: str) -> bool:
+def is_figure(text: str) -> bool:
+    """Whether a text is a number or a date."""
     return len(text) < 50 and _FIGURE.fullmatch(text) is not None
 
 
 def _under(above: list[str], cells: list[str]) -> list[list[str]]:
-    if sum(map(bool, above)) < 2 or any(map(_is_figure, above + cells)):
+    if sum(map(bool, above)) < 2 or any(map(is_figure, above + cells)):
         return []
     names, group = [], ""
     for index, cell in enumerate(cells):
@@ -197,31 +203,10 @@ def _under(above: list[str], cells: list[str]) -> list[list[str]]:
     return [names]
 
 
-def _score(names: list[str], options: Options) -> int:
-    """Ten for each measure that the names could give, and one for each half of one."""
-    places: dict[str, set[int]] = {}
-    for index, name in enumerate(names):
-        for role in fits(name) if name else ():
-            places.setdefault(role, set()).add(index)
-    score = 0
-    if options.named:
-        known = {words_in(name) or folded(name): index for index, name in enumerate(names)}
-        for role, name in options.named.items():
-            found = known.get(words_in(name) or folded(name))
-            if found is not None and not _is_figure(name):
-                places[role] = {found}
-                score += 20
-    places.setdefault("received", set()).update(places.get("missing", ()))
-    for pair, ready in zip(_PAIRS, ("delay", "loss"), strict=True):
-        first, second = (places.get(role, set()) for role in pair)
-        paired = bool(first and second and len(first | second) > 1)
-        score += _USABLE * (paired or ready in places) + bool(first) + bool(second)
-        if paired and pair == _PAIRS[0] and len(first | second) == 2:
-            # Planned and Actual are dates or quantities, not both.
-            places = {role: at - first - second for role, at in places.items()}
-    # Data and lines such as "Promised by: 1 May" hold figures, and headers seldom do.
-    figures = sum(map(_is_figure, names))
-    return score // 4 if figures * 4 >= sum(map(bool, names)) and score < 20 else score
+def _discounted(score: int, names: list[str]) -> int:
+    """Records and lines such as "Due by: 1 May" hold figures, and headers seldom do."""
+    figures = sum(map(is_figure, names))
+    return score // 4 if figures * 4 >= sum(map(bool, names)) and score < NAMED else score
 
 
 def _distinct(names: list[str]) -> list[str]:
@@ -236,6 +221,6 @@ def _distinct(names: list[str]) -> list[str]:
     return result
 
 
-def _same_digits(one: str, other: str) -> bool:
+def _in_words(name: str) -> object:
     """Words alone are ASCII letters, so the rest of two names must agree as well."""
-    return re.sub(r"[\W_a-z]", "", folded(one)) == re.sub(r"[\W_a-z]", "", folded(other))
+    return words_in(name) and (words_in(name), re.sub(r"[\W_a-z]", "", folded(name)))

@@ -1,4 +1,4 @@
-"""Limits of size for shipment files."""
+"""Limits of size for tables."""
 
 MAX_FILE_BYTES = 512 * 2**20
 """The largest file, and the most that a workbook may unpack to."""

@@ -1,20 +1,22 @@
-"""Collects the chosen columns, and keeps account of the rows that are no shipments."""
+"""Collects the chosen columns, and keeps account of the rows that are no records."""
 
+import csv
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import chain, count
+from itertools import compress, count
 from operator import itemgetter
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from relot.scenarios.history.cells import Column, Ints, Mask, folded, text_of
-from relot.scenarios.history.delimited import Delimited
-from relot.scenarios.history.header import Header
-from relot.scenarios.history.scan import Scan, scan
+from relot.scenarios.tables.cells import Column, Ints, Mask, folded, text_of
+from relot.scenarios.tables.delimited import ROW_END, Delimited
+from relot.scenarios.tables.header import Header
 
 TOTAL, OVERFULL, REPEATED = "a total row", "more cells than the header has", "the header again"
 _TOTAL_WORDS = "total|sum|summe|gesamt|gesamtsumme|gesamtergebnis|totaal|totale|average|mean|合計"
@@ -26,20 +28,26 @@ _TOTAL_OF = re.compile(rf"\W*(?:grand|sub)?\W*(?:{_TOTAL_WORDS})s?\b.*")
 _HINTS = ("tota", r"sum(?:me|s)?\b", "gesamt", "average", r"means?\b", "ergebnis", "合計")
 _BLANK, _TOTAL_ROW, _OVERFULL_ROW = 1, 2, 3
 _FOOT_ROWS = 10
+_TRIAL_ROWS = 20_000
 
 # The lines, the kind of each row, and the values and codes of each column.
-_Cells = tuple[Ints, Ints, Mapping[int, tuple[list[Any], Ints]]]
+_Cells = tuple[Ints, Ints, dict[int, tuple[list[Any], Ints]]]
 
 
 @dataclass
 class Rows:
     """The rows below the header. ``reason`` indexes ``reasons``, and is 0 for a row in use."""
 
+    header: Header
     lines: Ints
     columns: dict[int, Column]
     blank: int
     reason: NDArray[np.int8]
     reasons: list[tuple[str, Column | None]] = field(default_factory=lambda: [("", None)])
+
+    def column(self, name: str) -> Column:
+        """A column by its name in any letter case and spacing, or by its number."""
+        return self.columns[self.header.index("column", name)]
 
     def skip(self, rows: Mask, reason: str, column: Column | None = None) -> None:
         """Give a reason to those of ``rows`` that have none yet."""
@@ -48,17 +56,17 @@ class Rows:
             self.reasons.append((reason, column))
 
 
-def collect(header: Header, indexes: Sequence[int], dated: bool) -> Rows:
-    """Read the columns at ``indexes``, of which the first give the delays or losses.
+def read_rows(header: Header, indexes: Sequence[int] = (), *, keys: int = 2) -> Rows:
+    """Read the columns at ``indexes``, or all of them.
 
-    If the rows are not ``dated``, a total looks like any shipment but for its label.
+    A total leaves the first ``keys`` of these columns empty. If there are no such columns, it
+    looks like any record, and is sought by its label in every row.
     """
-    sheet, found = header.sheet, None
-    if isinstance(sheet, Delimited):
-        found = scan(sheet.data, sheet.separator, header.position + 1, indexes)
-    lines, kind, cells = (
-        _from_scan(found, header, indexes, dated) if found else _from_rows(header, indexes, dated)
-    )
+    indexes, found = list(dict.fromkeys(indexes or range(len(header.names)))), None
+    if isinstance(header.sheet, Delimited):
+        with suppress(csv.Error):  # The slower way says what is wrong.
+            found = _from_frame(header.sheet, header, indexes, keys)
+    lines, kind, cells = found or _from_rows(header, indexes, keys)
     filled = kind != _BLANK
     blank = len(lines) - int(filled.sum())
     kept = filled if blank else slice(None)
@@ -67,55 +75,72 @@ def collect(header: Header, indexes: Sequence[int], dated: bool) -> Rows:
         index: Column(header.names[index], values, codes[kept], lines)
         for index, (values, codes) in cells.items()
     }
-    rows = Rows(lines, columns, blank, np.zeros(len(lines), np.int8))
+    rows = Rows(header, lines, columns, blank, np.zeros(len(lines), np.int8))
     rows.skip(kind == _TOTAL_ROW, TOTAL)
     rows.skip(kind == _OVERFULL_ROW, OVERFULL)
     return rows
 
 
-def _from_scan(found: Scan, header: Header, indexes: Sequence[int], dated: bool) -> _Cells:
-    cells = {index: found.column(index) for index in indexes}
-    kind = np.where(found.widths > _width(header), _OVERFULL_ROW, 0)
-    doubtful = np.all([cells[index][1] == 0 for index in indexes[: 1 + dated]], axis=0)
-    if not dated:
-        doubtful |= found.mentioning(_HINTS)
-    places = np.flatnonzero(doubtful & ~found.bare)
-    for at, row in zip(places.tolist(), found.rows(places), strict=True):
-        kind[at] = _kind(row) or kind[at]
-    kind[found.bare] = _BLANK
-    if not dated:
-        _mark_foot(kind, list(found.rows(np.arange(len(kind))[-_FOOT_ROWS:])))
-    return found.lines, kind, cells
+def _from_frame(sheet: Delimited, header: Header, indexes: list[int], keys: int) -> _Cells | None:
+    below, width = sheet.head(header.position + 2)[header.position + 1 :], _width(header)
+    if not below or (frame := sheet.frame(below[0][0], [*indexes, width])) is None:
+        return None
+    lines = below[0][0] + np.arange(len(frame))
+    cells = {index: _coded(frame[str(index)].to_numpy()) for index in indexes}
+    kind = np.zeros(len(lines), np.int64)
+    uneven = np.flatnonzero(frame[str(width)].to_numpy() != ROW_END)
+    kind[uneven] = [_OVERFULL_ROW * (len(row) > width) for row in sheet.rows_on(lines[uneven])]
+    doubtful = np.all([cells[index][1] == 0 for index in indexes[: keys or 1]], axis=0)
+    if not keys:
+        text = sheet.data.lower()
+        hints = [found.start() for hint in _HINTS for found in re.finditer(hint.encode(), text)]
+        ends = np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\n"))
+        doubtful |= np.isin(lines, np.searchsorted(ends, hints) + 1)
+    _mark(kind, doubtful, sheet.rows_on(lines[doubtful]))
+    if not keys:
+        _mark_foot(kind, list(sheet.rows_on(lines[-_FOOT_ROWS:])))
+    return lines, kind, cells
 
 
-def _from_rows(header: Header, indexes: Sequence[int], dated: bool) -> _Cells:
-    tables: dict[int, dict[Any, int]] = {
-        i: defaultdict(count(1).__next__, {"": 0}) for i in indexes
-    }
+def _coded(cells: NDArray[Any]) -> tuple[list[Any], Ints]:
+    """A column's values and each row's. Time stamps that all differ are not worth comparing."""
+    if len(set(cells[:_TRIAL_ROWS])) > 0.99 * _TRIAL_ROWS:
+        codes, values = np.arange(len(cells)), cells
+    else:
+        codes, values = pd.factorize(cells)
+    filled = (values != "") & (values != ROW_END)
+    return ["", *values[filled].tolist()], (np.cumsum(filled) * filled)[codes]
+
+
+def _from_rows(header: Header, indexes: list[int], keys: int) -> _Cells:
+    tables = {index: defaultdict(count(1).__next__, {"": 0}) for index in indexes}
     codes: dict[int, list[Ints]] = {index: [] for index in tables}
     lines, kinds = [], []
     foot: list[list[Any]] = []
     width, reach = _width(header), max(tables) + 1
     for numbers, batch in header.sheet.batches(header.position + 1):
-        widths = np.fromiter(map(len, batch), np.int64, len(batch))
-        kind = np.where(widths > width, _OVERFULL_ROW, 0)
-        whole = batch
-        if widths.min() < reach:
-            whole = [row + [""] * (reach - len(row)) for row in batch]
+        kind = np.array([_OVERFULL_ROW * (len(row) > width) for row in batch])
+        whole = [row if len(row) >= reach else row + [""] * reach for row in batch]
         for index, table in tables.items():
             cells = map(table.__getitem__, map(itemgetter(index), whole))
             codes[index].append(np.fromiter(cells, np.int64, len(batch)))
-        doubtful = np.all([codes[index][-1] == 0 for index in indexes[: 1 + dated]], axis=0)
-        for at in np.flatnonzero(doubtful | (not dated and _mentions_totals(batch))).tolist():
-            kind[at] = _kind(batch[at]) or kind[at]
+        doubtful = np.all([codes[index][-1] == 0 for index in indexes[: keys or 1]], axis=0)
+        if not keys:
+            text = " ".join(cell for row in batch for cell in row if type(cell) is str).lower()
+            doubtful |= any(re.search(hint, text) for hint in _HINTS)
+        _mark(kind, doubtful, compress(batch, doubtful))
         lines.append(numbers)
         kinds.append(kind)
         foot = [*foot, *batch[-_FOOT_ROWS:]][-_FOOT_ROWS:]
-    columns = {index: (list(table), _joined(codes[index])) for index, table in tables.items()}
     kind = _joined(kinds)
-    if not dated:
+    if not keys:
         _mark_foot(kind, foot)
-    return _joined(lines), kind, columns
+    return _joined(lines), kind, {i: (list(tables[i]), _joined(codes[i])) for i in indexes}
+
+
+def _mark(kind: Ints, doubtful: Mask, rows: Iterable[list[Any]]) -> None:
+    found = np.fromiter(map(_kind, rows), np.int64)
+    kind[doubtful] = np.where(found, found, kind[doubtful])
 
 
 def _mark_foot(kind: Ints, foot: Sequence[list[Any]]) -> None:
@@ -151,17 +176,9 @@ def _width(header: Header) -> int:
     return named
 
 
-def _mentions_totals(batch: list[list[Any]]) -> bool:
-    try:
-        text = " ".join(chain.from_iterable(batch)).lower()
-    except TypeError:
-        text = " ".join(cell for row in batch for cell in row if type(cell) is str).lower()
-    return any(re.search(hint, text) for hint in _HINTS)
-
-
 def _kind(row: list[Any]) -> int:
     """Whether a row is blank or a total, and otherwise 0."""
-    texts = [text for cell in row if (text := text_of(cell))]
+    texts = [text for cell in row if cell != "" and (text := text_of(cell))]
     if not texts:
         return _BLANK
     # "Total March" needs empty cells beside it to be told from a firm called Total Logistics.

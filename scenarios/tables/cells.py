@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -25,25 +25,39 @@ _INVISIBLE = dict.fromkeys((0x200B, 0x200E, 0x200F, 0xFEFF, 0xAD))
 
 @dataclass(frozen=True)
 class Column:
-    """Row ``i`` lies on ``lines[i]`` of the file and holds ``values[codes[i]]``."""
+    """Row ``i`` lies on ``lines[i]`` of the file and holds ``values[codes[i]]``.
+
+    ``values[0]`` is the empty cell. A workbook's numbers and dates keep their types.
+    """
 
     name: str
     values: list[Any]
     codes: Ints
     lines: Ints
 
+    @property
+    def texts(self) -> list[str]:
+        """Each row's cell as written, without stray spaces."""
+        return [text_of(self.values[code]) for code in self.codes.tolist()]
+
+    @property
+    def identities(self) -> Ints:
+        """For each row a number, equal where only case and spaces differ, and 0 if empty."""
+        return pd.factorize(np.array([folded(v) for v in self.values], object))[0][self.codes]
+
+    def text(self, row: int) -> str:
+        """One row's cell as written."""
+        return text_of(self.values[self.codes[row]])
+
     def equals(self, other: "Column") -> bool:
         """Whether every row holds the same in both."""
         mine, theirs = (np.array(c.values, object)[c.codes] for c in (self, other))
         return bool((mine == theirs).all())
 
-    def line_of(self, value: int) -> int:
-        """The first line that holds one of the distinct values."""
-        return int(self.lines[np.argmax(self.codes == value)])
-
     def cite(self, value: int) -> str:
         """One of the distinct values and where it is, for a message."""
-        return f"{shown(text_of(self.values[value]))} (line {self.line_of(value):,})"
+        line = self.lines[np.argmax(self.codes == value)]
+        return f"{shown(text_of(self.values[value]))} (line {line:,})"
 
 
 @dataclass(frozen=True)
@@ -54,6 +68,18 @@ class Shape:
     members: Ints
     texts: list[str]
 
+    def digits(self, span: tuple[int, int]) -> Ints:
+        """The number that each text has at these places."""
+        total = np.zeros(len(self.texts), np.int64)
+        for place in range(*span):
+            total = total * 10 + (self._characters[:, place] - ord("0"))
+        return total
+
+    @cached_property
+    def _characters(self) -> NDArray[np.uint8]:
+        flat = np.frombuffer("".join(self.texts).encode("ascii", "replace"), np.uint8)
+        return flat.reshape(len(self.texts), -1)
+
 
 def text_of(value: object) -> str:
     """A cell as a spreadsheet would show it."""
@@ -61,8 +87,6 @@ def text_of(value: object) -> str:
         return value.strip()
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
-    if isinstance(value, date) and not isinstance(value, datetime):
-        return value.isoformat()
     return str(value)
 
 
@@ -83,6 +107,21 @@ def unaccented(text: str) -> str:
     if text.isascii():
         return text
     return "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
+
+
+@lru_cache(maxsize=4096)
+def words_in(name: str) -> frozenset[str]:
+    """The words of ``Due Date``, ``due_date``, ``DueDate`` or ``DUEDATE``."""
+    text = unaccented(tidy(name[:200])).replace("%", " percent ")
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text).lower()
+    text = re.sub("(date|qty|quantity|days|delivery)", r" \1 ", text)
+    return frozenset(re.findall("[a-z]+", text))
+
+
+def quoted(names: Sequence[str], most: int = 12) -> str:
+    """Names for a message."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(shown(name) for name in names[:most]) + more
 
 
 def shapes(values: Sequence[Any]) -> Iterator[Shape]:

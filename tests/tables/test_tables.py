@@ -1,0 +1,101 @@
+"""The table reader, used for something other than shipments."""
+
+import csv
+import io
+from datetime import date
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from workbooks import xlsx
+
+from relot.scenarios import tables
+from relot.scenarios.tables.delimited import Delimited
+from relot.scenarios.tables.rows import OVERFULL
+from relot.sim import InputError
+
+KNOWN = tables.knowing(lambda name: name.lower() in ("part", "due", "stock"))
+PARTS = [
+    ("Stock list",),
+    (),
+    ("Part", "Note", "Due", "Stock"),
+    ("00123", "=1+1", "03.04.2025", "1.200"),
+    (),
+    ("1E5", "", "13.04.2025", "2,5"),
+    ("NA", "", "soon", ""),
+]
+
+
+def rows_of(path, **options):
+    with tables.naming(path.name):
+        return tables.read_rows(tables.find_header(tables.open_sheets(path), KNOWN, **options))
+
+
+def as_csv(folder, rows):
+    (folder / "parts.csv").write_text("".join(";".join(row) + "\n" for row in rows), "utf-16")
+    return folder / "parts.csv"
+
+
+@pytest.mark.parametrize("make", [as_csv, lambda folder, rows: xlsx(folder, {"Parts": rows})])
+def test_cells_stay_as_written_and_keep_their_row_numbers(tmp_path, make):
+    rows = rows_of(make(tmp_path, PARTS))
+    assert (rows.header.line, rows.header.names) == (3, ["Part", "Note", "Due", "Stock"])
+    assert rows.column(" PART").texts == ["00123", "1E5", "NA"]
+    assert rows.lines.tolist() == [4, 6, 7]
+    (due,), (stock,) = (
+        tables.read_dates([rows.column("due")]),
+        tables.read_numbers([rows.column("stock")]),
+    )
+    assert due.day.astype("M8[D]").tolist() == [date(2025, 4, 3), date(2025, 4, 13), None]
+    np.testing.assert_array_equal(stock.value, [1200, 2.5, np.nan])
+
+
+def test_a_column_with_two_readings_is_asked_about(tmp_path):
+    rows = rows_of(as_csv(tmp_path, PARTS[:4]))
+    with pytest.raises(InputError, match=r"(?s)'03.04.2025' \(line 4\).*--date-format dmy"):
+        tables.read_dates([rows.column("Due")])
+    with pytest.raises(InputError, match=r"(?s)'1.200' \(line 4\).*--decimal comma"):
+        tables.read_numbers([rows.column("Stock")])
+
+
+def test_sheets_are_listed_and_chosen_by_name(tmp_path):
+    path = xlsx(tmp_path, {"Parts": PARTS, "Spares": [("Part",), ("7",)]})
+    assert [sheet.name for sheet in tables.open_sheets(path)] == ["Parts", "Spares"]
+    assert rows_of(path, sheet="spares").column("Part").texts == ["7"]
+    with pytest.raises(InputError, match=rf"{path.name}: .*no such sheet"):
+        rows_of(path, sheet="Orders")
+
+
+@pytest.mark.parametrize("count", [50, 25_000])
+def test_values_that_all_differ_are_read_like_any_others(tmp_path, count):
+    parts = [f"{number:06}" for number in range(count)] + ["", "000001"]
+    path = as_csv(tmp_path, [("Part", "Stock"), *((part, "1") for part in parts)])
+    assert rows_of(path).column("Part").texts == parts
+
+
+CELLS = st.text('ab1é ,"\n', max_size=5) | st.sampled_from(["x" * 60, "2024-01-01 10:00:00"])
+
+
+@settings(max_examples=300, derandomize=True, deadline=None)
+@given(st.lists(st.lists(CELLS, max_size=4), min_size=1, max_size=8))
+def test_rows_agree_with_the_csv_module(records):
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows([["x", "y", "z"], *records])
+    reader = csv.reader(io.StringIO(buffer.getvalue()), skipinitialspace=True)
+    ends = [(row, reader.line_num) for row in reader]
+    expected = {
+        before + 1: row
+        for (row, _), (_, before) in zip(ends[1:], ends, strict=False)
+        if any(map(str.strip, row))
+    }
+    sheet = Delimited(buffer.getvalue().encode(), ",", "utf-8")
+    rows = tables.read_rows(tables.Header(sheet, 0, 1, ["x", "y", "z"], [], 10))
+    for at, line in enumerate(rows.lines.tolist()):
+        row = expected.pop(line, [])
+        assert [rows.columns[i].text(at) for i in range(3)] == [
+            c.strip() for c in [*row, *" " * 3][:3]
+        ]
+        if row:
+            assert (rows.reasons[rows.reason[at]][0] == OVERFULL) == (len(row) > 3)
+    assert not expected
