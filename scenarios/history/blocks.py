@@ -1,6 +1,8 @@
 """Blocks of TOML to paste into a scenario."""
 
+import json
 from collections.abc import Mapping
+from dataclasses import asdict
 from pathlib import Path
 
 from relot.scenarios.history.options import ROLES, Options
@@ -11,23 +13,11 @@ def history_block(
     path: Path, options: Options, columns: Mapping[str, str], sheet: str | None
 ) -> str:
     """A ``[history]`` section that reads the file in the same way."""
-    most = options.max_delay
-    keys: dict[str, str | int | tuple[str, ...] | None] = {
-        "file": path.as_posix(),
-        "sheet": sheet,
-        "header_row": options.header_row,
-        **{role: columns.get(role) for role in ROLES},
-        "delay_unit": options.delay_unit,
-        "loss_unit": options.loss_unit,
-        "blanks": options.blanks,
-        "only": options.only,
-        "where": options.where,
-        "group_by": options.group_by,
-        "max_delay": f"{_figure(most * DAYS_PER_YEAR, 12)} days" if most else None,
-        "date_format": options.date_format,
-        "decimal": {".": "point", ",": "comma"}.get(options.decimal or ""),
-        "encoding": options.encoding,
-    }
+    keys = {"file": path.as_posix(), **asdict(options), "sheet": sheet}
+    keys |= {role: columns.get(role) for role in ROLES}
+    keys["decimal"] = {".": "point", ",": "comma"}.get(options.decimal or "")
+    if options.max_delay:
+        keys["max_delay"] = f"{_figure(options.max_delay * DAYS_PER_YEAR, 12)} days"
     lines = [f"{key} = {_toml(value)}" for key, value in keys.items() if value or value == 0]
     if not path.is_absolute():
         lines[0] += "  # relative to the scenario file"
@@ -53,12 +43,6 @@ def _figure(value: float, digits: int = 4) -> str:
 
 
 def _toml(value: str | int | tuple[str, ...]) -> str:
-    if isinstance(value, tuple):
-        return _toml(value[0]) if len(value) == 1 else f"[{', '.join(map(_toml, value))}]"
-    return str(value) if isinstance(value, int) else '"' + "".join(map(_escaped, value)) + '"'
-
-
-def _escaped(character: str) -> str:
-    if character in '"\\':
-        return "\\" + character
-    return character if character.isprintable() else f"\\U{ord(character):08x}"
+    single = value[0] if isinstance(value, tuple) and len(value) == 1 else value
+    text = json.dumps(single, ensure_ascii=False)  # TOML writes texts and lists as JSON does.
+    return "".join(each if each.isprintable() else f"\\U{ord(each):08x}" for each in text)

@@ -1,15 +1,14 @@
 """Chooses the columns, by their names and by what they hold."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 from relot.scenarios.history import vocabulary
 from relot.scenarios.history.options import ROLES, Options, flag
-from relot.scenarios.history.vocabulary import DATE_WORDS, WEAK, fits, words_in
-from relot.scenarios.tables.cells import folded, quoted, text_of
+from relot.scenarios.history.vocabulary import DATE_WORDS, DEPARTURE, QUANTITY, WEAK, fits, says
+from relot.scenarios.tables.cells import folded, quoted, text_of, words_in
 from relot.scenarios.tables.date_shapes import lacks_year
 from relot.scenarios.tables.dates import by_pattern, looks_like_dates
 from relot.scenarios.tables.header import NAMED, USABLE, Header, is_figure
@@ -27,35 +26,12 @@ _WAYS = {
 }
 
 
-@dataclass
-class Choice:
-    """The column of each role, the others that might have served, and what the user should know.
-
-    ``twins`` are columns of one name. The first is taken, provided that they hold the same.
-    With ``durations``, the promised and the arrival column hold lengths of time. ``signs`` are
-    columns that show an order line to be still open, and ``groups`` say who sent it.
-    """
-
-    columns: dict[str, int] = field(default_factory=dict)
-    twins: dict[str, list[int]] = field(default_factory=dict)
-    passed_over: dict[str, list[str]] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
-    durations: bool = False
-    signs: dict[str, int] = field(default_factory=dict)
-    groups: list[int] = field(default_factory=list)
-
-    @property
-    def dated(self) -> bool:
-        """Whether the delays come from two dates."""
-        return "promised" in self.columns and not self.durations
-
-
 class _Content:
     """One column's name, and what its first rows hold."""
 
     def __init__(self, header: Header, index: int, formats: Sequence[str]) -> None:
         self.name, self.formats = header.names[index], [form for form in formats if "%" in form]
-        self.fits, self.says_date = fits(self.name), bool(words_in(self.name) & DATE_WORDS)
+        self.fits, self.says_date = fits(self.name), says(self.name, DATE_WORDS)
         self.rows, self.index = header.sample, index
 
     @cached_property
@@ -93,7 +69,7 @@ class _Content:
     @cached_property
     def yearless(self) -> bool:
         """Under a name such as Arrived, 10.01 and 10 Jan are dates, however like numbers."""
-        if self.fits.keys().isdisjoint(_DATES) or vocabulary.names_a_quantity(self.name):
+        if self.fits.keys().isdisjoint(_DATES) or says(self.name, QUANTITY):
             return False
         return bool(self.figures) and all(lacks_year(text_of(cell)) for cell in self.figures)
 
@@ -127,21 +103,6 @@ def header_score(named: Mapping[str, str], names: list[str]) -> int:
     return score
 
 
-def choose_columns(header: Header, options: Options) -> Choice:
-    """Give each role the column that the user named, or else the one that fits best."""
-    chooser = _Chooser(header, options)
-    choice = chooser.choice
-    for measure in _WAYS:
-        if options.only in (None, measure):
-            chooser.choose(measure)
-    if options.only != "losses" and not {"promised", "delay"} & set(choice.columns):
-        chooser.note_missing_years()
-    if not choice.columns:
-        raise chooser.nothing_found()
-    chooser.choose_context()
-    return choice
-
-
 def tie(role: str, names: Sequence[str]) -> InputError:
     """The question to ask when columns fit equally."""
     return InputError(
@@ -150,14 +111,36 @@ def tie(role: str, names: Sequence[str]) -> InputError:
     )
 
 
-class _Chooser:
+class Choice:
+    """The column of each role: the one that the user named, or else the one that fits best.
+
+    ``twins`` are columns of one name. The first is taken, provided that they hold the same. With
+    ``durations``, the promised and the arrival column hold lengths of time. ``signs`` show an order
+    line to be open, and ``groups`` say who sent it.
+    """
+
     def __init__(self, header: Header, options: Options) -> None:
-        self.header, self.options, self.choice = header, options, Choice()
+        self.header, self.options, self.durations = header, options, False
         self.named = {role: header.index(flag(role), name) for role, name in options.named.items()}
         if len(set(self.named.values())) < len(self.named):
             raise InputError(f"{' and '.join(map(flag, self.named))} must name different columns")
         self.all = [_Content(header, i, options.date_format) for i in range(len(header.names))]
+        self.columns: dict[str, int] = {}
+        self.twins: dict[str, list[int]] = {}
+        self.passed_over: dict[str, list[str]] = {}
         self.causes: list[str] = []
+        self.warnings: list[str] = []
+        for measure in [options.only] if options.only else _WAYS:
+            self.choose(measure)
+        if options.only != "losses" and not {"promised", "delay"} & set(self.columns):
+            self.note_missing_years()
+        if not self.columns:
+            raise self.nothing_found()
+        self.dated = "promised" in self.columns and not self.durations
+        self.groups = [c.index for c in self.all if vocabulary.names_a_group(c.name)][:_MOST_GROUPS]
+        self.signs = dict(self.open_signs()) if "shipped" in self.columns else {}
+        if not self.dated:
+            self.choose_order()
 
     def choose(self, measure: str) -> None:
         """Take the best way to a measure that has all its columns, and any that were named."""
@@ -170,7 +153,7 @@ class _Chooser:
             if asked <= set(way) and all(found.values()):
                 for role, scores in found.items():
                     self.take(role, scores)
-                self.choice.durations |= durations
+                self.durations |= durations
                 if way == _DATES and not durations:
                     self.check_same_event()
                 return
@@ -191,7 +174,7 @@ class _Chooser:
 
     def go_without(self, measure: str, cause: str) -> None:
         self.causes.append(cause)
-        self.choice.warnings.append(f"No {measure} were read: {cause}.")
+        self.warnings.append(f"No {measure} were read: {cause}.")
 
     def half(self, found: dict[str, dict[int, int]]) -> str:
         has, lacks = sorted(found, key=lambda role: (not found[role], role not in self.named))
@@ -203,23 +186,15 @@ class _Chooser:
 
     def candidates(self, way: Sequence[str], durations: bool = False) -> dict[str, dict[int, int]]:
         """For each role, how well the columns that are still free fit it."""
-        taken = {*self.named.values(), *self.choice.columns.values()}
+        taken = {*self.named.values(), *self.columns.values()}
         found: dict[str, dict[int, int]] = {}
         for role in reversed(way):
-            scores = (
-                {self.named[role]: 100}
-                if role in self.named
-                else {
-                    each.index: each.fits[role] if durations else self.judged(role, each)
-                    for each in self.all
-                    if role in each.fits and each.index not in taken
-                }
-            )
-            found[role] = {
-                index: score
-                for index, score in scores.items()
-                if score and (role not in _DATES or self.is_duration(index) == durations)
-            }
+            scores = {self.named[role]: 100} if role in self.named else {}
+            for each in () if scores else self.all:
+                if role in each.fits and each.index not in taken:
+                    scores[each.index] = each.fits[role] if durations else self.judged(role, each)
+            apt = (i for i in scores if role not in _DATES or self.is_duration(i) == durations)
+            found[role] = {index: scores[index] for index in apt if scores[index]}
             if len(found[role]) == 1:  # "Delivery qty" may be either quantity, but not both.
                 taken |= set(found[role])
         return {role: found[role] for role in way}
@@ -271,44 +246,39 @@ class _Chooser:
         names, column = [self.header.names[index] for index in best], self.all[best[0]]
         if len(set(map(words_in, names))) > 1:
             raise tie(role, names)
-        self.choice.columns[role], self.choice.twins[role] = best[0], best
+        self.columns[role], self.twins[role] = best[0], best
         guessed = role in _DATES and role not in self.named and not column.says_date
         if guessed and column.numbers and not self.is_duration(best[0]):
-            self.choice.warnings.append(
+            self.warnings.append(
                 f"The numbers in column {shown(names[0])} were read as dates. If they are "
                 "quantities, name them with --shipped and --received."
             )
-        self.choice.passed_over[role] = [self.header.names[i] for i in scores if i != best[0]]
+        self.passed_over[role] = [self.header.names[i] for i in scores if i != best[0]]
 
     def check_same_event(self) -> None:
         """From a planned departure to an arrival is a time in transit, not a delay."""
-        names = [self.header.names[self.choice.columns[role]] for role in _DATES]
-        if len(set(map(vocabulary.is_departure, names))) > 1 and not set(_DATES) <= set(self.named):
+        names = [self.header.names[self.columns[role]] for role in _DATES]
+        if len({says(name, DEPARTURE) for name in names}) > 1 and set(_DATES) - set(self.named):
             raise InputError(
                 f"of the columns {quoted(names)}, one seems to be a departure and the other an "
                 "arrival: name the two dates to compare with --promised and --arrived"
             )
 
-    def choose_context(self) -> None:
-        """The columns that say who sent a shipment, whether it is open, and when it was."""
-        choice, measured = self.choice, set(self.choice.columns.values())
-        choice.groups = [c.index for c in self.all if vocabulary.names_a_group(c.name)]
-        del choice.groups[_MOST_GROUPS:]
-        if "shipped" in choice.columns:
-            kinds = {vocabulary.open_or_closed(c.name): c.index for c in reversed(self.all)}
-            choice.signs = {
-                kind: kinds[kind] for kind in ("status", "open", "closed") if kind in kinds
-            }
-            for role in () if choice.dated else _DATES:
-                scores = self.candidates([role])[role]
-                if dated := [index for index in scores if self.all[index].dates]:
-                    choice.signs[role] = max(dated, key=scores.__getitem__)
-        # Without a pair of dates, any one date can still put the shipments in order.
-        for each in () if choice.dated else self.all:
+    def open_signs(self) -> Iterator[tuple[str, int]]:
+        for each in self.all:
+            if kind := vocabulary.open_or_closed(each.name):
+                yield kind, each.index
+        for role, scores in self.candidates(() if self.dated else _DATES).items():
+            if dated := [index for index in scores if self.all[index].dates]:
+                yield role, max(dated, key=scores.__getitem__)
+
+    def choose_order(self) -> None:
+        """Without a pair of dates, any one date can still put the shipments in order."""
+        for each in self.all:
             apt = each.says_date or set(_DATES) & set(each.fits)
-            if apt and each.index not in measured and each.dates:
-                choice.columns["date"] = each.index
-                break
+            if apt and each.index not in self.columns.values() and each.dates:
+                self.columns["date"] = each.index
+                return
 
     def nothing_found(self) -> InputError:
         if not any(text_of(cell) for row in self.header.sample for cell in row):

@@ -13,6 +13,8 @@ from relot.sim.errors import shown
 
 _ENOUGH_TO_JUDGE = 5
 _FAR_EARLY_DAYS = 7
+# A slip in the year moves a date by 365 days, less however early the shipment was.
+_NEARLY_A_YEAR = 330
 _SMALLEST_GROUP = 3
 _GAP_WORTH_TELLING = 0.15
 
@@ -63,6 +65,17 @@ def about_the_values(
             f"On {lines_text(lines[split].tolist())}, an order seems to be received in parts, and "
             "each part is counted as short. Merge them with --group-by and the order's column."
         )
+
+
+def implausible(
+    lines: Ints, values: Mapping[str, Floats], used: Mask
+) -> tuple[tuple[int, float], ...]:
+    """The lines with delays of about a year either way, or far beyond the other delays."""
+    lateness = values.get("lateness", np.zeros(len(lines)))
+    late = lateness[used & (lateness > 0)]
+    usual = float(np.quantile(late, 0.75, method="lower")) if len(late) else 0.0
+    odd = used & ((abs(lateness) >= _NEARLY_A_YEAR) | (lateness > max(10 * usual, 60)))
+    return tuple(zip(lines[odd].tolist(), lateness[odd].tolist(), strict=True))
 
 
 def about_the_groups(

@@ -1,6 +1,6 @@
 """What the user may say about a shipment file. All of it is optional."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -37,12 +37,15 @@ TIME_UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in word
 class Options:
     """The keyword arguments of ``read_history``, checked and hashable."""
 
+    sheet: str | None = None
+    header_row: int | None = None
     promised: str | None = None
     arrived: str | None = None
     delay: str | None = None
     shipped: str | None = None
     received: str | None = None
     loss: str | None = None
+    missing: str | None = None
     delay_unit: str | None = None
     loss_unit: str | None = None
     blanks: str | None = None
@@ -50,12 +53,9 @@ class Options:
     where: tuple[str, ...] = ()
     group_by: tuple[str, ...] = ()
     max_delay: float | None = None
-    sheet: str | None = None
-    header_row: int | None = None
     date_format: tuple[str, ...] = ()
     decimal: str | None = None
     encoding: str | None = None
-    missing: str | None = None
 
     @classmethod
     def given(cls, arguments: Mapping[str, Any]) -> "Options":
@@ -103,6 +103,12 @@ class Options:
         return {role: name for role in ROLES if (name := getattr(self, role)) is not None}
 
 
+def nouns(dated: bool) -> dict[str, str]:
+    """What each role is called. Without dates, the first two are durations."""
+    times = {} if dated else {"promised": "planned time", "arrived": "actual time"}
+    return ROLES | times | {"date": "order of shipments"}
+
+
 def flag(field: str) -> str:
     """An option as the command line spells it."""
     return "--" + field.replace("_", "-")
@@ -123,12 +129,10 @@ def _conditions(where: Where | None) -> tuple[str, ...]:
     """Filters as ``COLUMN=VALUE`` texts, from those or from a mapping of column to values."""
     if not isinstance(where, Mapping):
         return _texts("where", where)
-    return tuple(f"{name}={value}" for name, given in where.items() for value in _values(given))
-
-
-def _values(given: object) -> Iterable[object]:
-    if not isinstance(given, list | tuple | set | frozenset):
-        return (given,)
-    if not given:
-        raise bad_value("--where", given, "give at least one value")
-    return sorted(given, key=str)
+    found = []
+    for name, given in where.items():
+        values = given if isinstance(given, list | tuple | set | frozenset) else [given]
+        if not values:
+            raise bad_value("--where", given, "give at least one value")
+        found += [f"{name}={value}" for value in sorted(values, key=str)]
+    return tuple(found)

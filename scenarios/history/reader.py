@@ -1,7 +1,8 @@
 """Reads a file of shipment records."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 
@@ -9,19 +10,18 @@ import numpy as np
 
 from relot.scenarios.files.units import parse_duration
 from relot.scenarios.history import doubts
-from relot.scenarios.history.columns import choose_columns, header_score, tie
+from relot.scenarios.history.columns import Choice, header_score, tie
 from relot.scenarios.history.filters import matching, parse_condition
-from relot.scenarios.history.measures import Measures, measure
+from relot.scenarios.history.measures import Measures
 from relot.scenarios.history.options import Options, Where
 from relot.scenarios.history.reading import Reading, Skipped, lines_text
 from relot.scenarios.history.result import History
-from relot.scenarios.history.shipments import implausible, shipment_table
-from relot.scenarios.history.vocabulary import is_ordered
-from relot.scenarios.tables import Header, Rows, find_header, naming, open_sheets, read_rows
+from relot.scenarios.history.shipments import shipment_table
+from relot.scenarios.history.vocabulary import SHIPPED, says
+from relot.scenarios.tables import Header, Rows, find_header, naming, open_sheets
 from relot.scenarios.tables.cells import Mask, quoted
 from relot.scenarios.tables.rows import OVERFULL
 from relot.sim.errors import InputError, bad_value, shown
-from relot.sim.limits import DAYS_PER_YEAR
 
 
 def read_history(
@@ -72,77 +72,57 @@ def read_with(path: Path, options: Options) -> History:
 def _read(path: Path, options: Options) -> History:
     sheets, score = open_sheets(path, options.encoding), partial(header_score, options.named)
     header = find_header(sheets, score, sheet=options.sheet, line=options.header_row)
-    choice = choose_columns(header, options)
+    choice = Choice(header, options)
     filters = [parse_condition(text, header) for text in options.where]
     keys = [header.index("--group-by", name) for name in options.group_by]
     wanted = [*choice.columns.values(), *keys, *(condition.column for condition in filters)]
-    wanted += [index for twins in choice.twins.values() for index in twins]
-    wanted += [*choice.signs.values(), *choice.groups]
-    rows = read_rows(header, wanted, keys=2 if choice.dated else 0)
-    for role, twins in choice.twins.items():
-        if not all(rows.columns[twins[0]].equals(rows.columns[twin]) for twin in twins[1:]):
-            raise tie(role, [header.names[twin] for twin in twins])
+    wanted += [*chain(*choice.twins.values()), *choice.signs.values(), *choice.groups]
+    rows = Rows(header, wanted, keys=2 if choice.dated else 0)
+    for role, (first, *twins) in choice.twins.items():
+        if any(rows.columns[twin].texts != rows.columns[first].texts for twin in twins):
+            raise tie(role, [header.names[index] for index in (first, *twins)])
     # Columns are read whole, so that rows filtered out still show how dates are written.
-    measures = measure(rows, choice, options)
-    _skip_too_late(rows, measures, options)
+    measures = Measures(rows, choice, options)
+    values, names = measures.values, {role: c.name for role, c in measures.column.items()}
+    days = {choice.columns[r]: values[r] for r in ("promised", "arrived", "date") if r in values}
     # The cells of an overfull row are out of place, so no filter can judge it.
-    overfull = [code for code, (reason, _) in enumerate(rows.reasons) if reason == OVERFULL]
-    dated = [role for role in ("promised", "arrived", "date") if role in measures.values]
-    days = {choice.columns[role]: measures.values[role] for role in dated}
-    selected = matching(rows, filters, options, days) | np.isin(rows.reason, overfull)
-    used, skipped = selected & (rows.reason == 0), _skipped(rows, selected)
+    selected = matching(rows, filters, options, days) | rows.skipped_as(OVERFULL)
+    used, skipped = selected & rows.in_use, tuple(_skipped(rows, selected))
     if not used.any():
         raise _nothing_usable(header, skipped, options)
-    ordered = "shipped" in choice.columns and is_ordered(header.names[choice.columns["shipped"]])
+    ordered = "shipped" in names and not says(names["shipped"], SHIPPED)
     key_columns = [rows.columns[key] for key in keys]
-    table = shipment_table(measures.values, rows.lines, used, key_columns, ordered=ordered)
-    doubtful = _doubtful(rows, measures, used)
+    table = shipment_table(values, rows.lines, used, key_columns, ordered=ordered)
+    for role, rivals in choice.passed_over.items():
+        measures.notes[role] += [f"rather than {quoted(rivals, 3)}"] if rivals else []
     reading = Reading(
         source=header.sheet.describe(),
         sheet=header.sheet.name,
         header_line=header.line,
-        columns={role: header.names[index] for role, index in choice.columns.items()},
-        notes={
-            role: _with_rivals(measures.notes.get(role, ""), choice.passed_over.get(role, []))
-            for role in choice.columns
-        },
+        columns=names,
+        notes={role: "; ".join(filter(None, notes)) for role, notes in measures.notes.items()},
         rows_used=int(used.sum()),
         filtered_out=int((~selected).sum()),
         blank=rows.blank,
         skipped=skipped,
-        implausible=doubtful,
+        implausible=doubts.implausible(rows.lines, values, used),
     )
+    parts = ordered and not keys and "received" in names
     warnings = [
         *doubts.about_the_table(header, choice),
         *choice.warnings,
         *measures.warnings,
-        *doubts.about_the_values(
-            rows.lines,
-            measures.values,
-            used,
-            parts=ordered and not keys and "received" in choice.columns,
-        ),
-        *doubts.about_the_groups([rows.columns[i] for i in choice.groups], measures.values, used),
+        *doubts.about_the_values(rows.lines, values, used, parts=parts),
+        *doubts.about_the_groups([rows.columns[index] for index in choice.groups], values, used),
     ]
     return History(path, table, reading, options, tuple(dict.fromkeys(warnings)))
 
 
-def _skip_too_late(rows: Rows, measures: Measures, options: Options) -> None:
-    if options.max_delay is not None and "lateness" in measures.values:
-        most = options.max_delay * DAYS_PER_YEAR
-        beyond = abs(measures.values["lateness"]) > most * (1 + 1e-12)
-        rows.skip(beyond, f"more than {most:g} days late or early")
-
-
-def _skipped(rows: Rows, selected: Mask) -> tuple[Skipped, ...]:
-    found: dict[str, Skipped] = {}
-    for code, (reason, column) in enumerate(rows.reasons):
-        if code and len(at := np.flatnonzero(selected & (rows.reason == code))):
-            lines = sorted(
-                [*rows.lines[at].tolist(), *(found[reason].lines if reason in found else ())]
-            )
-            found[reason] = Skipped(reason, tuple(lines), column.text(at[0]) if column else "")
-    return tuple(found.values())
+def _skipped(rows: Rows, selected: Mask) -> Iterator[Skipped]:
+    for reason, (among, column) in rows.skipped.items():
+        if at := np.flatnonzero(among & selected).tolist():
+            example = column.text(at[0]) if column else ""
+            yield Skipped(reason, tuple(rows.lines[at].tolist()), example)
 
 
 def _nothing_usable(header: Header, skipped: Sequence[Skipped], options: Options) -> InputError:
@@ -160,15 +140,3 @@ def _nothing_usable(header: Header, skipped: Sequence[Skipped], options: Options
     else:
         cure = "Name other columns, give --date-format, or read less with --only delays or losses."
     return InputError(f"no row can be used:{causes}\n{cure}")
-
-
-def _with_rivals(note: str, rivals: Sequence[str]) -> str:
-    return "; ".join(filter(None, (note, f"rather than {quoted(rivals, 3)}" if rivals else "")))
-
-
-def _doubtful(rows: Rows, measures: Measures, used: Mask) -> tuple[tuple[int, float], ...]:
-    if "lateness" not in measures.values:
-        return ()
-    lateness = measures.values["lateness"][used]
-    odd = implausible(lateness)
-    return tuple(zip(rows.lines[used][odd].tolist(), lateness[odd].tolist(), strict=True))

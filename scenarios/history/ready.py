@@ -3,7 +3,7 @@
 import numpy as np
 
 from relot.scenarios.history.options import Options
-from relot.scenarios.history.vocabulary import says_share, words_in
+from relot.scenarios.history.vocabulary import SHARE, says, words_in
 from relot.scenarios.tables.cells import Column, Floats, Mask, folded, unaccented
 from relot.scenarios.tables.header import Header
 from relot.scenarios.tables.workbook import Worksheet
@@ -56,7 +56,7 @@ def in_percent(column: Column, bare: Floats, header: Header, options: Options) -
         clear = shown is not None or not named
     else:
         clear = named or most <= 1
-    may_be_counts = not says_share(column.name) and (bare[hit] == 1).all()
+    may_be_counts = not says(column.name, SHARE) and (bare[hit] == 1).all()
     if clear and not may_be_counts:
         return named
     raise InputError(

@@ -1,4 +1,4 @@
-"""From measured rows to the table of shipments, and the doubts that it raises."""
+"""From measured rows to the table of shipments."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,8 +8,6 @@ import pandas as pd
 
 from relot.scenarios.tables.cells import Column, Floats, Ints, Mask
 
-# A slip in the year moves a date by 365 days, less however early the shipment was.
-_NEARLY_A_YEAR = 330
 _OVERDELIVERY = 1.1
 _SHOWN = (
     *("line", "shipment", "items", "date", "promised", "arrived", "delay_days"),
@@ -71,10 +69,3 @@ def _merged(frame: pd.DataFrame, keys: Sequence[Column], used: Mask, ordered: bo
     firsts = np.searchsorted(keys[0].lines, merged["line"]).tolist()
     merged["shipment"] = [" / ".join(key.text(row) for key in keys) for row in firsts]
     return merged.reset_index(drop=True)
-
-
-def implausible(lateness: Floats) -> Mask:
-    """Delays of about a year either way, or far beyond the other delays."""
-    late = lateness[lateness > 0]
-    usual = float(np.quantile(late, 0.75, method="lower")) if len(late) else 0.0
-    return np.asarray((abs(lateness) >= _NEARLY_A_YEAR) | (lateness > max(10 * usual, 60)))

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from relot.scenarios.history.options import ROLES
+from relot.scenarios.history.options import nouns
 from relot.scenarios.history.reading import Reading
 from relot.scenarios.tables.cells import Floats
 from relot.scenarios.view import Table
@@ -47,13 +47,11 @@ def _banded(title: str, heading: str, values: Floats, edges: tuple[int, ...], un
 
 def accounts(reading: Reading, dated: bool) -> Iterator[Table]:
     """What was chosen, and what was skipped."""
-    roles = ROLES | {"date": "order of shipments"}
-    roles |= {} if dated else {"promised": "planned time", "arrived": "actual time"}
     header = f"the header on line {reading.header_line}" if reading.header_line else "no header"
     yield Table(
         "Columns used",
         ("for", "column", "read as"),
-        [(roles[role], name, reading.notes[role]) for role, name in reading.columns.items()],
+        [(nouns(dated)[role], name, reading.notes[role]) for role, name in reading.columns.items()],
         f"From {reading.source}, with {header}.",
     )
     if reading.skipped:

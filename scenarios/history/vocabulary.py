@@ -34,26 +34,26 @@ _ARRIVAL = _set(
     "recebimento arrivo"
 )
 _DELIVERY = _set("delivery deliv lieferdatum lieferung livraison entrega consegna liefermenge")
-_DEPARTURE = _set(
+DEPARTURE = _set(
     "ship shipped shipping sent departure departed dispatch dispatched despatch despatched etd "
     "atd pickup loading sailing versand"
 )
 _PAPERWORK = _set("invoice payment paid pay recorded created entered updated posted quote pq")
-_SHIPPED = _set(
+SHIPPED = _set(
     "shipped ship sent dispatched despatched dispatch loaded versandt gesendet expediee "
     "expedie enviada enviado"
 )
 _ORDERED = _set(
     "ordered invoiced bestellt bestellmenge commandee pedida solicitada ordinata besteld"
 )
-_QUANTITY = _set(
+QUANTITY = _set(
     "qty quantity quantities units pcs pieces menge quantite cantidad bestellmenge liefermenge "
     "fehlmenge unidades quantidade qtd qtde quantita aantal"
 )
 _MISSING = _set("missing short shortage shortfall lost fehlmenge manquante faltante faltantes")
 _DURATION = _set("lead leadtime duration transit lieferzeit laufzeit dauer duree duracion")
 # "Planned week" is a place in the calendar, and "Planned weeks" a length of time.
-_CALENDAR = _set("day tag jour dia week wk w woche year yr hour")
+_TIMED = _DURATION | frozenset(TIME_UNITS) - _set("day tag jour dia week wk w woche year yr hour")
 _CLOSED = _set("closed finalized finalised abgeschlossen erledigt cerrado encerrado")
 _GROUPS = _set(
     "supplier vendor carrier forwarder mode origin route lane lieferant spediteur fournisseur "
@@ -78,7 +78,7 @@ _DELAY = _set(
 )
 _LOSS = _set("loss losses lost shortfall shrinkage verlust perte")
 _DAMAGED = _set("damaged rejected defective broken scrapped spoiled beschadigt ausschuss")
-_SHARE = _set("percent pct share rate fraction ratio")
+SHARE = _set("percent pct share rate fraction ratio")
 DATE_WORDS = _set("date dates dt datum fecha data on at time timestamp termin")
 
 
@@ -92,17 +92,17 @@ def fits(name: str) -> dict[str, int]:
     """The roles that a name suggests, each with its strength."""
     words = words_in(name)
     scores = {**_date_fits(words), **_quantity_fits(words)}
-    if words & _DELAY and not words & (_NOT_A_QUANTITY - {"week"} | _QUANTITY | {"fee", "flag"}):
+    if words & _DELAY and not words & (_NOT_A_QUANTITY - {"week"} | QUANTITY | {"fee", "flag"}):
         scores["delay"] = STRONG if time_unit_in(name) else WEAK
-    if words & _MISSING and words <= _MISSING | _QUANTITY | {"of", "number", "count", "items"}:
-        scores["missing"] = STRONG if words & _QUANTITY else WEAK
-    if words & _LOSS and (words & _SHARE or len(words) == 1):
-        scores["loss"] = STRONG if words & _SHARE else WEAK
+    if words & _MISSING and words <= _MISSING | QUANTITY | {"of", "number", "count", "items"}:
+        scores["missing"] = STRONG if words & QUANTITY else WEAK
+    if words & _LOSS and (words & SHARE or len(words) == 1):
+        scores["loss"] = STRONG if words & SHARE else WEAK
     return {role: score for role, score in scores.items() if score > 0}
 
 
 def _date_fits(words: frozenset[str]) -> dict[str, int]:
-    if words & (_QUANTITY | _PAPERWORK):
+    if words & (QUANTITY | _PAPERWORK):
         return {}
     # "Order received" and "PO confirmed on" are mostly the dates of the paperwork.
     if words & {"order", "po"} and not words & (_DELIVERY | _ARRIVAL | {"actual", "for"}):
@@ -110,7 +110,7 @@ def _date_fits(words: frozenset[str]) -> dict[str, int]:
             if word in words:
                 return {role: 1}
     # A date of departure serves only where the file has no date of arrival.
-    handicap = 3 if words & _DEPARTURE else 0
+    handicap = 3 if words & DEPARTURE else 0
     if words & (_PROMISED | _HOPED) and "actual" not in words:
         return {"promised": (STRONG if words & _PROMISED else WEAK) - handicap}
     for known, score in ((_ARRIVED, STRONG), (_ARRIVAL, STRONG), (_DELIVERY, FAINT)):
@@ -122,10 +122,10 @@ def _date_fits(words: frozenset[str]) -> dict[str, int]:
 def _quantity_fits(words: frozenset[str]) -> dict[str, int]:
     if words & (_NOT_A_QUANTITY - {"amount"} | _DELAY | {"date", "days", "time", "hours"}):
         return {}
-    bonus = 1 if words & _QUANTITY else 0
-    if not bonus and words & (_DURATION | TIME_UNITS.keys() - _CALENDAR | {"fecha", "datum"}):
+    bonus = 1 if words & QUANTITY else 0
+    if not bonus and words & (_TIMED | {"fecha", "datum"}):
         return {}
-    if words & _SHIPPED and not words & (_PROMISED | _HOPED):
+    if words & SHIPPED and not words & (_PROMISED | _HOPED):
         return {"shipped": STRONG + bonus}
     if words & (_ORDERED | _PROMISED | _HOPED) or (bonus and words & {"order", "po"}):
         return {"shipped": WEAK + bonus}
@@ -135,19 +135,17 @@ def _quantity_fits(words: frozenset[str]) -> dict[str, int]:
         return {"received": WEAK + bonus}
     if bonus and words & _DELIVERY:  # Received against an order, shipped against a receipt.
         return {"received": FAINT + 1, "shipped": FAINT - 1}
-    return {"shipped": FAINT} if bonus and words <= _QUANTITY | {"line", "item", "total"} else {}
+    return {"shipped": FAINT} if bonus and words <= QUANTITY | {"line", "item", "total"} else {}
 
 
-def is_ordered(name: str) -> bool:
-    """Whether a quantity is that of the order, not of one consignment."""
-    return not words_in(name) & _SHIPPED
+def says(name: str, words: frozenset[str]) -> bool:
+    """Whether a name has any of these words."""
+    return not words.isdisjoint(words_in(name))
 
 
 def is_duration(name: str) -> bool:
     """Whether the numbers under a name are lengths of time."""
-    words = words_in(name)
-    timed = words & (_DURATION | TIME_UNITS.keys() - _CALENDAR)
-    return bool(timed) and not words & (_DELAY | _QUANTITY | {"date", "datum", "fecha"})
+    return says(name, _TIMED) and not says(name, _DELAY | QUANTITY | {"date", "datum", "fecha"})
 
 
 def open_or_closed(name: str) -> str | None:
@@ -160,33 +158,17 @@ def open_or_closed(name: str) -> str | None:
 
 def names_a_group(name: str) -> bool:
     """Whether a column says who sent a shipment, or by which way."""
-    return bool(words_in(name) & _GROUPS) and not words_in(name) & (DATE_WORDS | _QUANTITY)
+    return says(name, _GROUPS) and not says(name, DATE_WORDS | QUANTITY)
 
 
 def counts_damage(name: str) -> bool:
     """Whether a column counts units that arrived and cannot be used."""
-    words = words_in(name)
-    return bool(words & _DAMAGED) and not words & (_NOT_A_QUANTITY - _DAMAGED | DATE_WORDS)
-
-
-def says_share(name: str) -> bool:
-    """Whether a name says outright that it is a share."""
-    return bool(words_in(name) & _SHARE)
+    return says(name, _DAMAGED) and not says(name, _NOT_A_QUANTITY - _DAMAGED | DATE_WORDS)
 
 
 def has_a_unit(name: str) -> bool:
     """Whether a name says that its numbers are times, shares or quantities."""
-    return bool(time_unit_in(name) or words_in(name) & (_SHARE | _QUANTITY) or "loss" in fits(name))
-
-
-def names_a_quantity(name: str) -> bool:
-    """Whether a name says outright that it is a quantity."""
-    return bool(words_in(name) & _QUANTITY)
-
-
-def is_departure(name: str) -> bool:
-    """Whether a date is that of leaving, not of arriving."""
-    return bool(words_in(name) & _DEPARTURE)
+    return bool(time_unit_in(name) or words_in(name) & (SHARE | QUANTITY) or "loss" in fits(name))
 
 
 def time_unit_in(name: str) -> str | None:

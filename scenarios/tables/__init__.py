@@ -3,21 +3,21 @@
     with naming(path):                        # errors begin with the file's name
         sheets = open_sheets(path)            # each has .name (None for CSV) and .hidden
         header = find_header(sheets, knowing(is_known_name), sheet="Orders")
-        rows = read_rows(header)              # blank rows are left out
+        rows = Rows(header)                   # blank rows are left out
         part = rows.column("part")            # .texts as written, .lines as the user sees them
         (due,) = read_dates([rows.column("due")])
         (quantity,) = read_numbers([rows.column("quantity")], separator=header.sheet.separator)
 
 A cell that is no date or number gives NaN. A column that can be read in two ways raises
-InputError, which names --date-format or --decimal. ``rows.reasons[rows.reason[i]]`` says why a row,
-such as a total, is no record. The library's users do not rely on this package.
+InputError, which names --date-format or --decimal. ``rows.in_use`` is False for a total or an
+overfull row, and ``rows.skipped`` says which. This package is internal to relot.
 """
 
 from relot.scenarios.tables.cells import Column
 from relot.scenarios.tables.dates import Dates, read_dates
 from relot.scenarios.tables.header import Header, find_header, knowing
 from relot.scenarios.tables.numbers import Numbers, read_numbers
-from relot.scenarios.tables.rows import Rows, read_rows
+from relot.scenarios.tables.rows import Rows
 from relot.scenarios.tables.sheets import naming, open_sheets
 
 __all__ = [
@@ -32,5 +32,4 @@ __all__ = [
     "open_sheets",
     "read_dates",
     "read_numbers",
-    "read_rows",
 ]

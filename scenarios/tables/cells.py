@@ -16,6 +16,9 @@ from relot.sim.errors import shown
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+# From a sheet: the line of each row, some columns' cells, and the rows that are too wide.
+Cut = tuple[Ints, list[NDArray[Any]], Mask]
+ROW_END = "\x01"  # in a cut, this is an empty cell too
 
 _LONGEST_VALUE = 100
 _DIGITS_AS_ZERO = bytes.maketrans(b"123456789", b"000000000")
@@ -48,11 +51,6 @@ class Column:
     def text(self, row: int) -> str:
         """One row's cell as written."""
         return text_of(self.values[self.codes[row]])
-
-    def equals(self, other: "Column") -> bool:
-        """Whether every row holds the same in both."""
-        mine, theirs = (np.array(c.values, object)[c.codes] for c in (self, other))
-        return bool((mine == theirs).all())
 
     def cite(self, value: int) -> str:
         """One of the distinct values and where it is, for a message."""

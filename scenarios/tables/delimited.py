@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
@@ -11,19 +12,16 @@ import numpy as np
 import pandas as pd
 
 from relot.scenarios.files.text import decode_with_encoding
-from relot.scenarios.tables.cells import Ints
+from relot.scenarios.tables.cells import ROW_END, Cut, Ints, Mask
 from relot.scenarios.tables.limits import MAX_ROWS
 from relot.sim.errors import InputError, LimitError
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
-ROW_END = "\x01"
 _HEAD_BYTES = 2**21
-# Small batches stay in the processor's cache and give the garbage collector little to walk.
-_BATCH = 512
 
 
 class Delimited:
-    """A text file as it reads with one separator. ``data`` is UTF-8 with LF line ends."""
+    """A text file as it reads with one separator. ``data`` is UTF-8; each line ends in LF."""
 
     name = None
     hidden = False
@@ -46,58 +44,69 @@ class Delimited:
             pass  # With the right separator, reading the whole file reports it.
         return found
 
-    def frame(self, line: int, indexes: Sequence[int]) -> pd.DataFrame | None:
-        """Some columns from a line on, by pandas, or None unless each row is one line.
+    def cut(self, skip: int, indexes: Sequence[int], width: int) -> Cut:
+        """Some columns of the rows after the first ``skip``, and the rows wider than ``width``."""
+        below = self.head(skip + 1)[skip:]
+        if not below or (frame := self._frame(below[0][0], [*indexes, width])) is None:
+            return self._cut_slowly(skip, indexes, width)
+        lines = below[0][0] + np.arange(len(frame))
+        wide = frame[str(width)].to_numpy() != ROW_END
+        wide[wide] = [len(row) > width for row in self.rows_on(lines[wide])]
+        return lines, [frame[str(index)].to_numpy() for index in indexes], wide
 
-        This is several times faster than ``batches``. pandas does not say how many cells a row
-        had, so each row is given one more, which holds ``ROW_END``.
+    def rows_on(self, lines: Ints) -> Iterator[list[Any]]:
+        """The rows that start on these lines."""
+        texts = self.data.split(b"\n") if len(lines) else []
+        for line in lines.tolist():
+            onwards = (texts[at].decode() + "\n" for at in range(line - 1, len(texts)))
+            try:
+                yield next(csv.reader(onwards, delimiter=self.separator, skipinitialspace=True))
+            except csv.Error:
+                raise InputError(f"a cell on line {line:,} is too long to be read") from None
+
+    def mentioning(self, lines: Ints, words: Iterable[str]) -> Mask:
+        """Which of the rows that start on these lines hold any of the words, in any letter case."""
+        text = self.data.lower()
+        places = [found.start() for word in words for found in re.finditer(word.encode(), text)]
+        ends = np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\n"))
+        return np.isin(lines, np.searchsorted(ends, places) + 1)
+
+    def _frame(self, line: int, indexes: Sequence[int]) -> pd.DataFrame | None:
+        """Some columns from a line on, or None unless each row is one line.
+
+        pandas does not say how many cells a row had, so each is given one more, ``ROW_END``.
         """
-        body = self.data.split(b"\n", line - 1)[-1].removesuffix(b"\n") + b"\n"
-        if b"\0" in body or ROW_END.encode() in body:
+        if b"\0" in self.data or ROW_END.encode() in self.data:
             return None
-        heading = self.separator.join(map(str, range(max(indexes) + 1))) + "\n"
-        marked = heading.encode() + body.replace(b"\n", f"{self.separator}{ROW_END}\n".encode())
+        heading = self.separator.join(map(str, range(max(indexes) + 1))).encode() + b"\n"
+        end = f"{self.separator}{ROW_END}\n".encode()
+        body = self.data.split(b"\n", line - 1)[-1]
         try:
             frame = pd.read_csv(
-                io.BytesIO(marked),
+                io.BytesIO(heading + body.replace(b"\n", end)),
                 sep=self.separator,
                 usecols=list(indexes),
                 index_col=False,
                 dtype=object,
                 na_filter=False,
-                skip_blank_lines=False,
                 skipinitialspace=True,
             )
         except pd.errors.ParserError:
             return None
         return frame if len(frame) == body.count(b"\n") else None
 
-    def rows_on(self, lines: Ints) -> Iterable[list[str]]:
-        """The cells of rows that are one line each."""
-        texts = self.data.split(b"\n") if len(lines) else []
-        chosen = (texts[line - 1].decode() for line in lines.tolist())
-        return csv.reader(chosen, delimiter=self.separator, skipinitialspace=True)
-
-    def batches(self, skip: int) -> Iterator[tuple[Ints, list[list[Any]]]]:
-        """All rows after the first ``skip``, a batch at a time, with their lines."""
-        reader = self._reader(self.data)
-        quotes_checked, before = False, 0
+    def _cut_slowly(self, skip: int, indexes: Sequence[int], width: int) -> Cut:
+        self._check_quotes()
+        reader, ends, wide, cells = self._reader(self.data), [0], [], []
         try:
-            for _ in islice(reader, skip):
-                before = reader.line_num
-            while rows := list(islice(reader, _BATCH)):
-                lines = np.arange(before + 1, before + 1 + len(rows))
-                if reader.line_num - before > len(rows):
-                    breaks = ["".join(row).count("\n") for row in rows[:-1]]
-                    lines[1:] += np.cumsum(breaks, dtype=np.int64)
-                    if not quotes_checked:
-                        self._check_quotes()
-                        quotes_checked = True
-                before = reader.line_num
-                yield lines, rows
+            for row in reader:
+                ends.append(reader.line_num)
+                wide.append(len(row) > width)
+                cells += [sys.intern(row[i]) if i < len(row) else "" for i in indexes]
         except csv.Error:
-            self._check_quotes()
             raise InputError(f"a cell on line {reader.line_num:,} is too long to be read") from None
+        columns = np.array(cells, object).reshape(-1, len(indexes))[skip:].T
+        return np.array(ends)[skip:-1] + 1, list(columns), np.array(wide, bool)[skip:]
 
     def _check_quotes(self) -> None:
         """A cell may span lines, but a quotation mark left open would swallow the rows below."""
@@ -133,6 +142,7 @@ def read_delimited(data: bytes, encoding: str | None) -> list[Delimited]:
     data = text.encode("utf-8", "replace")
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    data += b"" if data.endswith(b"\n") else b"\n"
     if (lines := data.count(b"\n")) > MAX_ROWS:
         raise LimitError(
             f"it has {lines:,} lines, and the limit is {MAX_ROWS:,}: export a shorter period"

@@ -4,19 +4,18 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 from warnings import catch_warnings
 
 import numpy as np
 
-from relot.scenarios.tables.cells import Ints
+from relot.scenarios.tables.cells import Cut, Ints, Mask
 from relot.scenarios.tables.limits import MAX_CELLS, MAX_FILE_BYTES
 from relot.sim.errors import InputError, LimitError, RelotError
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_BATCH = 4_096
 _FILLED_CELL = re.compile(rb"""r=["']([A-Za-z]{1,7})(\d{1,10})["'][^<>/]{0,200}>""")
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)([\s/>][^<>]*)")
 _ODS_REPEAT = re.compile(rb"""number-(?:rows|columns)-repeated=["'](\d{1,18})""")
@@ -43,17 +42,25 @@ class Worksheet:
         """The first rows, each with its number."""
         return list(enumerate(self._rows(rows), start=1))
 
-    def batches(self, skip: int) -> Iterator[tuple[Ints, list[list[Any]]]]:
-        """All rows after the first ``skip``, a batch at a time, with their numbers."""
-        rows = self._rows(None)
+    def cut(self, skip: int, indexes: Sequence[int], width: int) -> Cut:
+        """Some columns of the rows after the first ``skip``. No row is wider than the header."""
+        rows = self._all = self._rows(None)
         # A cell merged downwards, such as one date for several items, belongs to each row.
         for (top, left), (bottom, _) in self._loaded.merged_cell_ranges or self._merged:
             if skip <= top < len(rows) and left < len(rows[top]):
                 for row in rows[top + 1 : bottom + 1]:
                     row[left] = rows[top][left]
-        for start in range(skip, len(rows), _BATCH):
-            batch = rows[start : start + _BATCH]
-            yield np.arange(start + 1, start + 1 + len(batch)), batch
+        columns = [np.array([row[index] for row in rows[skip:]], object) for index in indexes]
+        return np.arange(skip, len(rows)) + 1, columns, np.zeros(len(rows) - skip, bool)
+
+    def rows_on(self, lines: Ints) -> Iterator[list[Any]]:
+        """The rows of the last cut that have these numbers."""
+        return (self._all[line - 1] for line in lines.tolist())
+
+    def mentioning(self, lines: Ints, words: Iterable[str]) -> Mask:
+        """Which of these rows hold any of the words, in any letter case."""
+        hint = re.compile("|".join(words), re.IGNORECASE)
+        return np.array([bool(hint.search(str(row))) for row in self.rows_on(lines)], bool)
 
     def shows_percent(self, line: int, column: int) -> bool | None:
         """Whether a cell is formatted as a percentage, or None if the file is no sound xlsx."""

@@ -29,7 +29,7 @@ PARTS = [
 
 def rows_of(path, **options):
     with tables.naming(path.name):
-        return tables.read_rows(tables.find_header(tables.open_sheets(path), KNOWN, **options))
+        return tables.Rows(tables.find_header(tables.open_sheets(path), KNOWN, **options))
 
 
 def as_csv(folder, rows):
@@ -90,12 +90,12 @@ def test_rows_agree_with_the_csv_module(records):
         if any(map(str.strip, row))
     }
     sheet = Delimited(buffer.getvalue().encode(), ",", "utf-8")
-    rows = tables.read_rows(tables.Header(sheet, 0, 1, ["x", "y", "z"], [], 10))
+    rows = tables.Rows(tables.Header(sheet, 0, 1, ["x", "y", "z"], [], 10))
     for at, line in enumerate(rows.lines.tolist()):
         row = expected.pop(line, [])
         assert [rows.columns[i].text(at) for i in range(3)] == [
             c.strip() for c in [*row, *" " * 3][:3]
         ]
         if row:
-            assert (rows.reasons[rows.reason[at]][0] == OVERFULL) == (len(row) > 3)
+            assert rows.skipped_as(OVERFULL)[at] == (len(row) > 3)
     assert not expected
