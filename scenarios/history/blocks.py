@@ -15,7 +15,6 @@ def history_block(
     """A ``[history]`` section that reads the file in the same way."""
     keys = {"file": path.as_posix(), **asdict(options), "sheet": sheet}
     keys |= {role: columns.get(role) for role in ROLES}
-    keys["decimal"] = {".": "point", ",": "comma"}.get(options.decimal or "")
     if options.max_delay:
         keys["max_delay"] = f"{_figure(options.max_delay * DAYS_PER_YEAR, 12)} days"
     lines = [f"{key} = {_toml(value)}" for key, value in keys.items() if value or value == 0]

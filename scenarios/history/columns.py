@@ -10,7 +10,7 @@ from relot.scenarios.history.options import ROLES, Options, flag
 from relot.scenarios.history.vocabulary import DATE_WORDS, DEPARTURE, QUANTITY, WEAK, fits, says
 from relot.scenarios.tables.cells import folded, quoted, text_of, words_in
 from relot.scenarios.tables.date_shapes import lacks_year
-from relot.scenarios.tables.dates import by_pattern, looks_like_dates
+from relot.scenarios.tables.dates import looks_like_dates
 from relot.scenarios.tables.header import NAMED, USABLE, Header, is_figure
 from relot.scenarios.tables.limits import HEADER_ROWS, SAMPLE_ROWS
 from relot.scenarios.tables.numbers import looks_like_numbers
@@ -51,16 +51,10 @@ class _Content:
 
     @cached_property
     def dates(self) -> bool:
-        if not self.figures:
-            return False
-        if looks_like_dates(self.figures).mean() >= 0.5:
-            return True
-        texts = [text_of(cell) for cell in self.figures]
-        run_together = all(re.fullmatch(r"\d{6}|\d{8}", text) for text in texts)
-        return any(
-            2 * sum(bool(by_pattern(text, form)) for text in texts) > len(texts)
-            for form in (*self.formats, *(_RUN_TOGETHER if run_together else ()))
-        )
+        run_together = all(re.fullmatch(r"\d{6}|\d{8}", text_of(cell)) for cell in self.figures)
+        forms = ("", *self.formats, *(_RUN_TOGETHER if run_together else ()))
+        shares = (looks_like_dates(self.figures, form).mean() for form in forms)
+        return bool(self.figures) and any(share >= 0.5 for share in shares)
 
     @cached_property
     def numbers(self) -> bool:
@@ -145,6 +139,9 @@ class Choice:
     def choose(self, measure: str) -> None:
         """Take the best way to a measure that has all its columns, and any that were named."""
         ways = _WAYS[measure]
+        free = (each for each in self.all if each.index not in self.columns.values())
+        pieces = (c.yes_or_no for c in free if set(_QUANTITIES) & set(c.fits) and c.numbers)
+        self.single_pieces = measure == "losses" and all(pieces)
         ready = set(ways[1]) & set(self.named)
         asked = ready or {role for way in ways for role in way if role in self.named}
         for place, way in enumerate(ways):
@@ -227,11 +224,6 @@ class Choice:
         # Where every order is for one piece, ones and zeros are quantities.
         single = self.single_pieces and set(_QUANTITIES) & set(column.fits)
         return not (told or single or vocabulary.has_a_unit(column.name))
-
-    @cached_property
-    def single_pieces(self) -> bool:
-        quantities = (each for each in self.all if set(_QUANTITIES) & set(each.fits))
-        return all(each.yes_or_no for each in quantities if each.numbers)
 
     def note_missing_years(self) -> None:
         if names := [c.name for c in self.all if c.index not in self.named.values() and c.yearless]:

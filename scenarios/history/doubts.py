@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from relot.scenarios.history.columns import Choice
 from relot.scenarios.history.reading import lines_text
@@ -82,11 +83,8 @@ def about_the_groups(
     groups: Iterable[Column], values: Mapping[str, Floats], used: Mask
 ) -> Iterator[str]:
     """Suppliers or routes whose records differ too much for one figure to describe them."""
-    faults = {"late": values["lateness"] > 1e-9} if "lateness" in values else {}
-    if "shipped" in values:
-        faults["short"] = values["received"] < values["shipped"] - 1e-9
-    elif "loss" in values:
-        faults["short"] = values["loss"] > 1e-9
+    kinds = {"lateness": "late", "missing": "short", "loss": "short"}
+    faults = {fault: values[name] > 1e-9 for name, fault in kinds.items() if name in values}
     for column in groups:
         identities = column.identities
         codes = identities[used]
@@ -128,12 +126,8 @@ def _how_often(hits: int, size: int, fault: str) -> str:
 def _in_parts(ordered: Floats, received: Floats) -> Mask:
     """Two or three rows running, with one quantity ordered that they make up between them."""
     found = np.zeros(len(ordered), bool)
-    for count in (2, 3):
-        shifts = [slice(at, max(at, len(ordered) - count + 1 + at)) for at in range(count)]
-        whole = ordered[shifts[0]]
-        match = sum(received[shift] for shift in shifts) == whole
-        for shift in shifts:
-            match &= (ordered[shift] == whole) & (received[shift] > 0)
-        for shift in shifts:
-            found[shift] |= match
+    for count in (2, 3)[: len(ordered) - 1]:
+        whole, parts = (sliding_window_view(each, count) for each in (ordered, received))
+        match = ((whole == parts.sum(axis=1, keepdims=True)) & (parts > 0)).all(axis=1)
+        found |= np.convolve(match, np.ones(count, bool))
     return found

@@ -1,6 +1,7 @@
 """Each row's delay and loss. A row that cannot give them is skipped, with the reason."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -8,10 +9,10 @@ from relot.scenarios.history import open_lines, ready
 from relot.scenarios.history.columns import Choice
 from relot.scenarios.history.options import DAYS_IN, TIME_UNITS, Options, nouns
 from relot.scenarios.history.vocabulary import time_unit_in, words_in
-from relot.scenarios.tables.cells import Column, Floats, Mask, folded, text_of
+from relot.scenarios.tables.cells import Floats, Mask, folded
 from relot.scenarios.tables.dates import Dates, read_dates
 from relot.scenarios.tables.numbers import Numbers, read_numbers
-from relot.scenarios.tables.rows import REPEATED, TOTAL, Rows, wordy_reason
+from relot.scenarios.tables.rows import TOTAL, Rows, says_total
 from relot.sim.errors import InputError
 from relot.sim.limits import DAYS_PER_YEAR
 
@@ -53,29 +54,20 @@ class Measures:
         unread = np.isnan(values) & self.rows.in_use
         if not unread.any():
             return
-        distinct = np.unique(column.codes[unread]).tolist()
-        reasons = {
-            value: wordy_reason(column, value) if text_of(column.values[value]) else ""
-            for value in distinct
-        }
-        self.refuse_another_table(column, unread, distinct)
-        for key in (TOTAL, REPEATED, ""):
-            if having := [value for value, reason in reasons.items() if reason == key]:
-                self.rows.skip(np.isin(column.codes, having), key or f"no {self.noun[role]}")
-        self.rows.skip(unread, f"the {self.noun[role]} is not {kind}", column)
-
-    def refuse_another_table(self, column: Column, unread: Mask, distinct: list[int]) -> None:
-        """Below a header whose columns stand in another order, every row would be misread."""
-        names = set(map(folded, self.rows.header.names))
-        others = names - {folded(column.name)}
-        moved = [value for value in distinct if folded(column.values[value]) in others]
-        for row in np.flatnonzero(unread & np.isin(column.codes, moved))[:100].tolist():
+        names, own = set(map(folded, self.rows.header.names)), folded(column.name)
+        holding = partial(column.holding, among=unread)
+        # Below a header whose columns stand in another order, every row would be misread.
+        for row in np.flatnonzero(unread & holding((names - {own}).__contains__))[:100].tolist():
             cells = [folded(each.text(row)) for each in self.column.values()]
             if len(set(cells)) == len(cells) and names.issuperset(cells):
                 raise InputError(
                     f"line {self.rows.lines[row]:,} starts a table whose columns are in another "
                     "order: give them one order, or save each table in a file of its own"
                 )
+        self.rows.skip(holding(lambda text: text != own and says_total(text)), TOTAL)
+        self.rows.skip(holding(lambda text: text == own), "the header again")
+        self.rows.skip(holding(lambda text: not text), f"no {self.noun[role]}")
+        self.rows.skip(unread, f"the {self.noun[role]} is not {kind}", column)
 
     def delays_from_dates(self) -> None:
         columns = {role: self.column[role] for role in ("promised", "arrived")}
@@ -104,7 +96,8 @@ class Measures:
                 "Some times have no zone, or one that has several meanings. They were compared "
                 "as written."
             )
-        return np.nan_to_num(arrived.clock - promised.clock - np.nan_to_num(zones)) / 86_400
+        seconds: Floats = arrived.clock - promised.clock - np.nan_to_num(zones)
+        return np.nan_to_num(seconds) / 86_400
 
     def amounts(self, *roles: str) -> list[Numbers]:
         columns = [self.column[role] for role in roles]
@@ -151,7 +144,8 @@ class Measures:
             shipped.value < 0, "the shipped quantity is negative", self.column["shipped"]
         )
         self.rows.skip(received.value < 0, "the received quantity is negative", column)
-        self.values |= {"shipped": shipped.value, "received": received.value}
+        missing = np.maximum(shipped.value - received.value, 0)
+        self.values |= {"shipped": shipped.value, "received": received.value, "missing": missing}
         if not self.choice.dated:
             self.skip_unlabelled_total(shipped.value, received.value)
         signs = {kind: self.rows.columns[index] for kind, index in self.choice.signs.items()}

@@ -7,11 +7,12 @@ from datetime import date
 import numpy as np
 
 from relot.scenarios.history.vocabulary import yes_or_no
-from relot.scenarios.tables.cells import Column, Floats, Mask, folded
+from relot.scenarios.tables.cells import Column, Floats, Mask
 from relot.scenarios.tables.dates import looks_like_dates, read_dates
 from relot.scenarios.tables.rows import Rows
 from relot.sim.errors import InputError
 
+_STILL_OPEN = "the order line is still open"
 _OPEN = frozenset(
     (
         *("open", "pending", "in transit", "on order", "ordered", "backorder", "backordered"),
@@ -29,19 +30,13 @@ def skip(
 ) -> None:
     """Skip the short rows that a status, a missing arrival or a due date shows to be open."""
     short = received < shipped
-    for kind, column in signs.items():
-        if kind == "status":
-            is_open = [folded(value) in _OPEN for value in column.values]
-        elif kind in ("open", "closed"):
-            answers = [bool(folded(value)) and yes_or_no(value) for value in column.values]
-            if True not in answers or None in answers:
-                continue
-            is_open = [answer == (kind == "open") for answer in answers]
-        else:
-            continue
-        rows.skip(short & np.array(is_open)[column.codes], "the order line is still open")
-        if kind != "status":  # The file says which lines are closed, so no date need be asked.
-            return
+    if status := signs.get("status"):
+        rows.skip(short & status.holding(_OPEN.__contains__), _STILL_OPEN)
+    for kind in sorted({"open", "closed"} & set(signs)):
+        yes = signs[kind].holding(yes_or_no)
+        if yes.any() and not signs[kind].holding(lambda t: t and yes_or_no(t) is None).any():
+            rows.skip(short & (yes == (kind == "open")), _STILL_OPEN)
+            return  # The file says which lines are closed, so no date need be asked.
     if arrived := signs.get("arrived"):
         undated = ~looks_like_dates(arrived.values)[arrived.codes]
         rows.skip(undated & (received == 0), "nothing has arrived yet")

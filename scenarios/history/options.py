@@ -29,6 +29,7 @@ _EITHER = {
     "only": ("delays", "losses"),
     "loss_unit": ("share", "percent"),
     "blanks": ("zero", "skip"),
+    "decimal": ("point", "comma"),
 }
 TIME_UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
 
@@ -89,13 +90,11 @@ class Options:
                 cure = suggestion(self.delay_unit, DAYS_IN)
                 raise bad_value("--delay-unit", self.delay_unit, cure)
             object.__setattr__(self, "delay_unit", unit)
+        if self.decimal in (".", ","):
+            object.__setattr__(self, "decimal", "point" if self.decimal == "." else "comma")
         for field, (one, other) in _EITHER.items():
             if (word := getattr(self, field)) not in (None, one, other):
                 raise bad_value(flag(field), word, f"use {one!r} or {other!r}")
-        mark = {"point": ".", "comma": ","}.get(self.decimal or "", self.decimal)
-        if mark not in (None, ".", ","):
-            raise bad_value("--decimal", self.decimal, "use 'point' or 'comma'")
-        object.__setattr__(self, "decimal", mark)
 
     @property
     def named(self) -> dict[str, str]:

@@ -11,7 +11,7 @@ import numpy as np
 from relot.scenarios.files.units import parse_duration
 from relot.scenarios.history import doubts
 from relot.scenarios.history.columns import Choice, header_score, tie
-from relot.scenarios.history.filters import matching, parse_condition
+from relot.scenarios.history.filters import Condition, matching
 from relot.scenarios.history.measures import Measures
 from relot.scenarios.history.options import Options, Where
 from relot.scenarios.history.reading import Reading, Skipped, lines_text
@@ -73,7 +73,7 @@ def _read(path: Path, options: Options) -> History:
     sheets, score = open_sheets(path, options.encoding), partial(header_score, options.named)
     header = find_header(sheets, score, sheet=options.sheet, line=options.header_row)
     choice = Choice(header, options)
-    filters = [parse_condition(text, header) for text in options.where]
+    filters = [Condition(text, header) for text in options.where]
     keys = [header.index("--group-by", name) for name in options.group_by]
     wanted = [*choice.columns.values(), *keys, *(condition.column for condition in filters)]
     wanted += [*chain(*choice.twins.values()), *choice.signs.values(), *choice.groups]

@@ -4,7 +4,7 @@ import numpy as np
 
 from relot.scenarios.history.options import Options
 from relot.scenarios.history.vocabulary import SHARE, says, words_in
-from relot.scenarios.tables.cells import Column, Floats, Mask, folded, unaccented
+from relot.scenarios.tables.cells import Column, Floats, Mask, unaccented
 from relot.scenarios.tables.header import Header
 from relot.scenarios.tables.workbook import Worksheet
 from relot.sim.errors import InputError
@@ -21,12 +21,8 @@ _BLANKS = frozenset(("", "-", "--", "—"))
 
 def fill_zeros(column: Column, values: Floats, in_use: Mask, blanks: str | None) -> None:
     """Read words such as "on time" as 0, and empty cells too if that is what they mean."""
-    unread = np.unique(column.codes[np.isnan(values)]).tolist()
-    texts = {code: unaccented(folded(column.values[code])) for code in unread}
-    words, empty = (
-        np.isin(column.codes, [code for code, text in texts.items() if text in known])
-        for known in (_NOTHING, _BLANKS)
-    )
+    words = column.holding(lambda text: unaccented(text) in _NOTHING, np.isnan(values))
+    empty = column.holding(_BLANKS.__contains__, np.isnan(values))
     values[words] = 0.0
     # Where nothing is ever 0, skipping many empty cells would keep only the bad shipments.
     many = 3 * (empty & in_use).sum() > in_use.sum()

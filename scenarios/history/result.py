@@ -95,15 +95,15 @@ class History(Presentable):
 
     def plot_delays(self, ax: "Axes | None" = None) -> "Axes":
         """Draw a histogram of the late shipments' delays."""
-        from relot.scenarios.history.charts import plot_delays
+        from relot.scenarios.history.charts import histogram
 
-        return plot_delays(self.table, self.reading.columns, ax)
+        return histogram(self.table, self.reading.columns, "late", ax)
 
     def plot_losses(self, ax: "Axes | None" = None) -> "Axes":
         """Draw a histogram of the short shipments' losses."""
-        from relot.scenarios.history.charts import plot_losses
+        from relot.scenarios.history.charts import histogram
 
-        return plot_losses(self.table, self.reading.columns, ax)
+        return histogram(self.table, self.reading.columns, "short", ax)
 
     def to_dict(self) -> dict[str, Any]:
         reading = self.reading
@@ -125,13 +125,8 @@ class History(Presentable):
             "blank": reading.blank,
             "skipped": self.skipped,
             "skipped_rows": [
-                {
-                    "reason": g.reason,
-                    "count": len(g.lines),
-                    "lines": [*g.lines],
-                    "example": g.example,
-                }
-                for g in reading.skipped
+                {**vars(group), "count": len(group.lines), "lines": [*group.lines]}
+                for group in reading.skipped
             ],
             "implausible": [{"line": line, "delay_days": d} for line, d in reading.implausible],
             "sheet": reading.sheet,
@@ -175,26 +170,22 @@ class History(Presentable):
     def _figure(self) -> "Figure":
         from relot.scenarios.history.charts import stacked
 
-        return stacked([self.plot_delays] * self.has_delays + [self.plot_losses] * self.has_losses)
+        faults = ["late"] * self.has_delays + ["short"] * self.has_losses
+        return stacked(self.table, self.reading.columns, faults)
 
     def _answer(self) -> Iterator[str]:
         total = counted(self.shipments, "shipment")
-        if self.late:
-            yield (
-                f"{self.late:,} of {total} ({percent(self.late / self.shipments)}) arrived late, "
-                f"by {days(self.mean_delay_days / DAYS_PER_YEAR)} on average and "
-                f"{days(self._hit('delay_days').max() / DAYS_PER_YEAR)} at most."
-            )
-        elif self.has_delays:
-            yield f"None of {total} arrived late."
-        if self.short:
-            yield (
-                f"{self.short:,} of {total} ({percent(self.short / self.shipments)}) arrived "
-                f"short, by {percent(self.mean_loss)} on average and "
-                f"{percent(self._hit('loss').max())} at most."
-            )
-        elif self.has_losses:
-            yield f"None of {total} arrived short."
+        for read, fault, hit, worded in (
+            (self.has_delays, "late", self._hit("delay_days") / DAYS_PER_YEAR, days),
+            (self.has_losses, "short", self._hit("loss"), percent),
+        ):
+            if len(hit):
+                yield (
+                    f"{len(hit):,} of {total} ({percent(len(hit) / self.shipments)}) arrived "
+                    f"{fault}, by {worded(hit.mean())} on average and {worded(hit.max())} at most."
+                )
+            elif read:
+                yield f"None of {total} arrived {fault}."
         if not (self.has_delays and self.has_losses):
             yield f"No {'losses' if self.has_delays else 'delays'} were read from the file."
         yield self._rows_sentence()

@@ -24,8 +24,6 @@ def shipment_table(
     """
     kept = slice(None) if used.all() else used
     columns: dict[str, Any] = {"line": lines[kept]} | {n: v[kept] for n, v in values.items()}
-    if "shipped" in columns:
-        columns["missing"] = np.maximum(columns["shipped"] - columns["received"], 0)
     if keys:
         merged = _merged(pd.DataFrame(columns), keys, used, ordered)
         columns = {name: merged[name].to_numpy() for name in merged.columns}

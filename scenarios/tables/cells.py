@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -16,9 +18,10 @@ from relot.sim.errors import shown
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
-# From a sheet: the line of each row, some columns' cells, and the rows that are too wide.
-Cut = tuple[Ints, list[NDArray[Any]], Mask]
-ROW_END = "\x01"  # in a cut, this is an empty cell too
+# A column's values, of which the first is the empty cell, and for each row the place of its value.
+Coded = tuple[list[Any], Ints]
+# From a sheet: each row's line, its number of cells, and some columns.
+Cut = tuple[Ints, Ints, list[Coded]]
 
 _LONGEST_VALUE = 100
 _DIGITS_AS_ZERO = bytes.maketrans(b"123456789", b"000000000")
@@ -47,6 +50,13 @@ class Column:
     def identities(self) -> Ints:
         """For each row a number, equal where only case and spaces differ, and 0 if empty."""
         return pd.factorize(np.array([folded(v) for v in self.values], object))[0][self.codes]
+
+    def holding(self, test: Callable[[str], object], among: Mask | None = None) -> Mask:
+        """The rows, of all or ``among`` some, whose folded text passes a test."""
+        passed = np.zeros(len(self.values), bool)
+        for code in pd.unique(self.codes if among is None else self.codes[among]).tolist():
+            passed[code] = bool(test(folded(self.values[code])))
+        return passed[self.codes]
 
     def text(self, row: int) -> str:
         """One row's cell as written."""
@@ -77,6 +87,13 @@ class Shape:
     def _characters(self) -> NDArray[np.uint8]:
         flat = np.frombuffer("".join(self.texts).encode("ascii", "replace"), np.uint8)
         return flat.reshape(len(self.texts), -1)
+
+
+def coded(cells: Iterable[Any]) -> Coded:
+    """A column's cells as their distinct values."""
+    places = defaultdict(count(1).__next__, {"": 0})
+    codes = np.fromiter(map(places.__getitem__, cells), np.int64)
+    return list(places), codes
 
 
 def text_of(value: object) -> str:

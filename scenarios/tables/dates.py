@@ -2,21 +2,20 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from relot.scenarios.tables.cells import Column, Floats, Mask, text_of
+from relot.scenarios.tables.cells import Column, Floats, Ints, Mask, text_of
 from relot.scenarios.tables.date_shapes import ORDERS, Readings
 from relot.sim.errors import InputError, bad_value
 
 _RIVALS = {"dmy": "mdy", "mdy": "dmy", "ydm": "ymd"}
 
 
-@dataclass(frozen=True)
 class Dates:
     """For each row: the day since 1970 as written, and the seconds of its time and of its zone.
 
@@ -24,21 +23,21 @@ class Dates:
     which is how many exports write no time. ``note`` says which order was taken, and why.
     """
 
-    day: Floats
-    placeholder: Mask
-    timed: bool
-    clock: Floats
-    offset: Floats
-    unknown_zone: Mask
-    note: str
-    warning: str
+    def __init__(self, found: Readings, order: str, codes: Ints, note: str, warning: str) -> None:
+        self.day: Floats = found.days[order][codes]
+        self.placeholder: Mask = found.placeholder[order][codes]
+        self.clock, self.offset = found.clock[codes], found.offset[codes]
+        self.unknown_zone: Mask = found.unknown_zone[codes]
+        self.timed = bool((found.clock[~np.isnan(found.days[order])] > 0).any())
+        self.note, self.warning = note, warning
 
     @property
     def moment(self) -> Floats:
         """The day with its fraction, in one zone if zones are given."""
         if not self.timed:
             return self.day
-        return self.day + (np.nan_to_num(self.clock) - np.nan_to_num(self.offset)) / 86_400
+        seconds: Floats = np.nan_to_num(self.clock) - np.nan_to_num(self.offset)
+        return self.day + seconds / 86_400
 
 
 def read_dates(columns: Sequence[Column], formats: Sequence[str] = ()) -> list[Dates]:
@@ -56,17 +55,9 @@ def read_dates(columns: Sequence[Column], formats: Sequence[str] = ()) -> list[D
     return [reader.dates() for reader in readers]
 
 
-def looks_like_dates(values: Sequence[Any]) -> Mask:
-    """Which values are dates in some order of day and month."""
-    return np.asarray(~np.isnan(list(Readings(values).days.values())).all(axis=0))
-
-
-def by_pattern(value: object, pattern: str) -> datetime | None:
-    """The date that a cell holds under a pattern such as ``%Y-%j``."""
-    try:
-        return datetime.strptime(text_of(value), pattern)
-    except (ValueError, re.error):
-        return None
+def looks_like_dates(values: Sequence[Any], form: str = "") -> Mask:
+    """Which values are dates in some order of day and month, or by a pattern."""
+    return np.asarray(~np.isnan(list(_readings(values, form).days.values())).all(axis=0))
 
 
 class _Reader:
@@ -174,17 +165,8 @@ class _Reader:
         order, *doubts = self.orders
         if doubts:
             raise self._question()
-        found, codes = self.found, self.column.codes
-        return Dates(
-            day=self.days[order][codes],
-            placeholder=found.placeholder[order][codes],
-            timed=bool((found.clock[self.fits[order]] > 0).any()),
-            clock=found.clock[codes],
-            offset=found.offset[codes],
-            unknown_zone=found.unknown_zone[codes],
-            note=self.why and f"{ORDERS[order]}, {self.why}",
-            warning=self._half_converted(order),
-        )
+        note = self.why and f"{ORDERS[order]}, {self.why}"
+        return Dates(self.found, order, self.column.codes, note, self._half_converted(order))
 
     def _question(self) -> InputError:
         first, second = self.orders[:2]
@@ -204,9 +186,11 @@ class _Reader:
 
     def _half_converted(self, order: str) -> str:
         """Excel turns 03/04 into a date in its own order, and leaves 13/04 as text."""
-        if not self.numeric.any() or (self.numeric & self.fits["dmy"] & self.fits["mdy"]).any():
+        texts = self.numeric & self.fits[order]
+        if not texts.any() or (texts & self.fits["dmy"] & self.fits["mdy"]).any():
             return ""
-        converted = _moments(self.days[order][self.fits[order] & ~self.numeric])
+        cells = np.isin(self.found.layout, [b"", b"422", b"4b2"]) & self.fits[order]
+        converted = _moments(self.days[order][cells])
         if (converted.day > 12).any() or (converted.day == converted.month).all():
             return ""
         return (
@@ -225,8 +209,11 @@ def _readings(values: Sequence[Any], form: str) -> Readings:
         return found
     odd = np.isnan(found.days["dmy"]) & np.isnan(found.days["mdy"])
     odd |= bool(re.fullmatch("(%[a-zA-Z])+", form))
-    moments = {at: by_pattern(values[at], form) for at in np.flatnonzero(odd).tolist()}
-    return Readings([moments.get(at) or value for at, value in enumerate(values)])
+    values = list(values)
+    for at in np.flatnonzero(odd).tolist():
+        with suppress(ValueError, re.error):
+            values[at] = datetime.strptime(text_of(values[at]), form)
+    return Readings(values)
 
 
 def _moments(days: Floats) -> pd.DatetimeIndex:

@@ -9,11 +9,11 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from relot.scenarios.files.text import decode_with_encoding
-from relot.scenarios.tables.cells import ROW_END, Cut, Ints, Mask
+from relot.scenarios.tables.cells import Cut, Ints, Mask, coded
 from relot.scenarios.tables.limits import MAX_ROWS
+from relot.scenarios.tables.scan import scan
 from relot.sim.errors import InputError, LimitError
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
@@ -44,25 +44,28 @@ class Delimited:
             pass  # With the right separator, reading the whole file reports it.
         return found
 
-    def cut(self, skip: int, indexes: Sequence[int], width: int) -> Cut:
-        """Some columns of the rows after the first ``skip``, and the rows wider than ``width``."""
-        below = self.head(skip + 1)[skip:]
-        if not below or (frame := self._frame(below[0][0], [*indexes, width])) is None:
-            return self._cut_slowly(skip, indexes, width)
-        lines = below[0][0] + np.arange(len(frame))
-        wide = frame[str(width)].to_numpy() != ROW_END
-        wide[wide] = [len(row) > width for row in self.rows_on(lines[wide])]
-        return lines, [frame[str(index)].to_numpy() for index in indexes], wide
+    def cut(self, skip: int, indexes: Sequence[int]) -> Cut:
+        """Some columns of the rows after the first ``skip``."""
+        if b"\0" not in self.data and (found := scan(self.data, self.separator, skip, indexes)):
+            return found
+        self._check_quotes()
+        reader, ends, widths, cells = self._reader(self.data), [0], [], []
+        try:
+            for row in reader:
+                ends.append(reader.line_num)
+                widths.append(len(row))
+                cells += [sys.intern(row[i]) if i < len(row) else "" for i in indexes]
+        except csv.Error:
+            raise InputError(f"a cell on line {reader.line_num:,} is too long to be read") from None
+        columns = [coded(cells[at :: len(indexes)][skip:]) for at in range(len(indexes))]
+        return np.array(ends)[skip:-1] + 1, np.array(widths)[skip:], columns
 
     def rows_on(self, lines: Ints) -> Iterator[list[Any]]:
         """The rows that start on these lines."""
         texts = self.data.split(b"\n") if len(lines) else []
         for line in lines.tolist():
             onwards = (texts[at].decode() + "\n" for at in range(line - 1, len(texts)))
-            try:
-                yield next(csv.reader(onwards, delimiter=self.separator, skipinitialspace=True))
-            except csv.Error:
-                raise InputError(f"a cell on line {line:,} is too long to be read") from None
+            yield next(csv.reader(onwards, delimiter=self.separator, skipinitialspace=True))
 
     def mentioning(self, lines: Ints, words: Iterable[str]) -> Mask:
         """Which of the rows that start on these lines hold any of the words, in any letter case."""
@@ -70,43 +73,6 @@ class Delimited:
         places = [found.start() for word in words for found in re.finditer(word.encode(), text)]
         ends = np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\n"))
         return np.isin(lines, np.searchsorted(ends, places) + 1)
-
-    def _frame(self, line: int, indexes: Sequence[int]) -> pd.DataFrame | None:
-        """Some columns from a line on, or None unless each row is one line.
-
-        pandas does not say how many cells a row had, so each is given one more, ``ROW_END``.
-        """
-        if b"\0" in self.data or ROW_END.encode() in self.data:
-            return None
-        heading = self.separator.join(map(str, range(max(indexes) + 1))).encode() + b"\n"
-        end = f"{self.separator}{ROW_END}\n".encode()
-        body = self.data.split(b"\n", line - 1)[-1]
-        try:
-            frame = pd.read_csv(
-                io.BytesIO(heading + body.replace(b"\n", end)),
-                sep=self.separator,
-                usecols=list(indexes),
-                index_col=False,
-                dtype=object,
-                na_filter=False,
-                skipinitialspace=True,
-            )
-        except pd.errors.ParserError:
-            return None
-        return frame if len(frame) == body.count(b"\n") else None
-
-    def _cut_slowly(self, skip: int, indexes: Sequence[int], width: int) -> Cut:
-        self._check_quotes()
-        reader, ends, wide, cells = self._reader(self.data), [0], [], []
-        try:
-            for row in reader:
-                ends.append(reader.line_num)
-                wide.append(len(row) > width)
-                cells += [sys.intern(row[i]) if i < len(row) else "" for i in indexes]
-        except csv.Error:
-            raise InputError(f"a cell on line {reader.line_num:,} is too long to be read") from None
-        columns = np.array(cells, object).reshape(-1, len(indexes))[skip:].T
-        return np.array(ends)[skip:-1] + 1, list(columns), np.array(wide, bool)[skip:]
 
     def _check_quotes(self) -> None:
         """A cell may span lines, but a quotation mark left open would swallow the rows below."""

@@ -39,20 +39,15 @@ class Header:
     score: int
     other_sheets: Sequence[str] = ()  # those that also hold records
 
-    def find(self, name: str) -> int | None:
-        """The column of a name, exact or else in any letter case and spacing, or of a number."""
+    def index(self, field: str, name: str) -> int:
+        """The column that the user gave in ``field``: by a name in any spelling, or by number."""
         for form in (str, folded, _in_words):
             wanted = form(name)
-            found = [i for i, own in enumerate(self.names) if wanted and form(own) == wanted]
-            if found:
+            if found := [i for i, own in enumerate(self.names) if wanted and form(own) == wanted]:
                 return found[0]
         number = re.fullmatch(r"(?:column )?([1-9]\d{0,4})", folded(name))
-        return int(number[1]) - 1 if number and int(number[1]) <= len(self.names) else None
-
-    def index(self, field: str, name: str) -> int:
-        """The column that the user named in the option ``field``."""
-        if (found := self.find(name)) is not None:
-            return found
+        if number and int(number[1]) <= len(self.names):
+            return int(number[1]) - 1
         by_fold = {folded(own): own for own in self.names}
         close = get_close_matches(folded(name)[:200], by_fold, n=1)
         hint = f"did you mean {shown(by_fold[close[0]])}? " if close else ""

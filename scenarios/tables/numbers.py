@@ -101,14 +101,14 @@ def read_numbers(
     summed: bool = False,
     alike: bool = True,
 ) -> list[Numbers]:
-    """Read one column or two with one decimal mark, which is "." or "," if the user gave it.
+    """Read one column or two with one decimal mark, "point" or "comma" if the user gave it.
 
     Two columns are ``alike`` if the numbers of a row are expected to be of one size. If rows
     are not ``summed``, only the ratio of such columns is taken to matter.
     """
     units = {"": 0}
     read = [(column, _Readings(column.values, units)) for column in columns]
-    mark, note = decimal, ""
+    mark, note = {"point": ".", "comma": ","}.get(decimal or ""), ""
     if mark is None and (doubtful := [pair for pair in read if pair[1].doubtful.any()]):
         column, reading = doubtful[0]
         at = int(reading.doubtful.argmax())

@@ -3,16 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
-from relot.scenarios.tables.cells import ROW_END, Column, Ints, Mask, folded, text_of
+from relot.scenarios.tables.cells import Column, Ints, Mask, folded, text_of
 from relot.scenarios.tables.header import Header
 
-TOTAL, OVERFULL, REPEATED = "a total row", "more cells than the header has", "the header again"
+TOTAL, OVERFULL = "a total row", "more cells than the header has"
 _TOTAL_WORDS = "total|sum|summe|gesamt|gesamtsumme|gesamtergebnis|totaal|totale|average|mean|合計"
 _TOTAL = re.compile(rf"\W*(?:grand|sub|overall)?\W*(?:{_TOTAL_WORDS})s?\W*|.+ (?:total|ergebnis)")
 _STATISTIC = re.compile(
@@ -21,7 +18,6 @@ _STATISTIC = re.compile(
 _TOTAL_OF = re.compile(rf"\W*(?:grand|sub)?\W*(?:{_TOTAL_WORDS})s?\b.*")
 _HINTS = ("tota", r"sum(?:me|s)?\b", "gesamt", "average", r"means?\b", "ergebnis", "合計")
 _FOOT_ROWS = 10
-_TRIAL_ROWS = 20_000
 
 
 class Rows:
@@ -38,8 +34,7 @@ class Rows:
         like any record, and is sought by its label in every row.
         """
         indexes = list(dict.fromkeys(indexes or range(len(header.names))))
-        lines, cells, wide = header.sheet.cut(header.position + 1, indexes, _width(header))
-        coded = list(map(_coded, cells))
+        lines, widths, coded = header.sheet.cut(header.position + 1, indexes)
         doubtful = np.all([codes == 0 for _, codes in coded[: keys or 1]], axis=0)
         blank, total = _blanks_and_totals(header, lines, doubtful, labelled=not keys)
         kept = ~blank if blank.any() else slice(None)
@@ -51,7 +46,7 @@ class Rows:
         self.in_use = np.ones(len(self.lines), bool)
         self.skipped: dict[str, tuple[Mask, Column | None]] = {}
         self.skip(total[kept], TOTAL)
-        self.skip(wide[kept], OVERFULL)
+        self.skip(widths[kept] > _width(header), OVERFULL)
 
     def column(self, name: str) -> Column:
         """A column by its name in any letter case and spacing, or by its number."""
@@ -66,16 +61,6 @@ class Rows:
     def skipped_as(self, reason: str) -> Mask:
         """The rows that were skipped for one reason."""
         return self.skipped.get(reason, (np.zeros_like(self.in_use), None))[0]
-
-
-def _coded(cells: NDArray[Any]) -> tuple[list[Any], Ints]:
-    """A column's values and each row's. Time stamps that all differ are not worth comparing."""
-    if len(set(cells[:_TRIAL_ROWS])) > 0.99 * _TRIAL_ROWS:
-        codes, values = np.arange(len(cells)), cells
-    else:
-        codes, values = pd.factorize(cells, use_na_sentinel=False)
-    filled = (values != "") & (values != ROW_END)
-    return ["", *values[filled].tolist()], (np.cumsum(filled) * filled)[codes]
 
 
 def _blanks_and_totals(
@@ -97,12 +82,9 @@ def _blanks_and_totals(
     return blank, total
 
 
-def wordy_reason(column: Column, value: int) -> str | None:
-    """The reason, if words in a column of figures show the row to be a total or a header."""
-    text = folded(column.values[value])
-    if text == folded(column.name):
-        return REPEATED
-    return TOTAL if len(text) < 100 and _TOTAL_OF.fullmatch(text) else None
+def says_total(text: str) -> bool:
+    """Whether a folded text begins as the label of a total does."""
+    return len(text) < 100 and _TOTAL_OF.fullmatch(text) is not None
 
 
 def _width(header: Header) -> int:

@@ -11,7 +11,7 @@ from warnings import catch_warnings
 
 import numpy as np
 
-from relot.scenarios.tables.cells import Cut, Ints, Mask
+from relot.scenarios.tables.cells import Cut, Ints, Mask, coded
 from relot.scenarios.tables.limits import MAX_CELLS, MAX_FILE_BYTES
 from relot.sim.errors import InputError, LimitError, RelotError
 
@@ -34,6 +34,7 @@ class Worksheet:
         self.book, self.name, self.hidden, self._data = book, name, hidden, data
         self._merged = merged
         self._loaded: Any = None
+        self._all: list[list[Any]] = []
 
     def describe(self) -> str:
         return f"sheet {self.name!r}"
@@ -42,16 +43,16 @@ class Worksheet:
         """The first rows, each with its number."""
         return list(enumerate(self._rows(rows), start=1))
 
-    def cut(self, skip: int, indexes: Sequence[int], width: int) -> Cut:
-        """Some columns of the rows after the first ``skip``. No row is wider than the header."""
+    def cut(self, skip: int, indexes: Sequence[int]) -> Cut:
+        """Some columns of the rows after the first ``skip``."""
         rows = self._all = self._rows(None)
         # A cell merged downwards, such as one date for several items, belongs to each row.
         for (top, left), (bottom, _) in self._loaded.merged_cell_ranges or self._merged:
             if skip <= top < len(rows) and left < len(rows[top]):
                 for row in rows[top + 1 : bottom + 1]:
                     row[left] = rows[top][left]
-        columns = [np.array([row[index] for row in rows[skip:]], object) for index in indexes]
-        return np.arange(skip, len(rows)) + 1, columns, np.zeros(len(rows) - skip, bool)
+        columns = [coded(row[index] for row in rows[skip:]) for index in indexes]
+        return np.arange(skip, len(rows)) + 1, np.full(len(rows) - skip, len(rows[0])), columns
 
     def rows_on(self, lines: Ints) -> Iterator[list[Any]]:
         """The rows of the last cut that have these numbers."""

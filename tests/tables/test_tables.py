@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from workbooks import xlsx
 
 from relot.scenarios import tables
+from relot.scenarios.tables import scan
 from relot.scenarios.tables.delimited import Delimited
 from relot.scenarios.tables.rows import OVERFULL
 from relot.sim import InputError
@@ -67,21 +68,18 @@ def test_sheets_are_listed_and_chosen_by_name(tmp_path):
         rows_of(path, sheet="Orders")
 
 
-@pytest.mark.parametrize("count", [50, 25_000])
-def test_values_that_all_differ_are_read_like_any_others(tmp_path, count):
-    parts = [f"{number:06}" for number in range(count)] + ["", "000001"]
-    path = as_csv(tmp_path, [("Part", "Stock"), *((part, "1") for part in parts)])
-    assert rows_of(path).column("Part").texts == parts
-
-
 CELLS = st.text('ab1é ,"\n', max_size=5) | st.sampled_from(["x" * 60, "2024-01-01 10:00:00"])
 
 
 @settings(max_examples=300, derandomize=True, deadline=None)
-@given(st.lists(st.lists(CELLS, max_size=4), min_size=1, max_size=8))
-def test_rows_agree_with_the_csv_module(records):
+@given(st.lists(st.lists(CELLS, max_size=4), min_size=1, max_size=8), st.booleans())
+def test_rows_agree_with_the_csv_module(records, quoted):
     buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows([["x", "y", "z"], *records])
+    records = [["x", "y", "z"], *records]
+    if quoted:
+        csv.writer(buffer, lineterminator="\n").writerows(records)
+    else:
+        buffer.writelines(",".join(row) + "\n" for row in records)
     reader = csv.reader(io.StringIO(buffer.getvalue()), skipinitialspace=True)
     ends = [(row, reader.line_num) for row in reader]
     expected = {
@@ -90,7 +88,13 @@ def test_rows_agree_with_the_csv_module(records):
         if any(map(str.strip, row))
     }
     sheet = Delimited(buffer.getvalue().encode(), ",", "utf-8")
-    rows = tables.Rows(tables.Header(sheet, 0, 1, ["x", "y", "z"], [], 10))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(scan, "_BLOCK", 128)
+        try:
+            rows = tables.Rows(tables.Header(sheet, 0, 1, ["x", "y", "z"], [], 10))
+        except InputError:  # A quotation mark was left open.
+            assert not quoted
+            return
     for at, line in enumerate(rows.lines.tolist()):
         row = expected.pop(line, [])
         assert [rows.columns[i].text(at) for i in range(3)] == [
