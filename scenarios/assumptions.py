@@ -1,11 +1,12 @@
 """What a scenario assumes, in words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Protocol
 
-from relot.scenarios.scenario import Scenario
 from relot.scenarios.view import Table
 from relot.scenarios.words import days, moment, percent, units
-from relot.sim import Manufacturer, Supplier
+from relot.sim import Chain, Closure, Disruption, Manufacturer, Supplier
 
 _NOTICE = {
     "departure": "a disruption is known when the shipment leaves",
@@ -14,8 +15,35 @@ _NOTICE = {
 }
 _MOST_ROWS = 20
 
+LOST_MATERIAL = (
+    "is assumed to cost nothing in itself, as if insured: only the late orders, lost sales, "
+    "set-ups and holding that follow are counted"
+)
 
-def assumptions_table(scenario: Scenario) -> Table:
+
+class _Described(Protocol):
+    @property
+    def description(self) -> str: ...
+
+
+class _Scenario(_Described, Protocol):
+    """The parts of a scenario that are read here."""
+
+    @property
+    def start(self) -> date | None: ...
+    @property
+    def chain(self) -> Chain: ...
+    @property
+    def disruptions(self) -> Sequence[Disruption]: ...
+    @property
+    def closures(self) -> Sequence[Closure]: ...
+    @property
+    def risks(self) -> Sequence[_Described]: ...
+    @property
+    def history(self) -> _Described | None: ...
+
+
+def assumptions_table(scenario: _Scenario) -> Table:
     """One row for each part of the scenario."""
     note = "A year has 365 days, and every day is a working day."
     return Table("Assumptions", ("Part", "Assumed"), list(_rows(scenario)), note)
@@ -33,7 +61,7 @@ def _stage(stage: Supplier | Manufacturer) -> str:
     )
 
 
-def _rows(scenario: Scenario) -> Iterator[tuple[str, str]]:
+def _rows(scenario: _Scenario) -> Iterator[tuple[str, str]]:
     chain, start = scenario.chain, scenario.start
     demand, maker, link, ideal = chain.demand, chain.manufacturer, chain.link, chain.ideal
     if scenario.description:
@@ -60,6 +88,7 @@ def _rows(scenario: Scenario) -> Iterator[tuple[str, str]]:
     if link.holding_cost:
         parts.append(f"holding in transit costs {_figure(link.holding_cost)} a unit and year")
     yield "Link", "; ".join(parts)
+    yield "Lost material", LOST_MATERIAL
     yield (
         "Safety stock",
         f"{units(maker.material_safety_stock)} units of material and "
@@ -70,7 +99,8 @@ def _rows(scenario: Scenario) -> Iterator[tuple[str, str]]:
         ways = [f"is delayed by {days(hit.delay)}"] * (hit.delay > 0)
         ways += [f"loses {percent(hit.loss)}"] * (hit.loss > 0)
         what = " and ".join(ways) or "is neither delayed nor damaged"
-        yield "Disruption", f"shipment {hit.shipment:,} {what}"
+        known = "" if hit.known is None else f"; known on {moment(hit.known, start)}"
+        yield "Disruption", f"shipment {hit.shipment:,} {what}{known}"
     for closure in scenario.closures[:_MOST_ROWS]:
         yield "Closure", f"from {moment(closure.start, start)} to {moment(closure.end, start)}"
     for part, items in (("Disruption", scenario.disruptions), ("Closure", scenario.closures)):

@@ -1,42 +1,38 @@
-"""A map over delay and loss of which simple policy is cheapest, and what `optimize` saves."""
+"""A map over delay and loss of which simple policy does least harm, and what `optimize` saves."""
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from itertools import product
 from statistics import fmean
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from relot.policies.spec import PolicyChoice
+from relot.policies.spec import PolicyChoice, PolicySpec
 from relot.scenarios.analysis.choices import (
     SIMPLE_POLICIES,
-    Progress,
+    as_list,
     duration,
-    figure_of,
     general_policy,
     labelled,
     round_steps,
     same_cost,
 )
 from relot.scenarios.files.units import parse_share
+from relot.scenarios.recovery.presenting import Axes, DataFrame, Progress, chart, frame, stepped
 from relot.scenarios.scenario import Scenario, ScenarioLike, load_scenario
-from relot.scenarios.view import Chart, Presentable, Table, View
+from relot.scenarios.view import Presentable, Table, View
 from relot.scenarios.words import days, listed, percent
 from relot.sim import Disruption, InputError, LimitError, summarize
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
 
 MAX_CELLS = 10_000
 
 
 @dataclass(frozen=True)
 class Cell:
-    """One disruption: each simple policy's extra cost, and that of `optimize`.
+    """One disruption: each simple policy's extra cost and harm, and those of `optimize`.
 
-    ``cheapest`` lists the simple policies that tie for the least cost. ``saving`` is what
-    `optimize` saves over them, and ``saving_share`` is that as a share of their cost.
+    ``cheapest`` lists the simple policies that tie for the least harm. ``saving`` is the harm that
+    `optimize` saves over them, and ``saving_share`` is that as a share of theirs.
     """
 
     delay: float
@@ -46,6 +42,8 @@ class Cell:
     optimized: float
     saving: float
     saving_share: float
+    harm: dict[str, float] = field(default_factory=dict)
+    optimized_harm: float = 0.0
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,26 +60,22 @@ class PolicyMap(Presentable):
         return f"<PolicyMap of {len(self.delays)} delays × {len(self.losses)} losses>"
 
     def winner(self, cell: Cell) -> str:
-        """A cell's cheapest simple policy, or "tie" if several share the least cost."""
+        """A cell's best simple policy, or "tie" if several share the least harm."""
         return cell.cheapest[0] if len(cell.cheapest) == 1 else "tie"
 
-    def table(self) -> "pd.DataFrame":
+    def table(self) -> DataFrame:
         """One row a cell."""
-        import pandas as pd
-
-        return pd.DataFrame(
+        return frame(
             {"delay": cell.delay, "loss": cell.loss, "cheapest": " ".join(cell.cheapest)}
             | {f"extra_{label}": cost for label, cost in cell.extra.items()}
-            | {
-                "optimized": cell.optimized,
-                "saving": cell.saving,
-                "saving_share": cell.saving_share,
-            }
+            | {name: getattr(cell, name) for name in ("optimized", "saving", "saving_share")}
+            | {f"harm_{label}": harm for label, harm in cell.harm.items()}
+            | {"optimized_harm": cell.optimized_harm}
             for cell in self.cells
         )
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Cells in the colour of the cheapest simple policy, marked with the saving."""
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Cells in the colour of the best simple policy, marked with the saving."""
         from relot.scenarios.analysis.charts import plot_map
 
         cells = [
@@ -100,7 +94,7 @@ class PolicyMap(Presentable):
 
     def view(self) -> View:
         """The map as a sentence, a table and a chart."""
-        title = "The cheapest simple policy, and what optimize saves over it"
+        title = "The simple policy with the least harm, and how much of that optimize saves"
         width = len(self.delays)
         rows = [
             [days(delay), *map(self._words, self.cells[index::width])]
@@ -111,7 +105,7 @@ class PolicyMap(Presentable):
             f"{self.scenario.name}: policies over delay and loss",
             self._answer(),
             [Table(title, columns, rows, "Each cell is one disruption of one shipment.")],
-            [Chart("map", title, lambda: figure_of(self.plot()))],
+            [chart("map", title, self.plot)],
             {"map": self.table},
             scenario=self.scenario,
         )
@@ -127,8 +121,8 @@ class PolicyMap(Presentable):
         top = max(cells, key=lambda cell: cell.saving_share)
         counts = listed(f"{'a tie' if name == 'tie' else name} in {n:,}" for name, n in wins)
         return [
-            f"Over {len(cells):,} disruptions, the cheapest simple policy is {counts}. "
-            f"optimize saves {percent(fmean(cell.saving_share for cell in cells))} over it on "
+            f"Over {len(cells):,} disruptions, the simple policy with the least harm is {counts}. "
+            f"optimize saves {percent(fmean(cell.saving_share for cell in cells))} of that harm on "
             f"average, and at most {percent(top.saving_share)} "
             f"({days(top.delay)} late, {percent(top.loss)} lost)."
         ]
@@ -154,36 +148,30 @@ def policy_map(
         raise InputError("the map measures optimize against other policies; name at least one")
     delays = round_steps(2 * scenario.chain.ideal.cycle, 8) if delays is None else delays
     losses = [step / 5 for step in range(6)] if losses is None else losses
-    across = tuple(sorted({duration("delays", delay) for delay in _listed(delays)}))
-    up = tuple(sorted({parse_share("losses", loss) for loss in _listed(losses)}))
+    across = tuple(sorted({duration("delays", delay) for delay in as_list(delays)}))
+    up = tuple(sorted({parse_share("losses", loss) for loss in as_list(losses)}))
     if not (count := len(across) * len(up)):
         raise InputError("delays or losses is empty: give at least one of each")
     if count > MAX_CELLS:
         raise LimitError(
             f"{count:,} cells are past the limit of {MAX_CELLS:,}; give a coarser grid"
         )
-    optimize, cells = scenario.choose_policy("optimize"), []
-    for loss, delay in product(up, across):
-        hit = [Disruption(1, delay, loss)]
-        *costs, optimized = (
-            summarize(scenario.chain, hit, spec.create()).costs.extra
-            for spec in (*specs.values(), optimize)
-        )
-        cells.append(_cell(scenario, hit[0], dict(zip(specs, costs, strict=True)), optimized))
-        if progress:
-            progress(len(cells), count)
-    return PolicyMap(scenario, tuple(specs), across, up, tuple(cells))
+    optimize = scenario.choose_policy("optimize")
+    hits = [Disruption(1, delay, loss) for loss, delay in product(up, across)]
+    cells = tuple(_cell(scenario, hit, specs, optimize) for hit in stepped(hits, progress))
+    return PolicyMap(scenario, tuple(specs), across, up, cells)
 
 
-def _cell(scenario: Scenario, hit: Disruption, extra: dict[str, float], optimized: float) -> Cell:
-    least = min(extra.values())
-    cheapest = tuple(label for label, cost in extra.items() if same_cost(scenario, cost, least))
-    saving = 0.0 if same_cost(scenario, least, optimized) else least - optimized
+def _cell(
+    scenario: Scenario, hit: Disruption, specs: dict[str, PolicySpec], optimize: PolicySpec
+) -> Cell:
+    costs = {k: summarize(scenario.chain, [hit], spec.create()).costs for k, spec in specs.items()}
+    optimized = summarize(scenario.chain, [hit], optimize.create()).costs
+    extra = {label: each.extra for label, each in costs.items()}
+    harm = {label: each.harm for label, each in costs.items()}
+    least = min(harm.values())
+    best = tuple(label for label, cost in harm.items() if same_cost(scenario, cost, least))
+    saving = 0.0 if same_cost(scenario, least, optimized.harm) else least - optimized.harm
     share = saving / least if least > 0 else 0.0
-    return Cell(hit.delay, hit.loss, extra, cheapest, optimized, saving, share)
-
-
-def _listed(values: Iterable[float | str]) -> list[float | str]:
-    return (
-        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    )
+    delay, loss = hit.delay, hit.loss
+    return Cell(delay, loss, extra, best, optimized.extra, saving, share, harm, optimized.harm)

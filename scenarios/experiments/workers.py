@@ -1,14 +1,18 @@
 """Where tasks run: in this process or on a pool of local ones."""
 
+import contextlib
 import os
 import pickle
 import signal
 import sys
 import threading
-import time
+import warnings
 from collections import Counter
+from collections.abc import Iterable
 from concurrent import futures
-from typing import Any, Protocol
+from typing import Any
+
+import loky
 
 from relot import __version__
 from relot.scenarios.experiments.replication import Outcome, Task, run_task
@@ -24,43 +28,44 @@ class WorkerError(RelotError):
     """Workers or their scheduler were lost, or could not run the work at all."""
 
 
-class Workers(Protocol):
-    """Takes tasks and hands back their outcomes, in any order."""
+class Workers:
+    """Runs tasks in this process, one after another. Subclasses run ``slots`` at once, elsewhere.
 
-    @property
-    def slots(self) -> int:
-        """How many tasks can run at once."""
-
-    def submit(self, ticket: int, task: Task) -> None:
-        """Queue a task."""
-
-    def collect(self) -> tuple[int, Outcome]:
-        """Wait for a task to end, and give its ticket and outcome."""
-
-    def close(self) -> None:
-        """Drop all tasks and free the workers."""
-
-
-class ThisProcess:
-    """Runs one task after another, with nothing to start or send."""
+    ``pending`` holds the tasks that have not been collected, the oldest first.
+    """
 
     slots = 1
 
     def __init__(self) -> None:
-        self._queue: list[tuple[int, Task]] = []
+        self.pending: dict[Any, Task] = {}
 
-    def submit(self, ticket: int, task: Task) -> None:
-        self._queue.append((ticket, task))
+    def submit(self, task: Task) -> None:
+        """Queue a task."""
+        self.pending[object()] = task
 
-    def collect(self) -> tuple[int, Outcome]:
-        ticket, task = self._queue.pop(0)
-        return ticket, run_task(task)
+    def collect(self) -> tuple[Task, Outcome]:
+        """Wait for any task to end."""
+        key, task = next(iter(self.pending.items()))
+        outcome = run_task(task)
+        return self.pending.pop(key), outcome
 
     def close(self) -> None:
-        self._queue.clear()
+        """Drop all tasks and free the workers."""
+        self.pending.clear()
 
 
-class LocalPool:
+class _Process(loky.backend.process.LokyProcess):  # type: ignore[misc]
+    def kill(self) -> None:
+        """Without psutil and pgrep, loky falls back on this, which its own processes lack."""
+        if self.is_alive():
+            os.kill(self.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+
+
+class _Context(loky.backend.context.LokyContext):  # type: ignore[misc]
+    Process = _Process
+
+
+class LocalPool(Workers):
     """Worker processes on this machine. If one dies, the pool starts again and loses nothing.
 
     loky's workers do not import the caller's main module, so a script needs no main guard, and a
@@ -68,61 +73,60 @@ class LocalPool:
     """
 
     def __init__(self, slots: int) -> None:
-        self.slots = slots
-        self._pending: dict[futures.Future[Outcome], tuple[int, Task]] = {}
-        self._losses: Counter[int] = Counter()
+        super().__init__()
+        # Windows can wait for no more processes at once.
+        self.slots = min(slots, 61) if sys.platform == "win32" else slots
+        self._lifeline = _Context().Pipe(duplex=False)
+        self._losses: Counter[tuple[int, int]] = Counter()
         self._pool = self._start()
 
     def _start(self) -> Any:
-        from loky import ProcessPoolExecutor
-
-        return ProcessPoolExecutor(
-            self.slots, initializer=_prepare_worker, initargs=(os.getpid(),), env=ONE_THREAD
+        warnings.filterwarnings("ignore", "Failed to kill subprocesses", module="loky")
+        return loky.ProcessPoolExecutor(
+            self.slots,
+            context=_Context(),
+            initializer=_prepare_worker,
+            initargs=self._lifeline[:1],
+            env=ONE_THREAD,
         )
 
-    def submit(self, ticket: int, task: Task) -> None:
+    def submit(self, task: Task) -> None:
         try:
             future = self._pool.submit(run_packed, pickle.dumps(task))
         except futures.BrokenExecutor as error:
             future = futures.Future()
             future.set_exception(error)
-        self._pending[future] = ticket, task
+        self.pending[future] = task
 
-    def collect(self) -> tuple[int, Outcome]:
+    def collect(self) -> tuple[Task, Outcome]:
         while True:
-            done = futures.wait(self._pending, return_when=futures.FIRST_COMPLETED).done
+            # On Windows, Ctrl-C does not interrupt a wait, so each one is short.
+            if not (done := futures.wait(self.pending, 0.2, futures.FIRST_COMPLETED).done):
+                continue
             if good := [future for future in done if future.exception() is None]:
-                return self._pending.pop(good[0])[0], good[0].result()
+                return self.pending.pop(good[0]), good[0].result()
             error = done.pop().exception()
             if not isinstance(error, futures.BrokenExecutor):
                 raise WorkerError(str(error)) from error
             self._restart()
 
     def _restart(self) -> None:
-        tasks = list(self._pending.values())
+        tasks = list(self.pending.values())
         self.close()
-        self._losses.update(ticket for ticket, _ in tasks)
+        self._losses.update((task.number, task.replications[0]) for task in tasks)
         if (losses := max(self._losses.values())) > POOL_RESTARTS:
-            suspects = "; ".join(described(task) for _, task in tasks[: self.slots])
             raise WorkerError(
                 f"worker processes died {losses} times, the last time while running "
-                f"{suspects}. Memory may have run out, or a policy may crash Python; "
-                f"try fewer workers, or {how_to_replay(tasks[0][1])}"
+                f"{described(tasks[: self.slots])}. Memory may have run out, or a policy may "
+                f"crash Python; try fewer workers, or {how_to_replay(tasks[0])}"
             )
         self._pool = self._start()
-        for ticket, task in tasks:
-            self.submit(ticket, task)
+        for task in tasks:
+            self.submit(task)
 
     def close(self) -> None:
         self._pool.shutdown(wait=True, kill_workers=True)
-        self._pending.clear()
-
-
-def available_cores() -> int:
-    """The cores that this process may use, within any limit set on its container."""
-    from loky import cpu_count
-
-    return int(cpu_count())
+        self.pending.clear()
 
 
 def installed_version(package: str) -> str:
@@ -135,11 +139,14 @@ def installed_version(package: str) -> str:
         return "unknown"
 
 
-def described(task: Task) -> str:
-    """Name a task in a message."""
-    first, last = task.replications[0], task.replications[-1]
-    which = f"replication {first}" if first == last else f"replications {first} to {last}"
-    return f"{which} of policy {task.case.policy.label!r}"
+def described(tasks: Iterable[Task]) -> str:
+    """Name tasks in a message."""
+    texts = []
+    for task in tasks:
+        first, last = task.replications[0], task.replications[-1]
+        which = f"replication {first}" if first == last else f"replications {first} to {last}"
+        texts.append(f"{which} of policy {task.case.policy.label!r}")
+    return "; ".join(texts)
 
 
 def how_to_replay(task: Task) -> str:
@@ -159,17 +166,16 @@ def run_packed(packed: bytes) -> Outcome:
     return run_task(task)
 
 
-def _prepare_worker(parent: int) -> None:
+def _prepare_worker(lifeline: Any) -> None:
     # Ctrl-C reaches the whole process group, and the parent alone should answer it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # What a policy prints must not land in the parent's JSON.
     sys.stdout = sys.stderr
-    threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
+    threading.Thread(target=_leave_with, args=(lifeline,), daemon=True).start()
 
 
-def _leave_with(parent: int) -> None:
-    """A parent that is killed cannot stop its workers, so they watch for it."""
-    # On Windows a launcher stands between the two, and a parent's id never changes.
-    while os.name == "nt" or os.getppid() == parent:
-        time.sleep(0.5)
+def _leave_with(lifeline: Any) -> None:
+    """A parent that is killed cannot stop its workers, but its end of this pipe closes."""
+    with contextlib.suppress(EOFError, OSError):
+        lifeline.recv_bytes()
     os._exit(1)

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
+from math import fsum
 from typing import cast
 
 from openpyxl import Workbook
@@ -11,82 +12,78 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet._write_only import WriteOnlyWorksheet
 
-from relot.scenarios.recovery.whole_units import WholeLot
+from relot.scenarios.recovery.costs import HARM_NOTE
+from relot.scenarios.recovery.sentences import is_whole
+from relot.scenarios.recovery.tables import cost_rows
+from relot.scenarios.scenario import Scenario
 from relot.scenarios.view import View
 from relot.scenarios.words import instant, printable
-from relot.sim import DAYS_PER_YEAR, Result
+from relot.sim import DAYS_PER_YEAR, Lot, Result
 
-_BOLD = Font(bold=True)
-_WRAPPED = Alignment(wrap_text=True, vertical="top")
-_HEADER = PatternFill("solid", fgColor="DCE6F1")
-_CHANGED = PatternFill("solid", fgColor="FFF4D6")
+_BOLD = "font", Font(bold=True)
+_WRAPPED = "alignment", Alignment(wrap_text=True, vertical="top")
+_HEADER = "fill", PatternFill("solid", fgColor="DCE6F1")
+_CHANGED = "fill", PatternFill("solid", fgColor="FFF4D6")
+_MATERIAL = ("Material sent", "Material lost", "Material received")
+_AMOUNTS = (*_MATERIAL, "Make", "Ordered", "Cancelled", "Delivered")
+_TIMES = ("Supplier starts", "Departure", "Arrival", "Run starts", "Run ends", "Due")
 
+Style = tuple[str, object]
 Value = str | float | datetime | None
+Row = Sequence[Value]
 
 
-def workbook_bytes(result: Result, whole: Sequence[WholeLot], view: View) -> bytes:
+def workbook_bytes(scenario: Scenario, result: Result, view: View) -> bytes:
     """Three sheets: the plan, the answer with its costs, and the assumptions."""
     book = Workbook(write_only=True)
     book.properties.creator = "relot"
-    start = view.scenario.start if view.scenario else None
-    _plan(
-        _sheet(book, "Plan", [8] + [12] * 3 + [17] * 5 + [12, 17] + [12] * 4), result, whole, start
-    )
+    _plan(book, result, scenario.start)
 
     sheet = _sheet(book, "Summary", [110, 16])
-    _row(sheet, [view.title], bold=True)
+    _row(sheet, [view.title], _BOLD)
     for sentence in [*view.answer, *view.warnings, None]:
-        _row(sheet, [sentence], wrap=True)
-    costs = result.costs
-    _row(sheet, ["Cost", "Amount"], bold=True, fill=_HEADER)
-    for name, amount in (
-        ("Set-up", costs.setup),
-        ("Holding", costs.holding),
-        ("Backorders", costs.backorder),
-        ("Lost sales", costs.lost_sales),
-        ("Total", costs.total),
-        ("Extra, over the same cycles undisrupted", costs.extra),
-    ):
+        _row(sheet, [sentence], _WRAPPED)
+    _row(sheet, ["Cost", "Amount"], _BOLD, _HEADER)
+    for name, amount, *_ in cost_rows(result):
         _row(sheet, [name, float(amount)])
+    _row(sheet, ["Extra, over the same cycles undisrupted", float(result.costs.extra)])
+    _row(sheet, ["Harm", float(result.costs.harm)])
+    _row(sheet, [HARM_NOTE], _WRAPPED)
 
-    if view.scenario:
-        table, sheet = view.scenario.assumptions(), _sheet(book, "Assumptions", [24, 110])
-        _row(sheet, table.columns, bold=True, fill=_HEADER)
-        for row in table.rows:
-            _row(sheet, row, wrap=True)
+    table, sheet = scenario.assumptions(), _sheet(book, "Assumptions", [24, 110])
+    _row(sheet, table.columns, _BOLD, _HEADER)
+    for row in table.rows:
+        _row(sheet, row, _WRAPPED)
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
 
 
-def _plan(
-    sheet: WriteOnlyWorksheet, result: Result, whole: Sequence[WholeLot], start: date | None
-) -> None:
+def _plan(book: Workbook, result: Result, start: date | None) -> None:
     def when(time: float | None) -> Value:
         if time is None:
             return None
         return (instant(time, start) if start else None) or time * DAYS_PER_YEAR
 
-    unit = "" if start else " (day)"
-    header = ["Cycle", "Material sent", "Material lost", "Material received"]
-    header += [f"Supplier starts{unit}", f"Departure{unit}"]
-    header += [f"Arrival{unit}", f"Run starts{unit}", f"Run ends{unit}", "Make", f"Due{unit}"]
-    _row(sheet, [*header, "Ordered", "Cancelled", "Delivered", "Days late"], True, _HEADER, True)
-    totals: list[int] = [0] * len(WholeLot._fields)
+    def units(lots: Sequence[Lot]) -> Row:
+        rows = ((lot.supplier_quantity, lot.received, lot.quantity, lot.cancelled) for lot in lots)
+        sent, received, made, cancelled = map(fsum, zip(*rows, strict=True))
+        ordered = result.chain.ideal.lot_size * len(lots)
+        exact = (sent, sent - received, received, made, ordered, cancelled, ordered - cancelled)
+        return [round(amount) if is_whole(result, amount) else amount for amount in exact]
+
+    def cells(first: Value, amounts: Row, times: Row, late: Value) -> Row:
+        return [first, *amounts[:3], *times[:-1], amounts[3], times[-1], *amounts[4:], late]
+
+    sheet = _sheet(book, "Plan", [8] + [12] * 3 + [17] * 5 + [12, 17] + [12] * 4)
+    events = [name + ("" if start else " (day)") for name in _TIMES]
+    _row(sheet, cells("Cycle", _AMOUNTS, events, "Days late"), _BOLD, _HEADER, _WRAPPED)
     off_calendar = set(result.cycles_off_calendar)
-
-    def cells(first: Value, lot: WholeLot, times: Sequence[Value], late: Value) -> list[Value]:
-        material = [lot.sent, lot.sent - lot.received, lot.received]
-        order = [lot.ordered, lot.cancelled, lot.ordered - lot.cancelled]
-        return [first, *material, *times[:-1], lot.made, times[-1], *order, late]
-
-    for lot, rounded in zip(result.lots, whole, strict=True):
-        shipment = (lot.supplier_start, lot.departure, lot.arrival)
-        times = [when(time) for time in (*shipment, lot.start, lot.finish, lot.due)]
-        row = cells(lot.cycle, rounded, times, lot.wait * DAYS_PER_YEAR)
-        _row(sheet, row, fill=_CHANGED if lot.cycle in off_calendar else None)
-        totals = [total + value for total, value in zip(totals, rounded, strict=True)]
-    _row(sheet, cells("Total", WholeLot(*totals), [None] * 6, None), bold=True)
+    for lot in result.lots:
+        times = lot.supplier_start, lot.departure, lot.arrival, lot.start, lot.finish, lot.due
+        row = cells(lot.cycle, units([lot]), list(map(when, times)), lot.wait * DAYS_PER_YEAR)
+        _row(sheet, row, *([_CHANGED] if lot.cycle in off_calendar else []))
+    _row(sheet, cells("Total", units(result.lots), [None] * 6, None), _BOLD)
 
 
 def _sheet(book: Workbook, title: str, widths: Sequence[int]) -> WriteOnlyWorksheet:
@@ -99,26 +96,14 @@ def _sheet(book: Workbook, title: str, widths: Sequence[int]) -> WriteOnlyWorksh
     return cast(WriteOnlyWorksheet, sheet)
 
 
-def _row(
-    sheet: WriteOnlyWorksheet,
-    values: Iterable[Value],
-    bold: bool = False,
-    fill: PatternFill | None = None,
-    wrap: bool = False,
-) -> None:
-    cells = [_cell(sheet, value) for value in values]
-    for cell in cells:
-        if bold:
-            cell.font = _BOLD
-        if fill:
-            cell.fill = fill
-        if wrap:
-            cell.alignment = _WRAPPED
-    sheet.append(cells)
+def _row(sheet: WriteOnlyWorksheet, values: Iterable[Value], *styles: Style) -> None:
+    sheet.append([_cell(sheet, value, styles) for value in values])
 
 
-def _cell(sheet: WriteOnlyWorksheet, value: Value) -> Cell:
+def _cell(sheet: WriteOnlyWorksheet, value: Value, styles: Iterable[Style]) -> Cell:
     cell = WriteOnlyCell(sheet, printable(value) if isinstance(value, str) else value)
+    for style in styles:
+        setattr(cell, *style)
     if isinstance(value, str):
         # openpyxl would store "=1+1" as a formula; the prefix keeps it text when it is edited.
         cell.data_type = "s"
@@ -127,5 +112,5 @@ def _cell(sheet: WriteOnlyWorksheet, value: Value) -> Cell:
     elif isinstance(value, datetime):
         cell.number_format = "yyyy-mm-dd hh:mm"
     elif value is not None:
-        cell.number_format = "#,##0" if isinstance(value, int) else "#,##0.0"
+        cell.number_format = "#,##0" if isinstance(value, int) else "#,##0.0#"
     return cell

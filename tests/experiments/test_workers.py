@@ -49,8 +49,8 @@ def test_a_pool_gives_identical_results():
 
 def test_long_work_moves_to_a_pool_by_itself(monkeypatch):
     started = []
-    monkeypatch.setattr(runner, "available_cores", lambda: 2)
-    monkeypatch.setattr(runner, "LocalPool", lambda n: started.append(n) or workers.ThisProcess())
+    monkeypatch.setattr(runner, "cpu_count", lambda: 2)
+    monkeypatch.setattr(runner, "LocalPool", lambda n: started.append(n) or workers.Workers())
     monkeypatch.setattr(runner, "TASK_SECONDS", 1e-6)
     monkeypatch.setattr(runner, "POOL_SECONDS", 1e6)
     alone = costs("wait")
@@ -112,6 +112,16 @@ def test_a_dask_cluster(folder, tmp_path_factory, monkeypatch):
             options = ("--policy=paper", "--replications=6", "--cycles=20", "--json")
             there = relot("experiment", "chain.json", *options, "--scheduler", address)
             assert there.json == relot("experiment", "chain.json", *options).json
+
+            # A worker outlives an experiment, and must not keep the code of the one before.
+            (folder / "edited.py").write_text(
+                "from mid import rule as r\nrule = lambda state: r(state)"
+            )
+            (folder / "mid.py").write_text("from leaf import rule")
+            for name, same_as in (("Wait", "wait"), ("CatchUp", "catch-up")):
+                leaf = f"from relot.policies import {name}\nrule = {name}().plan"
+                (folder / "leaf.py").write_text(leaf)
+                assert costs("edited.py:rule", scheduler=address) == costs(same_as, workers=1)
 
             # The workers get the user's file from us, and one of them dies in it.
             policy = policy_spec("rules.py:dies_once", {"marker": str(remote / "died")})
