@@ -153,12 +153,13 @@ class Program:
         """The cheapest whole values of these amounts, up to ``reach`` beyond the nearest two.
 
         An amount is its present value, and how it moves with steps that are counted in ``unit``.
+        The last amounts are settled first.
         """
         from scipy.optimize import Bounds, LinearConstraint, milp
 
         free, count = len(self.slopes) - 1, len(amounts)
         values, ties = np.array([value for value, _ in amounts]), _Sums()
-        floors, ceilings = np.floor(values + 1e-6), np.ceil(values - 1e-6)
+        floors, ceilings = np.floor(values + 0.02), np.ceil(values - 0.02)
         for index, (_, terms) in enumerate(amounts):
             ties.add(floors[index] - values[index], *terms, (free + 1 + index, -1.0))
         slopes, width = self._gradient(), free + 1 + count
@@ -186,7 +187,7 @@ class Program:
                 # Another must save a good part of the dearest unit, such as one lost sale.
                 best, least = [round(x) for x in floors + steps], cost - 0.3 * abs(costs).max()
                 continue
-            at, below, above = free + split[0], high.copy(), low.copy()
+            at, below, above = free + split[-1], high.copy(), low.copy()
             below[at], above[at] = np.floor(result.x[at]), np.ceil(result.x[at])
             boxes += [(low, below), (above, high)][:: 1 if result.x[at] % 1 > 0.5 else -1]
         return best

@@ -1,8 +1,9 @@
 """Lots to start a search from, where the plans of the simple policies break its rules."""
 
 from collections.abc import Iterator
+from itertools import product
 
-from relot.policies.optimize.problem import EPS, RUNS, Lots, Problem
+from relot.policies.optimize.problem import EPS, RECEIPTS, RUNS, Lots, Problem
 from relot.policies.optimize.schedule import Schedule
 
 
@@ -14,19 +15,33 @@ def least_work(problem: Problem) -> Iterator[Lots]:
         yield problem.balanced(Lots(lots, lots, lots))
 
 
-def in_time(p: Problem, patience: float, receipts: list[float], early: bool) -> Lots:
+def in_time(p: Problem, patience: float, ample: list[float]) -> Iterator[Lots]:
+    """Lots that let no order expire, from the supplier's present lots and from ``ample`` ones.
+
+    Under tight deadlines, finished safety stock may be rebuilt only by cancelling: so some keep it.
+    """
+    for receipts, least, reserve in product(
+        (p.in_force[RECEIPTS], ample), (None, 0.0, 0.5), sorted({0.0, p.finished_safety})
+    ):
+        yield p.balanced(_order_by_order(p, patience, receipts, least, reserve))
+
+
+def _order_by_order(
+    p: Problem, patience: float, receipts: list[float], least: float | None, reserve: float
+) -> Lots:
     """Give each order in turn what can be made before its customers give up.
 
-    It is made in the order's own run, or with ``early`` in the first run that is still unused.
+    It is made in the order's own run, or else in the first unused run that can make over ``least``.
     """
     runs, orders = [0.0] * p.size, [0.0] * p.size
     arrivals = Schedule(p, Lots(receipts, p.in_force[RUNS], p.unfilled)).shipments
     supply = [(p.now, p.on_hand - p.finished - p.made), *((at, receipts[j]) for j, at in arrivals)]
-    stock, free, index = p.finished, p.maker_free, p.first_run
+    stock, free, index = p.finished - reserve, p.maker_free, p.first_run
     for order, wanted in enumerate(p.unfilled):
         deadline, begun = order + p.run_time + patience, index == p.begun_run
-        index = index if begun or early else max(index, order)
+        index = index if begun or least is not None else max(index, order)
         if stock < wanted and index < p.size:
+            unused = list(supply)
             time, made = (free, p.made) if begun else (max(index, free + p.setup_time), 0.0)
             while supply and max(time, supply[0][0]) < deadline and stock + made < wanted:
                 (arrival, units), start = supply[0], max(time, supply[0][0])
@@ -39,10 +54,12 @@ def in_time(p: Problem, patience: float, receipts: list[float], early: bool) -> 
                 if used < units:
                     break
                 del supply[0]
-            if made and time <= deadline + EPS:
+            if made > (least or 0.0) and time <= deadline + EPS:
                 runs[index], stock, free, index = made, stock + made, time, index + 1
-        orders[order] = min(stock, wanted)
+            else:
+                supply = unused
+        orders[order] = max(0.0, min(stock, wanted))
         stock -= orders[order]
     if index < p.size:
-        runs[index] = max(0.0, p.finished_safety - stock)
-    return p.balanced(Lots(receipts, runs, orders))
+        runs[index] = max(0.0, p.finished_safety - reserve - stock)
+    return Lots(receipts, runs, orders)
