@@ -6,6 +6,7 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
+DEPTH = len(ROOT.parts)
 FILES = {
     ".".join(["relot", *file.relative_to(ROOT).with_suffix("").parts]).removesuffix(
         ".__init__"

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from relot.scenarios.cli import common
-from relot.scenarios.files.units import parse_rate, parse_share
+from relot.scenarios.tables.units import parse_rate, parse_share
 
 
 def command(

@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
 import typer
 
-from relot.scenarios.files.units import parse_duration, parse_share, parse_value, parse_when
+from relot.scenarios.files.document import parse_value
 from relot.scenarios.output.view import Presentable, View
 from relot.scenarios.output.words import printable, shell_command
 from relot.scenarios.output.writing import check_folder, check_free
+from relot.scenarios.tables.units import parse_duration, parse_share, parse_when
 from relot.sim.errors import bad_value
 
 if TYPE_CHECKING:

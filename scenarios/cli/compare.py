@@ -17,7 +17,7 @@ def command(
     settings: common.SetOption = None,
     with_map: Annotated[
         bool,
-        typer.Option("--map", help="Add a map of the least harmful policy over delay and loss."),
+        typer.Option("--map", help="Add a map of the best policy over delay and loss."),
     ] = False,
     json: common.JsonFlag = False,
     out: common.OutOption = None,

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from pydantic import create_model
 
 from relot.scenarios.files.sections import Section, parsed_by, read_table
-from relot.scenarios.files.units import parse_number, parse_share
+from relot.scenarios.tables.units import parse_number, parse_share
 from relot.sim.errors import InputError, bad_value, suggestion
 
 Floats = NDArray[np.float64]

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from relot.scenarios.tables.text import decode_with_encoding
+from relot.scenarios.tables.units import may_be_thousands, parse_number
 from relot.sim.errors import InputError, LimitError, bad_value, shown
 
 Document = dict[str, Any]
@@ -179,3 +180,17 @@ def _slot(node: object, part: str, key: str, value: object) -> Any:
     if int(part) > len(node):
         node.append({})
     return int(part) - 1
+
+
+def parse_value(field: str, text: str) -> Any:
+    """A value typed after --set or --vary, as a scenario file would hold it.
+
+    Quotes may be left off. A number with two readings, such as 4.600, is refused.
+    """
+    text = text.strip()
+    if may_be_thousands(text.lstrip("+-")):
+        parse_number(field, text)
+    try:
+        return load_toml(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return float(text) if re.fullmatch(r"\.\d+|\d+\.", text) else text

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from relot.scenarios.files.document import Document
-from relot.scenarios.files.units import bare_time_warning
+from relot.scenarios.tables.units import bare_time_warning
 
 TIME_KEYS = frozenset(
     ("patience", "setup_time", "lead_time", "delay", "known", "from", "to", "every", "length")

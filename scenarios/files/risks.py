@@ -8,8 +8,8 @@ from typing import Any
 
 from relot.scenarios.files.distributions import Distribution, kind_of, read_distribution
 from relot.scenarios.files.sections import Duration, Section, Share, read_table
-from relot.scenarios.files.units import parse_duration, parse_share
 from relot.scenarios.output.words import days, percent
+from relot.scenarios.tables.units import parse_duration, parse_share
 from relot.sim.errors import InputError, LimitError, bad_value
 
 MAX_RISKS = 100

@@ -23,8 +23,8 @@ from relot.scenarios.files.schema import (
     ScenarioFile,
 )
 from relot.scenarios.files.sections import read_table
-from relot.scenarios.files.units import DOUBTFUL_YEARS
 from relot.scenarios.output.content import Table
+from relot.scenarios.tables.units import DOUBTFUL_YEARS
 from relot.sim import (
     DAYS_PER_YEAR,
     Chain,
@@ -40,8 +40,8 @@ from relot.sim import (
 from relot.sim.errors import InputError, RelotError, bad_value, suggestion
 
 if TYPE_CHECKING:
+    from relot.scenarios.files.history_section import HistorySource
     from relot.scenarios.files.risks import Risk
-    from relot.scenarios.history.section import HistorySource
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -223,7 +223,7 @@ def _built(document: Document, source: str, folder: Path) -> Scenario:
 
         risks = read_risks(file.risk)
     if file.history is not None:
-        from relot.scenarios.history.section import read_section
+        from relot.scenarios.files.history_section import read_section
 
         history = read_section(file.history, folder)
     options = dict(file.policy)

@@ -3,17 +3,19 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
-import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
-from relot.scenarios.history.cells import Column, Floats, Ints, Mask, folded, text_of
 from relot.scenarios.history.columns import Choice
-from relot.scenarios.history.header import Header, quoted
 from relot.scenarios.history.reading import lines_text
 from relot.scenarios.history.vocabulary import counts_damage
+from relot.scenarios.tables.cells import Column, Floats, Ints, Mask, quoted
+from relot.scenarios.tables.header import Header
 from relot.sim.errors import shown
 
 _ENOUGH_TO_JUDGE = 5
 _FAR_EARLY_DAYS = 7
+# A slip in the year moves a date by 365 days, less however early the shipment was.
+_NEARLY_A_YEAR = 330
 _SMALLEST_GROUP = 3
 _GAP_WORTH_TELLING = 0.15
 
@@ -66,23 +68,31 @@ def about_the_values(
         )
 
 
+def implausible(
+    lines: Ints, values: Mapping[str, Floats], used: Mask
+) -> tuple[tuple[int, float], ...]:
+    """The lines with delays of about a year either way, or far beyond the other delays."""
+    lateness = values.get("lateness", np.zeros(len(lines)))
+    late = lateness[used & (lateness > 0)]
+    usual = float(np.quantile(late, 0.75, method="lower")) if len(late) else 0.0
+    odd = used & ((abs(lateness) >= _NEARLY_A_YEAR) | (lateness > max(10 * usual, 60)))
+    return tuple(zip(lines[odd].tolist(), lateness[odd].tolist(), strict=True))
+
+
 def about_the_groups(
     groups: Iterable[Column], values: Mapping[str, Floats], used: Mask
 ) -> Iterator[str]:
     """Suppliers or routes whose records differ too much for one figure to describe them."""
-    faults = {"late": values["lateness"] > 1e-9} if "lateness" in values else {}
-    if "shipped" in values:
-        faults["short"] = values["received"] < values["shipped"] - 1e-9
-    elif "loss" in values:
-        faults["short"] = values["loss"] > 1e-9
+    kinds = {"lateness": "late", "missing": "short", "loss": "short"}
+    faults = {fault: values[name] > 1e-9 for name, fault in kinds.items() if name in values}
     for column in groups:
-        same = pd.factorize(np.array([folded(value) for value in column.values], object))[0]
-        codes = same[column.codes[used]]
+        identities = column.identities
+        codes = identities[used]
         sizes = np.bincount(codes)
         for fault, hit in faults.items():
             hits = np.bincount(codes, hit[used]).astype(np.int64)
             if extremes := _extremes(sizes, hits):
-                names = [text_of(column.values[int((same == code).argmax())]) for code in extremes]
+                names = [column.text(int((identities == code).argmax())) for code in extremes]
                 best, worst = (
                     f"{shown(name)} is {_how_often(hits[code], sizes[code], fault)}"
                     for name, code in zip(names, extremes, strict=True)
@@ -116,12 +126,8 @@ def _how_often(hits: int, size: int, fault: str) -> str:
 def _in_parts(ordered: Floats, received: Floats) -> Mask:
     """Two or three rows running, with one quantity ordered that they make up between them."""
     found = np.zeros(len(ordered), bool)
-    for count in (2, 3):
-        shifts = [slice(at, max(at, len(ordered) - count + 1 + at)) for at in range(count)]
-        whole = ordered[shifts[0]]
-        match = sum(received[shift] for shift in shifts) == whole
-        for shift in shifts:
-            match &= (ordered[shift] == whole) & (received[shift] > 0)
-        for shift in shifts:
-            found[shift] |= match
+    for count in (2, 3)[: len(ordered) - 1]:
+        whole, parts = (sliding_window_view(each, count) for each in (ordered, received))
+        match = ((whole == parts.sum(axis=1, keepdims=True)) & (parts > 0)).all(axis=1)
+        found |= np.convolve(match, np.ones(count, bool))
     return found

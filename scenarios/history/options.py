@@ -1,13 +1,22 @@
 """What the user may say about a shipment file. All of it is optional."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
 
 from relot.sim.errors import InputError, bad_value, checked_count, checked_number, suggestion
 
 Where = str | Sequence[str] | Mapping[str, object]
 
-ROLES = ("promised", "arrived", "delay", "shipped", "received", "loss", "missing")
+ROLES = {
+    "promised": "promised date",
+    "arrived": "arrival date",
+    "delay": "delay",
+    "shipped": "shipped quantity",
+    "received": "received quantity",
+    "loss": "loss",
+    "missing": "missing quantity",
+}
 DAYS_IN = {"minutes": 1 / 1440, "hours": 1 / 24, "days": 1.0, "weeks": 7.0, "years": 365.0}
 _UNIT_WORDS = {
     "minutes": "min mins minute minutes minuten minutos",
@@ -20,6 +29,7 @@ _EITHER = {
     "only": ("delays", "losses"),
     "loss_unit": ("share", "percent"),
     "blanks": ("zero", "skip"),
+    "decimal": ("point", "comma"),
 }
 TIME_UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
 
@@ -28,12 +38,15 @@ TIME_UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in word
 class Options:
     """The keyword arguments of ``read_history``, checked and hashable."""
 
+    sheet: str | None = None
+    header_row: int | None = None
     promised: str | None = None
     arrived: str | None = None
     delay: str | None = None
     shipped: str | None = None
     received: str | None = None
     loss: str | None = None
+    missing: str | None = None
     delay_unit: str | None = None
     loss_unit: str | None = None
     blanks: str | None = None
@@ -41,12 +54,17 @@ class Options:
     where: tuple[str, ...] = ()
     group_by: tuple[str, ...] = ()
     max_delay: float | None = None
-    sheet: str | None = None
-    header_row: int | None = None
     date_format: tuple[str, ...] = ()
     decimal: str | None = None
     encoding: str | None = None
-    missing: str | None = None
+
+    @classmethod
+    def given(cls, arguments: Mapping[str, Any]) -> "Options":
+        """From the arguments of a call or the keys of a scenario, which may hold others too."""
+        own = {each.name: arguments[each.name] for each in fields(cls)}
+        own |= {name: _texts(name, own[name]) for name in ("group_by", "date_format")}
+        own["where"] = _conditions(own["where"])
+        return cls(**own)
 
     def __post_init__(self) -> None:
         for field in (*ROLES, "delay_unit", "only", "sheet", "decimal", "encoding"):
@@ -72,13 +90,11 @@ class Options:
                 cure = suggestion(self.delay_unit, DAYS_IN)
                 raise bad_value("--delay-unit", self.delay_unit, cure)
             object.__setattr__(self, "delay_unit", unit)
+        if self.decimal in (".", ","):
+            object.__setattr__(self, "decimal", "point" if self.decimal == "." else "comma")
         for field, (one, other) in _EITHER.items():
             if (word := getattr(self, field)) not in (None, one, other):
                 raise bad_value(flag(field), word, f"use {one!r} or {other!r}")
-        mark = {"point": ".", "comma": ","}.get(self.decimal or "", self.decimal)
-        if mark not in (None, ".", ","):
-            raise bad_value("--decimal", self.decimal, "use 'point' or 'comma'")
-        object.__setattr__(self, "decimal", mark)
 
     @property
     def named(self) -> dict[str, str]:
@@ -86,12 +102,18 @@ class Options:
         return {role: name for role in ROLES if (name := getattr(self, role)) is not None}
 
 
+def nouns(dated: bool) -> dict[str, str]:
+    """What each role is called. Without dates, the first two are durations."""
+    times = {} if dated else {"promised": "planned time", "arrived": "actual time"}
+    return ROLES | times | {"date": "order of shipments"}
+
+
 def flag(field: str) -> str:
     """An option as the command line spells it."""
     return "--" + field.replace("_", "-")
 
 
-def texts(field: str, value: object) -> tuple[str, ...]:
+def _texts(field: str, value: object) -> tuple[str, ...]:
     """One text or several, as a tuple."""
     if value is None:
         return ()
@@ -102,16 +124,14 @@ def texts(field: str, value: object) -> tuple[str, ...]:
     raise bad_value(flag(field), value, "give text, or a list of texts")
 
 
-def conditions(where: Where | None) -> tuple[str, ...]:
+def _conditions(where: Where | None) -> tuple[str, ...]:
     """Filters as ``COLUMN=VALUE`` texts, from those or from a mapping of column to values."""
     if not isinstance(where, Mapping):
-        return texts("where", where)
-    return tuple(f"{name}={value}" for name, given in where.items() for value in _values(given))
-
-
-def _values(given: object) -> Iterable[object]:
-    if not isinstance(given, list | tuple | set | frozenset):
-        return (given,)
-    if not given:
-        raise bad_value("--where", given, "give at least one value")
-    return sorted(given, key=str)
+        return _texts("where", where)
+    found = []
+    for name, given in where.items():
+        values = given if isinstance(given, list | tuple | set | frozenset) else [given]
+        if not values:
+            raise bad_value("--where", given, "give at least one value")
+        found += [f"{name}={value}" for value in sorted(values, key=str)]
+    return tuple(found)

@@ -1,4 +1,4 @@
-"""From measured rows to the table of shipments, and the doubts that it raises."""
+"""From measured rows to the table of shipments."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,10 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from relot.scenarios.history.cells import Column, Floats, Ints, Mask, folded, text_of
+from relot.scenarios.tables.cells import Column, Floats, Ints, Mask
 
-# A slip in the year moves a date by 365 days, less however early the shipment was.
-_NEARLY_A_YEAR = 330
 _OVERDELIVERY = 1.1
 _SHOWN = (
     *("line", "shipment", "items", "date", "promised", "arrived", "delay_days"),
@@ -26,8 +24,6 @@ def shipment_table(
     """
     kept = slice(None) if used.all() else used
     columns: dict[str, Any] = {"line": lines[kept]} | {n: v[kept] for n, v in values.items()}
-    if "shipped" in columns:
-        columns["missing"] = np.maximum(columns["shipped"] - columns["received"], 0)
     if keys:
         merged = _merged(pd.DataFrame(columns), keys, used, ordered)
         columns = {name: merged[name].to_numpy() for name in merged.columns}
@@ -54,12 +50,8 @@ def _date_order(days: Floats) -> Ints:
 
 def _merged(frame: pd.DataFrame, keys: Sequence[Column], used: Mask, ordered: bool) -> pd.DataFrame:
     """A shipment is as late as its latest item, and a surplus of one replaces no other."""
-    identities, nameless = [], np.ones(len(frame), bool)
-    for key in keys:
-        # Value 0 is the empty cell, so it keeps code 0.
-        codes = pd.factorize(np.array([folded(v) for v in key.values], object))[0][key.codes[used]]
-        identities.append(codes)
-        nameless &= codes == 0
+    identities = [key.identities[used] for key in keys]
+    nameless = ~np.any(identities, axis=0)
     identities.append(np.where(nameless, frame["line"], 0))
     rules = {"line": "min", "order": "min", "date": "min", "promised": "min", "arrived": "max"}
     rules |= {"lateness": "max", "loss": "mean"}
@@ -72,14 +64,6 @@ def _merged(frame: pd.DataFrame, keys: Sequence[Column], used: Mask, ordered: bo
         merged.loc[parts, "shipped"] = order
         merged.loc[parts, "missing"] = (order - merged["received"]).clip(lower=0)
     merged["items"] = groups.size().to_numpy()
-    first = np.searchsorted(keys[0].lines, merged["line"])
-    labels = ([text_of(key.values[code]) for code in key.codes[first].tolist()] for key in keys)
-    merged["shipment"] = [" / ".join(parts) for parts in zip(*labels, strict=True)]
+    firsts = np.searchsorted(keys[0].lines, merged["line"]).tolist()
+    merged["shipment"] = [" / ".join(key.text(row) for key in keys) for row in firsts]
     return merged.reset_index(drop=True)
-
-
-def implausible(lateness: Floats) -> Mask:
-    """Delays of about a year either way, or far beyond the other delays."""
-    late = lateness[lateness > 0]
-    usual = float(np.quantile(late, 0.75, method="lower")) if len(late) else 0.0
-    return np.asarray((abs(lateness) >= _NEARLY_A_YEAR) | (lateness > max(10 * usual, 60)))

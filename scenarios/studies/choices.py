@@ -7,7 +7,7 @@ from typing import Any
 
 from relot.policies.loading.spec import PolicyChoice, PolicySpec
 from relot.scenarios.files.scenario import Scenario
-from relot.scenarios.files.units import parse_duration
+from relot.scenarios.tables.units import parse_duration
 from relot.sim.errors import InputError, LimitError, checked_number
 from relot.sim.limits import DAYS_PER_YEAR
 

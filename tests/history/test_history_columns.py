@@ -3,7 +3,7 @@
 import pytest
 from command import relot
 
-from relot.scenarios.history.section import read_section
+from relot.scenarios.files.history_section import read_section
 from relot.sim import InputError
 
 

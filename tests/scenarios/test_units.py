@@ -2,14 +2,14 @@ from datetime import date, datetime
 
 import pytest
 
-from relot.scenarios.files.units import (
+from relot.scenarios.files.document import parse_value
+from relot.scenarios.tables.units import (
     parse_daily_share,
     parse_duration,
     parse_moment,
     parse_number,
     parse_rate,
     parse_share,
-    parse_value,
 )
 from relot.sim import InputError
 

@@ -10,13 +10,13 @@ from relot.scenarios.experiments.limits import DEFAULT_CYCLES, DEFAULT_SEED, MAX
 from relot.scenarios.experiments.runner import Runner, check_size
 from relot.scenarios.experiments.statistics import estimate
 from relot.scenarios.files.scenario import Scenario, ScenarioLike, load_scenario
-from relot.scenarios.files.units import parse_share
 from relot.scenarios.output.presenting import Progress
 from relot.scenarios.studies.buffer import draws as stock_draws
 from relot.scenarios.studies.buffer.draws import Draws
 from relot.scenarios.studies.buffer.result import Buffer
 from relot.scenarios.studies.buffer.search import Candidate, Stock, StockSearch
 from relot.scenarios.studies.choices import general_policy
+from relot.scenarios.tables.units import parse_share
 from relot.sim.errors import InputError, checked_count, checked_number
 from relot.sim.limits import MAX_CYCLES
 

@@ -9,7 +9,6 @@ from typing import Any
 
 from relot.policies.loading.spec import PolicyChoice, PolicySpec
 from relot.scenarios.files.scenario import Scenario, ScenarioLike, load_scenario
-from relot.scenarios.files.units import parse_share
 from relot.scenarios.output.presenting import Axes, DataFrame, Progress, chart, frame, stepped
 from relot.scenarios.output.view import Presentable, Table, View
 from relot.scenarios.output.words import days, listed, percent
@@ -22,6 +21,7 @@ from relot.scenarios.studies.choices import (
     round_steps,
     same_cost,
 )
+from relot.scenarios.tables.units import parse_share
 from relot.sim import Disruption, InputError, LimitError, summarize
 
 MAX_CELLS = 10_000

@@ -20,9 +20,9 @@ from relot.scenarios.experiments.runner import Progress, Runner, Sample, check_s
 from relot.scenarios.experiments.statistics import Precision, estimate
 from relot.scenarios.experiments.sweep import Vary, read_sweep
 from relot.scenarios.files.scenario import ScenarioLike, load_scenario
-from relot.scenarios.files.units import parse_share
 from relot.scenarios.studies.experiment.result import Experiment
 from relot.scenarios.studies.experiment.store import Store, versions
+from relot.scenarios.tables.units import parse_share
 from relot.sim.errors import bad_value, checked_count
 
 LEAST_DISRUPTED = 10
