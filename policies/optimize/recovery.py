@@ -109,7 +109,9 @@ class Recovery:
             search = Search(Problem(self.state, min(DENSE_CYCLES, size + 2 + size // 2)))
             more = [1.0] * (search.problem.size - size)
             longer = search.start([Lots(*(column + more for column in best.lots))])
-            if not longer or (longer := search.improve(longer)).schedule.score > best.score - worth:
+            if longer and not self.change_cost:
+                longer = search.improve(longer)
+            if not longer or longer.schedule.score > best.score - worth:
                 break
             best = longer.schedule
         return best

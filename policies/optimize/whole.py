@@ -83,6 +83,10 @@ def in_whole_units(schedule: Schedule) -> Iterator[Plan]:
                 column[i] = float(value)
             if taker is not None:
                 draft.quantities[taker] += draft.output_gap()
+            if p.decay and reach and (missing := draft.material_gap()) > 0:  # Spoilage is curved.
+                draft.change_supply(
+                    state.first_cycle + max(model.supplies, default=p.size), math.ceil(missing)
+                )
             yield tidied(state, draft.plan())
 
 

@@ -7,7 +7,6 @@ Cases from 10,000 on did not guide the policy. Two hundred take about five minut
 """
 
 import sys
-from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 from measure import verdict
@@ -60,8 +59,7 @@ def judge(number):
 
 
 def main(cases=200, first=10_000):
-    with ProcessPoolExecutor() as pool:
-        gap, dearer = np.array([*pool.map(judge, range(first, first + cases))]).T
+    gap, dearer = np.array([*map(judge, range(first, first + cases))]).T
     met, numbers = [], np.arange(first, first + cases)
     for odd, name in enumerate(("the paper's model", "with features")):
         part = numbers % 2 == odd

@@ -26,12 +26,13 @@ GRIDS = {
     "both": list(product(midpoints(0.08, 20), midpoints(1, 20))),
 }
 POLICIES = {
-    "paper, window 5": Paper(5),
     "paper": Paper(),
+    "paper, window 5": Paper(5),
     "wait": Wait(),
     "catch-up": CatchUp(),
-    "optimize, window 5": Optimize(5),
     "optimize": Optimize(),
+    "optimize, window 5": Optimize(5),
+    "optimize, goal cost": Optimize(goal="cost"),
 }
 
 
@@ -44,13 +45,15 @@ def main():
     seconds = []
     for kind, grid in GRIDS.items():
         hits = [Disruption(1, *cell) for cell in grid]
-        means = {
-            name: np.mean([simulate(PAPER, [hit], policy).costs.extra for hit in hits])
-            for name, policy in POLICIES.items()
-        }
-        for name, mean in means.items():
-            saving = 1 - mean / means["paper, window 5"]
-            print(f"     {kind}, {name}: mean extra {mean:,.0f}, saving {saving:.1%}")
+        means = {}
+        for name, policy in POLICIES.items():
+            costs = [simulate(PAPER, [hit], policy).costs for hit in hits]
+            extra, harm = means[name] = np.mean([(c.extra, c.harm) for c in costs], axis=0)
+            saved = 1 - means[name] / means["paper"]
+            print(
+                f"     {kind}, {name}: mean extra {extra:,.0f} ({saved[0]:.1%} saved), "
+                f"mean harm {harm:,.0f} ({saved[1]:.1%})"
+            )
         seconds += [replan_seconds(PAPER, hit) for hit in hits[:: len(hits) // 50]]
     timeout = timeout_seconds()
     chain, hit = changed(PAPER, demand={"lost_sale_cost": 1000}), Disruption(1, delay=0.8)
