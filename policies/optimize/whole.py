@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from relot.policies.optimize.model import Model
-from relot.policies.optimize.problem import EPS
 from relot.policies.optimize.schedule import Schedule
 from relot.policies.optimize.solver import Terms
 from relot.sim import Chain, Draft, Plan, State, check_plan
@@ -66,12 +65,10 @@ def in_whole_units(schedule: Schedule) -> Iterator[Plan]:
         runs, taker = _free(model.output, 1), None
         if fraction and runs:
             taker, _ = runs.pop()
-            if (
-                runs
-                and runs[0][0] == p.begun_run
-                and schedule.lots.runs[p.begun_run] < p.made + EPS
-            ):
-                model.row(0.0, *((unknown, -weight) for unknown, weight in runs.pop(0)[1]))
+            if runs and runs[0][0] == p.begun_run and p.made:
+                _, terms = runs.pop(0)
+                for sign in (1, -1):
+                    model.row(0.0, *((unknown, sign * weight) for unknown, weight in terms))
         places += [(draft.quantities, *free) for free in runs]
         values = model.solve_whole(
             [(column[i], terms) for column, i, terms in places],
