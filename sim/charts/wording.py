@@ -4,11 +4,9 @@ import datetime as dt
 import math
 
 from relot.sim.errors import bad_value
+from relot.sim.model.words import units
 
-
-def amount(units: float) -> str:
-    """Whole units, unless there are only a few."""
-    return f"{units:,.0f}" if abs(units) >= 10 else f"{units:.3g}"
+amount = units
 
 
 def brief_amount(units: float) -> str:
