@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
 from relot.sim import Result
+from relot.sim.plant import PlantResult
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,14 +43,14 @@ class Table:
 class Chart:
     """A chart that is drawn only when asked for. ``name`` is the stem of its files.
 
-    A Gantt chart can also ``lay_out`` its timelines, for the page. One of the two-stage chain
-    lists its labelled results as ``timelines`` instead, with its range of ``cycles`` if it has one.
+    A Gantt chart lists its labelled results as ``timelines``, for the page, with the chain's range
+    of ``cycles`` if it has one. One of anything else can ``lay_out`` its own.
     """
 
     name: str
     title: str
     draw: Callable[[], "Figure"]
-    timelines: Sequence[tuple[str, Result]] = ()
+    timelines: Sequence[tuple[str, Result | PlantResult]] = ()
     cycles: tuple[int, int] | None = None
     lay_out: Callable[[], "list[Timeline]"] = list
 

@@ -13,9 +13,17 @@ from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from relot.sim.charts.axis import set_time_axis
-from relot.sim.charts.labels import FONT, Placed, place_labels
-from relot.sim.charts.looks import BARS, LOW_LANE, MARKS, TONES, bar_colours, mark_scale
-from relot.sim.charts.shapes import Band, Timeline
+from relot.sim.charts.labels import FONT, Placed, place_labels, shortened
+from relot.sim.charts.looks import (
+    BARS,
+    LEAST_TIME_OFF,
+    MARKS,
+    TIME_OFF,
+    TONES,
+    bar_colours,
+    mark_scale,
+)
+from relot.sim.charts.shapes import Band, Curve, Lane, Timeline
 from relot.sim.charts.style import FAINT, INK, MUTED, plain
 from relot.sim.charts.wording import amount, brief_amount
 
@@ -29,6 +37,8 @@ def draw_timeline(ax: Axes, timeline: Timeline) -> None:
             faces, edges = zip(*(bar_colours(kind, bar.group) for bar in bars), strict=True)
             style: dict[str, Any] = _bar_style(kind) | {"zorder": 2 + order / 100, "gid": kind}
             ax.add_collection(PolyCollection(corners, facecolors=faces, edgecolors=edges, **style))
+    for curve in timeline.lane_curves:
+        _draw_curve(ax, curve, curve.zero, curve.zero - curve.levels)
     lines = {}
     for kind in MARKS:
         if marks := [mark for mark in timeline.marks if mark.kind == kind]:
@@ -43,12 +53,8 @@ def draw_timeline(ax: Axes, timeline: Timeline) -> None:
 
 def draw_curves(ax: Axes, timeline: Timeline) -> None:
     """Fill the axes with stock above the line and backlog below it."""
-    for name, colour, style, days, levels in timeline.curves:
-        if style == "area":
-            ax.fill_between(days, 0, levels, facecolor=colour, linewidth=0, label=plain(name))
-        else:
-            width = 1.0 if len(days) < 200 else 0.6
-            ax.plot(days, levels, color=colour, lw=width, ls=style, label=plain(name), zorder=3)
+    for curve in timeline.curves:
+        _draw_curve(ax, curve, 0, curve.levels)
     ax.axhline(0, color=MUTED, linewidth=0.7)
     ax.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 2.5, 5, 10]))
     if owed := any(min(curve.levels) < 0 for curve in timeline.curves):
@@ -58,6 +64,15 @@ def draw_curves(ax: Axes, timeline: Timeline) -> None:
     ax.yaxis.set_major_formatter(FuncFormatter(_units))
     ax.set_ylabel("Owed  |  In stock" if owed else "In stock", fontsize=9, color=INK)
     set_time_axis(ax, timeline.calendar, timeline.span)
+
+
+def _draw_curve(ax: Axes, curve: Curve, zero: float, ys: Any) -> None:
+    name, colour, style, days, *_ = curve
+    if style == "area":
+        ax.fill_between(days, zero, ys, facecolor=colour, linewidth=0, label=plain(name))
+    else:
+        width = 1.0 if len(days) < 200 else 0.6
+        ax.plot(days, ys, color=colour, lw=width, ls=style, label=plain(name), zorder=3)
 
 
 def legend_handle(kind: str) -> Artist:
@@ -79,18 +94,38 @@ def _corners(start: float, end: float, band: Band) -> list[tuple[float, float]]:
     return [(start, band.top), (end, band.top), (end, band.bottom), (start, band.bottom)]
 
 
+def name_size(lane: Lane) -> float:
+    """The size of a lane's name, in points."""
+    return 8 if lane.tone == "muted" else 8.5 if lane.section else 9.5
+
+
+def lane_name(lane: Lane) -> str:
+    """As much of a lane's name as the margin holds."""
+    return shortened(lane.name, 135, name_size(lane))
+
+
 def _draw_lanes(ax: Axes, timeline: Timeline) -> None:
     lanes, whole = timeline.lanes, Band(0, timeline.height)
     ax.grid(visible=False)
     ax.spines["left"].set_visible(False)
-    ax.set_yticks([lane.middle for _, lane in lanes], [plain(name) for name, _ in lanes])
+    if timeline.subjects:
+        ax.grid(visible=True, axis="x", color=FAINT, linewidth=0.5)
+    ax.set_yticks([lane.band.middle for lane in lanes], [plain(lane_name(lane)) for lane in lanes])
     ax.tick_params(axis="y", length=0, pad=6)
-    for (_, lane), label in zip(lanes, ax.get_yticklabels(), strict=True):
-        minor = lane.bottom - lane.top < LOW_LANE
-        label.set(color=MUTED if minor else INK, fontsize=8 if minor else 9.5)
-        ax.axhline(lane.top, color=FAINT, linewidth=0.8, zorder=1)
+    for lane, label in zip(lanes, ax.get_yticklabels(), strict=True):
+        heading = lane.tone == "strong"
+        label.set(color=TONES[lane.tone], size=name_size(lane), weight=700 if heading else 400)
+        ax.axhline(lane.band.top, color=MUTED if heading else FAINT, linewidth=0.7, zorder=1)
     stripes = [_corners(*stripe, whole) for stripe in timeline.stripes]
     ax.add_collection(PolyCollection(stripes, facecolors="#F5F7FA", linewidths=0, zorder=0))
+    least = LEAST_TIME_OFF * np.ptp(timeline.span) / (72 * timeline.inches)
+    off = [
+        _corners(start, end, lane.band)
+        for lane in lanes
+        for start, end in timeline.time_off.get(lane.hours, ())
+        if end - start >= least
+    ]
+    ax.add_collection(PolyCollection(off, facecolors=TIME_OFF, lw=0, zorder=0, gid="off"))
     rules = [[(m.day, m.y), (m.day, whole.bottom)] for m in timeline.marks if MARKS[m.kind].rule]
     ax.add_collection(LineCollection(rules, colors="#9AA5B1", lw=0.7, ls=":", zorder=1))
 

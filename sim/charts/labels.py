@@ -46,7 +46,7 @@ def place_labels(
 ) -> Iterator[Placed]:
     """The labels that fit when these days and heights fill so many points, weightiest first."""
     across, down = width / (days[1] - days[0]), height / (ys.bottom - ys.top)
-    pace, bottoms = timeline.pace * across, [lane.bottom for _, lane in timeline.lanes]
+    pace, bottoms = timeline.pace * across, [lane.band.bottom for lane in timeline.lanes]
 
     def box(start: float, end: float, band: Band) -> Box:
         x, y = ((start + end) / 2 - days[0]) * across, (band.middle - ys.top) * down
@@ -93,7 +93,7 @@ def _choices(
         after, before = ((span.x + way * (slack + width + 8), span.y) for way in (1, -1))
         places = {
             "centre": [(kept_in, span.y)],
-            "beside": [after, *under] if span.width else [after, before],
+            "beside": [after, *under, before] if span.width else [after, before],
         }
         for x, y in places.get(label.place, [*under, after]):
             yield Placed(label, text, Box(x, y, width, height), size), False

@@ -1,6 +1,7 @@
 """How each kind of bar and mark looks. Shade, hatching and shape tell them apart without colour."""
 
 from collections.abc import Sequence
+from math import cos, pi, sin
 from typing import NamedTuple
 
 from matplotlib.colors import to_hex, to_rgb
@@ -10,7 +11,8 @@ from relot.sim.charts.style import ALERT, INK, MUTED, PALETTE
 
 OWN = "own"
 """Stands for the colour of a bar's own group."""
-LOW_LANE = 25  # points; a lower lane has its name in small print
+TIME_OFF, LEAST_TIME_OFF = "#E9ECF0", 6  # points; narrower shading would only flicker
+_BLUE, _AMBER, _GREEN, _ORANGE = PALETTE[0], PALETTE[1], "#1B7F4B", PALETTE[5]
 
 
 class BarLook(NamedTuple):
@@ -40,6 +42,17 @@ class MarkLook(NamedTuple):
 
 BARS = {
     "closure": BarLook("Link closed", MUTED, "none", 0.28, backdrop=True),
+    "off": BarLook("Not working", TIME_OFF, "none", backdrop=True),
+    "outage": BarLook("Outage or closure", ALERT, "none", 0.17, backdrop=True),
+    "undisrupted": BarLook("Undisrupted plan", "none", "#7B8794", dashed=True, backdrop=True),
+    "others": BarLook("Other jobs", MUTED, "none", 0.3),
+    "waiting": BarLook("Waits", "#FFFFFF", _ORANGE),
+    "kept": BarLook("As planned", "#8DA2B8", "#6B8199", 0.42),
+    "slipped": BarLook("Held up", _AMBER, "#A87400", 0.5),
+    "changed": BarLook("Changed or new", _BLUE, INK, 0.45),
+    "delay": BarLook("Delay", _ORANGE, _ORANGE, 0.62),
+    "overdue": BarLook("Late", ALERT, "none"),
+    "anyway": BarLook("Late anyway", MUTED, "none"),
     "ideal": BarLook("Ideal schedule", "none", "#7B8794", dashed=True, backdrop=True),
     "run": BarLook("Run", OWN, OWN, 0.5),
     "transit": BarLook("In transit", OWN, OWN, 0.28),
@@ -58,6 +71,7 @@ _CROSS = (*_HALF_CROSS, *((-x, -y) for x, y in _HALF_CROSS))
 _STAR = ((0, 1), (0.3, 0.3), (1, 0), (0.3, -0.3), (0, -1), (-0.3, -0.3), (-1, 0), (-0.3, 0.3))
 _HOURGLASS = ((-0.8, 1), (0.8, 1), (0.15, 0), (0.8, -1), (-0.8, -1), (-0.15, 0))
 _SQUARE = ((-1, 1), (1, 1), (1, -1), (-1, -1))
+_ROUND = tuple((round(cos(n * pi / 6), 2), round(sin(n * pi / 6), 2)) for n in range(12))
 _TICK = tuple((0.07 * x, y) for x, y in _SQUARE)
 
 MARKS = {
@@ -70,11 +84,16 @@ MARKS = {
     "cancel": MarkLook("Cancelled", _CROSS, INK, size=10),
     "expire": MarkLook("Expired", _HOURGLASS, INK, size=11),
     "news": MarkLook("News, new plan", ((-1, 0.8), (1, 0.8), (0, -1)), INK, rule=True),
-    "back": MarkLook("Back on calendar", ((-0.8, 1), (1, 0), (-0.8, -1)), "#1B7F4B"),
+    "back": MarkLook("Back on calendar", ((-0.8, 1), (1, 0), (-0.8, -1)), _GREEN),
+    "deadline": MarkLook("Due, missed", tuple((2 * x, y) for x, y in _TICK), INK, "none", 14),
+    "met": MarkLook("Due, on time", _SQUARE, _GREEN, size=6.5),
+    "proposed": MarkLook("Proposed, not listed", _ROUND, "#FFFFFF", INK, 4, backdrop=True),
 }
 
 LEGEND_ORDER = (
-    *("setup", "run", "starved", "ideal", "transit", "delayed", "held", "closure"),
+    *("kept", "slipped", "changed", "proposed", "others", "undisrupted", "setup", "waiting"),
+    *("delay", "outage", "off", "overdue", "anyway", "deadline", "met"),
+    *("run", "starved", "ideal", "transit", "delayed", "held", "closure"),
     *("planned", "arrival", "loss", "spoilage", "order", "due", "late", "delivery"),
     *("cancel", "expire", "news", "back"),
 )
@@ -84,6 +103,7 @@ TONES = {"plain": INK, "strong": INK, "muted": MUTED, "alert": ALERT}
 def legend_kinds(timelines: Sequence[Timeline], curves: Sequence[Curve]) -> list[str]:
     """The kinds of bar and mark that occur, but for those that a curve of their name explains."""
     kinds = {shape.kind for each in timelines for shape in each.bars + each.marks}
+    kinds |= {"off" for each in timelines if any(each.time_off.values())}
     looks, named = BARS | MARKS, {curve.name for curve in curves}
     return [kind for kind in LEGEND_ORDER if kind in kinds and looks[kind].name not in named]
 

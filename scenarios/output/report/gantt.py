@@ -6,7 +6,7 @@ from typing import Any
 
 from relot.scenarios.output.words import printable
 from relot.sim.charts.labels import place_labels
-from relot.sim.charts.looks import BARS, LOW_LANE, MARKS, TONES, bar_colours, legend_kinds
+from relot.sim.charts.looks import BARS, MARKS, TONES, bar_colours, legend_kinds
 from relot.sim.charts.shapes import Band, Timeline
 from relot.sim.charts.style import PALETTE
 
@@ -28,9 +28,9 @@ def gantt_data(timelines: list[Timeline]) -> dict[str, Any]:
         "origin": origin and (origin - dt.datetime(1970, 1, 1)) / dt.timedelta(days=1),
         "bars": {kind: look._asdict() | {"colours": colours[kind]} for kind, look in BARS.items()},
         "marks": {kind: look._asdict() for kind, look in MARKS.items()},
-        "lowLane": LOW_LANE,
+        "lowLane": 25,
         "legend": legend_kinds(timelines, timelines[-1].curves),
-        "curves": _short(timelines[-1].curves),
+        "curves": _short([curve[:5] for curve in timelines[-1].curves]),
         "timelines": [_shapes(timeline) | _labels(timeline, scales) for timeline in timelines],
     }
 

@@ -1,1 +1,1 @@
-"""The two-stage chain as a timeline, one lane a file."""
+"""Results as timelines: the two-stage chain, one lane a file, and a `plant`."""

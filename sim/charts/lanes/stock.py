@@ -12,6 +12,8 @@ from relot.sim.charts.shapes import Curve
 from relot.sim.charts.style import ALERT, INK
 
 Floats = NDArray[np.float64]
+Change = tuple[float, int, float, float]
+"""Its time, its curve, a jump and a change of slope."""
 
 _MATERIAL, _FINISHED, _IN_RUN, _BACKLOG = range(4)
 _PRODUCT = "#52708F"
@@ -51,24 +53,27 @@ def read_levels(result: Result, span: tuple[float, float]) -> Levels:
     end = max(begin, min(span[1] / DAYS_PER_YEAR, chain.cycle_start(result.cycles + 1)))
     changes = _changes(result, begin, end)
     changes += [(begin, _MATERIAL, 0.0, 0.0), (end, _MATERIAL, 0.0, 0.0)]
-    table = np.array(sorted(changes))
-    # Changes at one instant are netted, or a lot that is delivered as it ends would show a spike.
-    is_new = np.diff(table[:, 0], prepend=-math.inf) > chain.time_tolerance
-    times, where = table[is_new, 0], (table[:, 1].astype(int), np.cumsum(is_new) - 1)
-    jumps, turns = np.zeros((2, 4, len(times)))
-    np.add.at(jumps, where, table[:, 2])
-    np.add.at(turns, where, table[:, 3])
-    drift = np.cumsum(turns, axis=1)[:, :-1] * np.diff(times)
-    after = np.cumsum(jumps + np.pad(drift, ((0, 0), (1, 0))), axis=1)
-    curves = np.stack([after - jumps, after], axis=2).reshape(4, -1)
+    days, curves = summed(changes, 4, chain.time_tolerance)
     curves[curves < 1e3 * chain.unit_tolerance] = 0.0
-    days = np.repeat(times, 2)
     shown = (days >= begin - chain.time_tolerance) & (days <= end + chain.time_tolerance)
     return Levels(days[shown][1:] * DAYS_PER_YEAR, *curves[:, shown][:, 1:])
 
 
-def _changes(result: Result, begin: float, end: float) -> list[tuple[float, int, float, float]]:
-    """Each change as its time, its curve, a jump and a change of slope."""
+def summed(changes: list[Change], count: int, instant: float) -> tuple[Floats, Floats]:
+    """Each time twice, and the levels of ``count`` curves before and after it."""
+    table = np.array(sorted(changes))
+    # Changes at one instant are netted, or a lot that is delivered as it ends would show a spike.
+    is_new = np.diff(table[:, 0], prepend=-math.inf) > instant
+    times, where = table[is_new, 0], (table[:, 1].astype(int), np.cumsum(is_new) - 1)
+    jumps, turns = np.zeros((2, count, len(times)))
+    np.add.at(jumps, where, table[:, 2])
+    np.add.at(turns, where, table[:, 3])
+    drift = np.cumsum(turns, axis=1)[:, :-1] * np.diff(times)
+    after = np.cumsum(jumps + np.pad(drift, ((0, 0), (1, 0))), axis=1)
+    return np.repeat(times, 2), np.stack([after - jumps, after], axis=2).reshape(count, -1)
+
+
+def _changes(result: Result, begin: float, end: float) -> list[Change]:
     chain, changes = result.chain, []
     maker, opening = chain.manufacturer, [0.0] * 4
 

@@ -1,28 +1,33 @@
-"""Lays out simulations of the chain as timelines."""
+"""Lays out simulations as timelines."""
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from relot.sim import Result
 from relot.sim.charts.lanes.link import add_link
 from relot.sim.charts.lanes.orders import add_orders
+from relot.sim.charts.lanes.plant import plant_timelines
+from relot.sim.charts.lanes.plant.layout import cost_caption
 from relot.sim.charts.lanes.stage import add_stage
 from relot.sim.charts.lanes.stock import stock_curves
 from relot.sim.charts.lanes.story import MOST_CYCLES, USUAL_CYCLES, Cycles, Story, choose_cycles
 from relot.sim.charts.shapes import Label, Mark, Timeline
 from relot.sim.charts.wording import Calendar, amount
 from relot.sim.errors import LimitError, bad_value
+from relot.sim.plant import PlantResult
 
 MOST_STACKED = 24
 
 
 def lay_out(
-    results: Iterable[tuple[str, Result]],
+    results: Iterable[tuple[str, Result | PlantResult]],
     start: dt.date | None,
     cycles: Cycles | None,
     *,
     alone: bool = False,
     zoomable: bool = False,
+    focus: Sequence[str] = (),
+    stock: bool = True,
 ) -> list[Timeline]:
     """A timeline for each (name, result), all over the same days.
 
@@ -35,6 +40,14 @@ def lay_out(
         raise bad_value("results", results, "give one or more (label, result) pairs") from None
     if len(runs) > MOST_STACKED:
         raise LimitError(f"{len(runs)} results: a figure stacks at most {MOST_STACKED}; give fewer")
+    if all(isinstance(run, PlantResult) for run in runs):
+        refuse_cycles(cycles)
+        pairs = list(zip(names, runs, strict=True))
+        return plant_timelines(
+            pairs, start=start, zoomable=zoomable, focus=focus, stock=alone and stock
+        )
+    if focus:
+        raise bad_value("focus", focus, "only a plant's chart takes it; give cycles instead")
     cycles = choose_cycles(runs, cycles, max(USUAL_CYCLES, zoomable * MOST_CYCLES // len(runs)))
     stories = [Story(result, cycles) for result in runs]
     first, last = min(story.first for story in stories), max(story.last for story in stories)
@@ -50,9 +63,15 @@ def lay_out(
         add_link(timeline, story)
         add_stage(timeline, story, "manufacturer")
         add_orders(timeline, story)
-        timeline.curves = stock_curves(story.result, span) if alone else []
+        timeline.curves = stock_curves(story.result, span) if alone and stock else []
         timelines.append(timeline)
     return timelines
+
+
+def refuse_cycles(cycles: Cycles | None) -> None:
+    """For a plant's chart."""
+    if cycles is not None:
+        raise bad_value("cycles", cycles, "a plant has no cycles; leave it out")
 
 
 def range_caption(cycles: Cycles, total: int) -> str:
@@ -67,7 +86,7 @@ def _caption(result: Result, cycles: Cycles, priced: bool) -> str:
     service, ordered = result.service, result.cycles * result.chain.ideal.lot_size
     # Counts, as shares would not compare between runs of different lengths.
     late, lost = (service.fill_rate - service.on_time) * ordered, (1 - service.fill_rate) * ordered
-    parts = [f"extra cost {amount(result.costs.extra).replace('-', '−')}"] if priced else []
+    parts = [cost_caption(result.costs)] if priced else []
     parts.append(f"{amount(late)} units late" if late > 1e-9 * ordered else "no unit late")
     parts.append(f"{amount(lost)} lost sales" if lost > 0 else "no sale lost")
     first, last = cycles[0], min(cycles[1], result.cycles)
@@ -78,7 +97,7 @@ def _caption(result: Result, cycles: Cycles, priced: bool) -> str:
 
 
 def _add_cycles(timeline: Timeline, story: Story) -> None:
-    lane, room = timeline.add_lane("Cycle", 15), 8 + 5.5 * len(str(story.cycles[-1]))
+    lane, room = timeline.add_lane("Cycle", 15, "muted"), 8 + 5.5 * len(str(story.cycles[-1]))
     for cycle in story.cycles:
         step = next(step for step in (100, 50, 10, 5, 1) if cycle % step == 0)
         span, scale = (story.opens(cycle), story.opens(cycle + 1)), room / (step * timeline.pace)
@@ -94,7 +113,7 @@ def _add_news(timeline: Timeline, story: Story) -> None:
     recovers = cycle > 1 and first <= back <= last
     if not replans and not recovers:
         return
-    lane = timeline.add_lane("Planner", 19)
+    lane = timeline.add_lane("Planner", 19, "muted")
     for order, event in enumerate(replans):
         day = event.start
         facts = ("News and a new plan", calendar.full(day), *filter(None, [event.note[:300]]))
