@@ -5,10 +5,23 @@ from itertools import combinations
 
 from matplotlib.text import Text
 
+from plants import DAY_SHIFT, HOUR, MONDAY, bicycles, keep, march, starts
 from relot.policies import CatchUp, Paper
 from relot.sim import Closure, Disruption, simulate
 from relot.sim.charts.shapes import Bar, Curve, Label, Mark, Timeline
 from relot.sim.charts.wording import Calendar
+from relot.sim.plant import (
+    Item,
+    Job,
+    Line,
+    Network,
+    Order,
+    Plant,
+    PlantPlan,
+    Recipe,
+    Shipment,
+    Source,
+)
 from support import PAPER, changed
 
 DAY = 1 / 365
@@ -88,3 +101,45 @@ def workshop():
     timeline.stripes += [(5, 7), (12, 14)]
     timeline.curves.append(Curve("Tubes", "#000000", "solid", [0, 20], [80, 0]))
     return timeline
+
+
+def bicycles_late(policy=keep, **trouble):
+    """The bicycle plant with its motors nine days late."""
+    return bicycles().simulate(policy, [Disruption("PO-1", 9 * DAY)], **trouble)
+
+
+def bicycles_by_air(**trouble):
+    """J2 on 1 March, J1 on 4 March, and 100 motors by air today."""
+    air = Shipment("AIR", "motor by air", 100, 0, proposed=True)
+    return bicycles_late(starts(air, J2=0, J1=march(4)), **trouble)
+
+
+def factory(jobs, name="{}".format):
+    """Each pair of jobs makes a part from a purchase, and a product from it for one order.
+
+    There are 100 jobs to a line, one a working day. PO-3 comes three weeks late.
+    """
+    pairs, items, lines, recipes, sources = jobs // 100 // 2 or 1, [], [], [], []
+    for cell in range(pairs):
+        lines += [Line(name(f"{x} {cell + 1}"), calendar=DAY_SHIFT) for x in ("Press", "Assembly")]
+        for kind in range(13):
+            raw, part, product = (name(f"{x} {cell}-{kind}") for x in ("steel", "part", "pump"))
+            items += [Item(raw), Item(part), Item(product, backorder_cost=2 / DAY)]
+            sources.append(Source(raw, raw, 10 * DAY, supplier=name(f"Mill {kind % 7 + 1}")))
+            for line, made, used in zip(lines[-2:], (part, product), (raw, part), strict=True):
+                recipes.append(Recipe(made, made, line.name, 20 / HOUR, HOUR, 50, {used: 1}))
+    runs, shipments, orders = [], [], []
+    for number in range(jobs // 2):
+        turn, cell = divmod(number, pairs)
+        raw, part, product = (name(f"{x} {cell}-{turn % 13}") for x in ("steel", "part", "pump"))
+        day = (turn // 5 * 7 + turn % 5) * DAY
+        shipments.append(Shipment(f"PO-{number + 1}", raw, 100, day - 10 * DAY))
+        runs.append(Job(f"J{2 * number + 1}", part, 100, day))
+        runs.append(Job(f"J{2 * number + 2}", product, 100, day + 7 * DAY))
+        customer = name(f"Customer {number % 17 + 1}")
+        orders.append(
+            Order(name(f"SO-{number + 1}"), product, 100, day + 10 * DAY, customer=customer)
+        )
+    network = Network(items, lines, recipes, sources, start=MONDAY)
+    plant = Plant(network, PlantPlan(runs, shipments, orders))
+    return plant.simulate(keep, [Disruption("PO-3", 21 * DAY)])

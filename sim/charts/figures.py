@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
 
 from relot.sim.charts.gantt import draw_curves, draw_timeline, lane_name, legend_handle, name_size
-from relot.sim.charts.labels import shortened, text_size
 from relot.sim.charts.looks import legend_kinds
+from relot.sim.charts.measure import shortened, text_size
 from relot.sim.charts.shapes import Curve, Timeline
 from relot.sim.charts.style import INK, MUTED, axes_or_new, new_figure, plain
 

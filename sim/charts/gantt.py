@@ -13,7 +13,7 @@ from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from relot.sim.charts.axis import set_time_axis
-from relot.sim.charts.labels import FONT, Placed, place_labels, shortened
+from relot.sim.charts.labels import Placed, place_labels
 from relot.sim.charts.looks import (
     BARS,
     LEAST_TIME_OFF,
@@ -23,6 +23,7 @@ from relot.sim.charts.looks import (
     bar_colours,
     mark_scale,
 )
+from relot.sim.charts.measure import FONT, shortened
 from relot.sim.charts.shapes import Band, Curve, Lane, Timeline
 from relot.sim.charts.style import FAINT, INK, MUTED, plain
 from relot.sim.charts.wording import amount, brief_amount
@@ -118,7 +119,7 @@ def _draw_lanes(ax: Axes, timeline: Timeline) -> None:
         ax.axhline(lane.band.top, color=MUTED if heading else FAINT, linewidth=0.7, zorder=1)
     stripes = [_corners(*stripe, whole) for stripe in timeline.stripes]
     ax.add_collection(PolyCollection(stripes, facecolors="#F5F7FA", linewidths=0, zorder=0))
-    least = LEAST_TIME_OFF * np.ptp(timeline.span) / (72 * timeline.inches)
+    least = LEAST_TIME_OFF * np.ptp(timeline.span) / (60 * timeline.inches)
     off = [
         _corners(start, end, lane.band)
         for lane in lanes
@@ -179,9 +180,10 @@ class _Fitter(Artist):
             text.draw(renderer)
 
     def _text(self, placed: Placed, width: float, height: float) -> Text:
+        first, last = self._ax.get_xlim()
         return Text(
-            placed.box.x / width,
-            1 - placed.box.y / height,
+            (placed.day - first) / (last - first) + placed.shift / width,
+            1 - placed.y / height,
             plain(placed.text),
             color=TONES[placed.label.tone],
             fontfamily=FONT,

@@ -1,106 +1,220 @@
 """Places labels so that none overlaps another, for Matplotlib and for the report alike."""
 
+import math
 from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cache, lru_cache
-from itertools import accumulate, product, zip_longest
+from itertools import pairwise, product, zip_longest
 from typing import NamedTuple
 
-from matplotlib import font_manager
-
 from relot.sim.charts.looks import BARS, MARKS, mark_scale
+from relot.sim.charts.measure import text_size
 from relot.sim.charts.shapes import Band, Label, Timeline
 
-FONT = ["DejaVu Sans", "sans-serif"]
-_SMALLER, _LINE, _GAP = 0.85, 1.2, 1.5
+_SMALLER, _GAP = 0.85, 1.5
 _REACH = 7  # paces; words that stretch further no longer show what they are about
 
 
-class Box(NamedTuple):
-    """A rectangle by its middle, in points from the top left of the chart."""
+_Option = tuple[float, str, float, float, float, bool]
+"""The width that a text needs, the text, its width, height and size, and whether it is upright."""
 
-    x: float
-    y: float
-    width: float
-    height: float
+
+class _Wanted(NamedTuple):
+    """A label with the part of its span that is in view. It cannot fit below scale ``least``."""
+
+    least: float
+    label: Label
+    lane: int
+    start: float
+    end: float
+    top: float
+    bottom: float
+    within: list[_Option]
 
 
 class Placed(NamedTuple):
-    """A label as it is shown."""
+    """A label as it is shown: its middle is ``shift`` points after ``day``, and ``y`` points down.
+
+    It hangs on that day so that zooming in makes no overlap. It is ``final`` if more room would
+    not improve it.
+    """
 
     label: Label
     text: str
-    box: Box
+    day: float
+    shift: float
+    y: float
+    width: float
+    height: float
     size: float
-    upright: bool = True
+    upright: bool
+    final: bool
 
 
 def place_labels(
-    timeline: Timeline,
-    width: float,
-    height: float,
-    days: Sequence[float],
-    ys: Band,
-    size: float = 8,
-) -> Iterator[Placed]:
-    """The labels that fit when these days and heights fill so many points, weightiest first."""
-    across, down = width / (days[1] - days[0]), height / (ys.bottom - ys.top)
-    pace, bottoms = timeline.pace * across, [lane.band.bottom for lane in timeline.lanes]
-
-    def box(start: float, end: float, band: Band) -> Box:
-        x, y = ((start + end) / 2 - days[0]) * across, (band.middle - ys.top) * down
-        return Box(x, y, (end - start) * across, (band.bottom - band.top) * down)
-
-    bars, taken = _Boxes(pace), _Boxes(pace)
-    first, last = sorted(days)
-    for bar in timeline.bars:
-        if not BARS[bar.kind].backdrop and bar.start <= last and bar.end >= first:
-            bars.add(box(max(first, bar.start), min(last, bar.end), bar.band))
-    for mark in timeline.marks:
-        if not MARKS[mark.kind].backdrop:
-            side = MARKS[mark.kind].size * mark_scale(pace)
-            taken.add(Box((mark.day - days[0]) * across, (mark.y - ys.top) * down, side, side))
-    for label in sorted(timeline.labels, key=lambda label: label.rank):
-        start, end = max(first, label.start), min(last, label.end)
-        if end < start or across < label.least_scale:
-            continue
-        own = timeline.lanes[bisect(bottoms, label.band.middle)][1]
-        lane = box(first, last, Band(max(ys.top, own.top), min(ys.bottom, own.bottom)))
-        for placed, inside in _choices(label, box(start, end, label.band), size, width, pace):
-            at = placed.box
-            if _holds(lane, at) and not taken.hit(at) and (inside or not bars.hit(at)):
-                taken.add(at._replace(width=at.width + (0.6 if inside else 8)))
-                yield placed
-                break
+    timeline: Timeline, width: float, height: float, days: Sequence[float], ys: Band
+) -> list[Placed]:
+    """The labels that fit when these days and heights fill so many points."""
+    return _Placer(timeline, days, ys, height, 8).place(width / (days[1] - days[0]))
 
 
-def _choices(
-    label: Label, span: Box, size: float, room: float, pace: float
-) -> Iterator[tuple[Placed, bool]]:
-    """The places to try, best first, and whether each lies inside its bar."""
-    if label.place == "inside":
-        yield from ((placed, True) for placed in _within(label, span, size))
-        texts = label.outside
-    else:
-        reach = span.width + _REACH * pace
-        texts = [t for t in label.texts if t == label.texts[-1] or text_size(t, size)[0] <= reach]
-    for text in texts:
-        width, height = text_size(text, size, label.tone == "strong")
-        kept_in = min(max(span.x, width / 2 + _GAP), room - width / 2 - _GAP)
-        below, slack = span.y + (span.height + height) / 2 + _GAP, (span.width - width) / 2
-        under = [(x, below) for x in (kept_in, span.x - slack, span.x + slack)]
-        after, before = ((span.x + way * (slack + width + 8), span.y) for way in (1, -1))
-        places = {
-            "centre": [(kept_in, span.y)],
-            "beside": [after, *under, before] if span.width else [after, before],
-        }
-        for x, y in places.get(label.place, [*under, after]):
-            yield Placed(label, text, Box(x, y, width, height), size), False
+def place_for_zooms(
+    timeline: Timeline, scales: Sequence[float], size: float
+) -> Iterator[tuple[Placed, float, float]]:
+    """The labels at rising scales, in points a day, each with the scales between which it holds."""
+    placer = _Placer(timeline, timeline.span, Band(0, timeline.height), timeline.height, size)
+    for scale, larger in pairwise([*scales, math.inf]):
+        for placed in placer.place(scale):
+            yield placed, scale, math.inf if placed.final else larger
 
 
-def _within(label: Label, span: Box, usual: float) -> Iterator[Placed]:
-    pairs = list(zip_longest(label.texts, label.alike, fillvalue=""))
+class _Boxes:
+    """Things that reach some points to either side of their days, at any scale. They are filed by
+    lane and time, so that a search looks only nearby."""
+
+    def __init__(self, step: float) -> None:
+        self._step = step
+        self._cells: dict[tuple[int, int], list[tuple[float, ...]]] = defaultdict(list)
+
+    def add(self, lane: int, scale: float, *box: float) -> None:
+        """A box is its first and last day, its points beyond them, and its top and bottom."""
+        first, last = box[0] - box[2] / scale, box[1] + box[3] / scale
+        for cell in range(int(first // self._step), int(last // self._step) + 1):
+            self._cells[lane, cell].append(box)
+
+    def hit(self, lane: int, scale: float, area: tuple[float, ...], shrink: float = 1) -> bool:
+        """An area is its first and last day, and its top and bottom."""
+        (first, last, top, bottom), reach = area, shrink / scale
+        for cell in range(int(first // self._step), int(last // self._step) + 1):
+            for start, end, left, right, upper, lower in self._cells.get((lane, cell), ()):
+                if start - left * reach < last and end + right * reach > first:
+                    trim = (1 - shrink) * left  # Only marks shrink, and they are square.
+                    if upper + trim < bottom and lower - trim > top:
+                        return True
+        return False
+
+
+class _Placer:
+    """Places labels at one scale after another. A final label is not placed again, but kept clear
+    of, which leaves little to do at each further scale."""
+
+    def __init__(
+        self, timeline: Timeline, days: Sequence[float], ys: Band, height: float, size: float
+    ) -> None:
+        self._first, self._last = first, last = days[0], days[1]
+        self._pace, self._size = timeline.pace, size
+        self._step = max(timeline.pace, abs(last - first) / 200)
+        self._bars, self._marks, self._final = (_Boxes(self._step) for _ in range(3))
+        down, bottoms = height / (ys.bottom - ys.top), [x.band.bottom for x in timeline.lanes]
+
+        def shown(band: Band) -> tuple[float, float]:
+            return (band.top - ys.top) * down, (band.bottom - ys.top) * down
+
+        self._lanes = [
+            (max(0, a), min(height, b)) for a, b in (shown(x.band) for x in timeline.lanes)
+        ]
+        for bar in timeline.bars:
+            if not BARS[bar.kind].backdrop and bar.start <= last and bar.end >= first:
+                span = max(first, bar.start), min(last, bar.end)
+                self._bars.add(bisect(bottoms, bar.band.middle), 1, *span, 0, 0, *shown(bar.band))
+        for kind, _, day, y, *_ in timeline.marks:
+            if not MARKS[kind].backdrop:
+                half, at = MARKS[kind].size / 2, (y - ys.top) * down
+                box = (day, day, half, half, at - half, at + half)
+                # Filed for the smallest scale that a chart is drawn at.
+                self._marks.add(bisect(bottoms, y), 150 / (abs(last - first) or 1), *box)
+        self._open = []
+        for label in sorted(timeline.labels, key=lambda label: label.rank):
+            if (start := max(first, label.start)) <= (end := min(last, label.end)):
+                (top, bottom), lane = shown(label.band), bisect(bottoms, label.band.middle)
+                within = _within(label, size, bottom - top) if label.place == "inside" else []
+                least = label.least_scale
+                if label.place == "inside" and not label.outside:
+                    needed = min((option[0] for option in within), default=math.inf)
+                    least = max(least, needed / (end - start) if end > start else math.inf)
+                self._open.append(_Wanted(least, label, lane, start, end, top, bottom, within))
+
+    def place(self, scale: float) -> list[Placed]:
+        """The labels that fit at this scale, but for those that were final at a smaller one."""
+        passing, shrink = _Boxes(self._step), mark_scale(self._pace * scale)
+        placed, still_open = [], []
+        for entry in self._open:
+            found = self._fit(scale, shrink, passing, entry) if scale >= entry.least else None
+            if found:
+                placed.append(found)
+            if not (found and found.final):
+                still_open.append(entry)
+        self._open = still_open
+        return placed
+
+    def _fit(self, scale: float, shrink: float, passing: _Boxes, wanted: _Wanted) -> Placed | None:
+        _, label, lane, start, end, *_ = wanted
+        (ceiling, floor), bars, marks = self._lanes[lane], self._bars, self._marks
+        choices = self._choices(scale, wanted)
+        for (_, text, width, height, size, upright), day, y, inside, best in choices:
+            half = width / 2 / scale
+            area = left, right, upper, lower = (
+                day - half,
+                day + half,
+                y - height / 2,
+                y + height / 2,
+            )
+            if left < self._first or right > self._last or upper < ceiling or lower > floor:
+                continue
+            if (not inside and bars.hit(lane, scale, area)) or marks.hit(lane, scale, area, shrink):
+                continue
+            if passing.hit(lane, scale, area) or self._final.hit(lane, scale, area):
+                continue
+            hook = min(max(day, start), end)
+            if not left <= hook <= right:
+                # Zooming in would slide whatever lies between a label and its bar under the label.
+                edge, hair = left if hook < left else right, 0.01 / scale
+                gap = (min(hook, edge) + hair, max(hook, edge) - hair, upper, lower)
+                if bars.hit(lane, scale, gap) or marks.hit(lane, scale, gap, 1e-9):
+                    hook, best = edge, False
+            shift, pad = (day - hook) * scale, width / 2 + (0.3 if inside else 4)
+            box = (hook, hook, pad - shift, pad + shift, upper, lower)
+            (self._final if best else passing).add(lane, scale, *box)
+            return Placed(label, text, hook, shift, y, width, height, size, upright, best)
+        return None
+
+    def _choices(
+        self, scale: float, wanted: _Wanted
+    ) -> Iterator[tuple[_Option, float, float, bool, bool]]:
+        """The places to try, best first: text, day, y, whether inside its bar, whether the best."""
+        _, label, _, start, end, top, bottom, within = wanted
+        middle, y, room = (start + end) / 2, (top + bottom) / 2, (end - start) * scale
+        for option in within:
+            if option[0] <= room:
+                yield option, middle, y, True, option is within[0]
+        inside, size = label.place == "inside", self._size
+        texts = label.outside if inside else label.texts
+        for text in texts:
+            width, height = text_size(text, size, label.tone == "strong")
+            if not inside and text != texts[-1] and width > room + _REACH * self._pace * scale:
+                continue
+            half, edge = width / 2 / scale, (width / 2 + _GAP) / scale
+            kept_in = min(max(middle, self._first + edge), self._last - edge)
+            below = bottom + height / 2 + _GAP
+            under = [(kept_in, below), (start + half, below), (end - half, below)]
+            after, before = (end + half + 8 / scale, y), (start - half - 8 / scale, y)
+            if label.place == "centre":
+                places = [(kept_in, y)]
+            elif label.place == "beside":
+                places = [after, *under, before] if room else [after, before]
+            else:
+                places = [*under, after]
+            best = (
+                not inside and text == texts[0] and (label.place == "beside" or kept_in == middle)
+            )
+            for place in places:
+                yield (0, text, width, height, size, True), *place, False, best
+                best = False
+
+
+def _within(label: Label, usual: float, room: float) -> list[_Option]:
+    """The ways to write a label inside a bar of this height, best first."""
+    options, pairs = [], list(zip_longest(label.texts, label.alike, fillvalue=""))
     for upright, sizes in ((True, (usual, usual * _SMALLER)), (False, (usual * _SMALLER,))):
         for (text, longest), size in product(pairs, sizes):
             width, height = text_size(text, size, label.tone == "strong")
@@ -108,60 +222,6 @@ def _within(label: Label, span: Box, usual: float) -> Iterator[Placed]:
                 needed = 2.0 + max(width, text_size(longest, size)[0])
             else:
                 width, height, needed = height, width, height - 0.5
-            if needed <= span.width and height <= span.height:
-                yield Placed(label, text, Box(span.x, span.y, width, height), size, upright)
-
-
-def _holds(outer: Box, inner: Box) -> bool:
-    across = 2 * abs(outer.x - inner.x) <= outer.width - inner.width
-    return across and 2 * abs(outer.y - inner.y) <= outer.height - inner.height
-
-
-class _Boxes:
-    """Boxes filed by the columns that they touch, so that a search looks only nearby."""
-
-    def __init__(self, pace: float) -> None:
-        self._step = max(16.0, pace)
-        self._columns: dict[int, list[Box]] = defaultdict(list)
-
-    def _near(self, box: Box) -> list[list[Box]]:
-        first, last = (int((box.x + way * box.width) // self._step) for way in (-0.5, 0.5))
-        return [self._columns[column] for column in range(first, last + 1)]
-
-    def add(self, box: Box) -> None:
-        for column in self._near(box):
-            column.append(box)
-
-    def hit(self, box: Box) -> bool:
-        return any(
-            2 * abs(y - box.y) < height + box.height and 2 * abs(x - box.x) < width + box.width
-            for column in self._near(box)
-            for x, y, width, height in column
-        )
-
-
-@lru_cache(maxsize=2**15)
-def text_size(text: str, size: float, bold: bool = False) -> tuple[float, float]:
-    """Width and height in points, from the widths of the letters: far quicker than a layout."""
-    lines = text.split("\n")
-    width = max(sum(_advance(letter, bold) for letter in line) for line in lines)
-    return width * size * 1.03, len(lines) * size * _LINE
-
-
-@cache
-def _advance(letter: str, bold: bool) -> float:
-    properties = font_manager.FontProperties(family=FONT[0], weight="bold" if bold else "normal")
-    font = font_manager.get_font(font_manager.findfont(properties))
-    if not font.get_char_index(ord(letter)):
-        return 1.2
-    font.set_size(100, 72)
-    return font.load_char(ord(letter)).linearHoriAdvance / 65536 / 100
-
-
-def shortened(text: str, width: float, size: float, bold: bool = False) -> str:
-    """One line of at most ``width`` points."""
-    text = " ".join(text[:1000].split())
-    if text_size(text, size, bold)[0] <= width:
-        return text
-    used = list(accumulate(text_size(letter, size, bold)[0] for letter in "…" + text))
-    return text[: bisect(used[1:], width)].rstrip() + "…"
+            if height <= room:
+                options.append((needed, text, width, height, size, upright))
+    return options

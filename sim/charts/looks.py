@@ -11,7 +11,7 @@ from relot.sim.charts.style import ALERT, INK, MUTED, PALETTE
 
 OWN = "own"
 """Stands for the colour of a bar's own group."""
-TIME_OFF, LEAST_TIME_OFF = "#E9ECF0", 6  # points; narrower shading would only flicker
+TIME_OFF, LEAST_TIME_OFF = "#E9ECF0", 8  # points; narrower shading would only flicker
 _BLUE, _AMBER, _GREEN, _ORANGE = PALETTE[0], PALETTE[1], "#1B7F4B", PALETTE[5]
 
 
@@ -50,6 +50,7 @@ BARS = {
     "kept": BarLook("As planned", "#8DA2B8", "#6B8199", 0.42),
     "slipped": BarLook("Held up", _AMBER, "#A87400", 0.5),
     "changed": BarLook("Changed or new", _BLUE, INK, 0.45),
+    "changeover": BarLook("Set-up", MUTED, "none", 0.9),
     "delay": BarLook("Delay", _ORANGE, _ORANGE, 0.62),
     "overdue": BarLook("Late", ALERT, "none"),
     "anyway": BarLook("Late anyway", MUTED, "none"),
@@ -91,9 +92,9 @@ MARKS = {
 }
 
 LEGEND_ORDER = (
-    *("kept", "slipped", "changed", "proposed", "others", "undisrupted", "setup", "waiting"),
+    *("kept", "slipped", "changed", "proposed", "others", "undisrupted", "changeover", "waiting"),
     *("delay", "outage", "off", "overdue", "anyway", "deadline", "met"),
-    *("run", "starved", "ideal", "transit", "delayed", "held", "closure"),
+    *("setup", "run", "starved", "ideal", "transit", "delayed", "held", "closure"),
     *("planned", "arrival", "loss", "spoilage", "order", "due", "late", "delivery"),
     *("cancel", "expire", "news", "back"),
 )

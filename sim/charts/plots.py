@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 
 from relot.sim import Result
 from relot.sim.charts.figures import gantt_axes, gantt_figure, stock_axes
-from relot.sim.charts.labels import shortened
 from relot.sim.charts.lanes.plant.layout import stock_timeline
 from relot.sim.charts.lanes.story import Cycles, choose_cycles
 from relot.sim.charts.lanes.timeline import lay_out, range_caption, refuse_cycles
+from relot.sim.charts.measure import shortened
 from relot.sim.charts.shapes import Timeline
 from relot.sim.plant import PlantResult
 

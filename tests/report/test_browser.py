@@ -1,10 +1,9 @@
 """The report in headless Chromium: offline, without errors, and with working tooltips and zoom."""
 
 import datetime as dt
-import shutil
-from itertools import combinations
 
 import pytest
+from browsing import PHONE, overlaps, tooltip
 from command import relot
 from drawing import HOSTILE, every_feature, long_run, paper_both, workshop
 
@@ -13,43 +12,6 @@ from relot.scenarios.output.report import render_report
 from relot.scenarios.output.view import Chart, View
 from relot.sim.charts import stacked_figure
 from relot.sim.charts.figures import gantt_figure
-
-BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
-PHONE = {"viewport": {"width": 375, "height": 740}, "has_touch": True}
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if path is None:
-        pytest.skip("no Chromium on PATH")
-    api = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
-    with api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
-
-
-@pytest.fixture
-def visit(browser):
-    """Opens a file, and afterwards fails the test on any message, dialog or outside request."""
-    faults, pages = [], []
-
-    def open_page(path, **options):
-        page = browser.new_page(**{"viewport": {"width": 1200, "height": 1400}} | options)
-        own = (path.as_uri(), "data:")
-        page.on("console", lambda message: faults.append(message.text))
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on("dialog", lambda dialog: (faults.append("a dialog"), dialog.dismiss()))
-        page.on(
-            "request", lambda request: request.url.startswith(own) or faults.append(request.url)
-        )
-        page.goto(path.as_uri())
-        pages.append(page)
-        return page
-
-    yield open_page
-    for page in pages:
-        page.close()
-    assert faults == []
 
 
 def write(folder, timelines, title="Test"):
@@ -78,11 +40,6 @@ def bar(page, kind, cycle):
 
 def width(locator):
     return float(locator.locator("rect").first.get_attribute("width"))
-
-
-def tooltip(page):
-    tip = page.locator("[role=tooltip]")
-    return tip.inner_text().splitlines() if tip.is_visible() else None
 
 
 # Lot 1 starts 14.6 days after 2 March, takes 3,614.8 / 120,000 years, and is due on day 15.7.
@@ -154,14 +111,8 @@ def test_a_long_timeline_opens_readable_and_says_what_it_holds(visit, long):
 @pytest.mark.parametrize("options", [{}, PHONE], ids=["desk", "phone"])
 def test_labels_do_not_overlap_at_any_zoom(visit, long, options):
     page = visit(long, **options)
-    for _ in range(3):
-        boxes = page.locator(".gantt-labels text, .gantt-tick").evaluate_all(
-            "nodes => nodes.map(node => node.getBoundingClientRect().toJSON())"
-        )
-        assert len(boxes) > 10
-        for a, b in combinations(boxes, 2):
-            across = min(a["right"], b["right"]) - max(a["left"], b["left"])
-            assert across <= 0 or min(a["bottom"], b["bottom"]) <= max(a["top"], b["top"])
+    for _ in range(7):
+        assert overlaps(page) == []
         page.get_by_role("button", name="Zoom in").click()
 
 

@@ -8,6 +8,14 @@ const A_MONDAY = 4;
 
 const figure = (value) => (value + 0).toLocaleString("en", { maximumSignificantDigits: 10 }).replace("-", "−");
 
+const moment = (day, origin) => new Date(Math.round((origin + day) * 86400) * 1000);
+
+// "Tue 9 Mar 2027 08:00", or "day 8.33".
+function dayInWords(day, origin) {
+  if (origin === null) return `day ${figure(Math.round(day * 100) / 100)}`;
+  return moment(day, origin).toUTCString().replace(/, 0?/, " ").slice(0, -7);
+}
+
 function multiples(step, first, last, offset = 0) {
   const from = Math.ceil((first - offset) / step);
   const count = Math.floor((last - offset) / step) - from + 1;
@@ -23,7 +31,7 @@ function roundStep(least) {
 function timeTicks(first, last, count, origin) {
   const least = (last - first) / count;
   if (origin === null) return multiples(roundStep(least), first, last).map((day) => [day, figure(day), "day"]);
-  const dateOf = (day) => new Date(Math.round((origin + day) * 86400) * 1000);
+  const dateOf = (day) => moment(day, origin);
   const step = DAY_STEPS.find((step) => step >= least);
   if (step) {
     return multiples(step, first, last, A_MONDAY - origin).map((day) => {

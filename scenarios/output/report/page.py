@@ -5,7 +5,6 @@ import hashlib
 from base64 import b64encode
 from collections.abc import Sequence
 from functools import cache
-from importlib import resources
 from typing import Any, Literal
 
 import jinja2
@@ -14,7 +13,7 @@ from matplotlib.figure import Figure
 
 from relot import __version__
 from relot.scenarios.output.content import Chart, View
-from relot.scenarios.output.report.gantt import gantt_data
+from relot.scenarios.output.report.gantt import asset, gantt_data, gantt_script
 from relot.scenarios.output.words import printable
 from relot.sim.charts.figures import gantt_figure
 from relot.sim.charts.style import figure_bytes
@@ -35,14 +34,14 @@ def render_report(view: View, *, command: str | None = None) -> str:
     """A page that needs no network: the answer, charts, tables, assumptions and ``command``."""
     start = view.scenario.start if view.scenario else None
     pictures = [_page_picture(chart, start) for chart in view.charts]
-    script = _asset("axis.js", "panels.js", "gantt.js")
+    script = gantt_script() + asset("report.js")
     return _render(
         "report.html.jinja",
         view,
         pictures,
         folded=False,
         command=command,
-        style=Markup(_asset("result.css", "page.css")),
+        style=Markup(asset("result.css", "gantt.css", "page.css")),
         script=Markup(script) if any(gantt for _, _, gantt in pictures) else None,
         script_hash=b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         product=f"relot {__version__}",
@@ -53,7 +52,7 @@ def render_fragment(view: View) -> str:
     """The same content for a notebook: no script, and styles that reach nothing outside it."""
     # Notebook viewers drop SVG images that they do not trust, but show PNG.
     pictures = [(chart.title, [_image(chart.draw(), "png")], None) for chart in view.charts]
-    style = Markup(_asset("result.css"))
+    style = Markup(asset("result.css"))
     return _render("fragment.html.jinja", view, pictures, folded=True, style=style)
 
 
@@ -87,7 +86,7 @@ def _image(figure: Figure, format: Literal["png", "svg"]) -> Image:
 @cache
 def _templates() -> jinja2.Environment:
     return jinja2.Environment(
-        loader=jinja2.FunctionLoader(_asset),
+        loader=jinja2.FunctionLoader(asset),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         finalize=lambda value: value if isinstance(value, Markup) else printable(value),
@@ -95,8 +94,3 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-
-
-def _asset(*names: str) -> str:
-    folder = resources.files("relot.scenarios.output.report")
-    return "\n".join(folder.joinpath(name).read_text(encoding="utf-8") for name in names)

@@ -3,8 +3,8 @@
 from math import fsum
 
 from relot.sim import Event
-from relot.sim.charts.labels import text_size
 from relot.sim.charts.lanes.story import Story, add_marks
+from relot.sim.charts.measure import text_size
 from relot.sim.charts.shapes import Band, Bar, Facts, Label, Mark, Timeline
 from relot.sim.charts.wording import amount, length
 

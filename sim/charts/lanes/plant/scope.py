@@ -127,9 +127,12 @@ class Scope:
             return
         few = self.room.lanes // 4
         yield from [*list(self.struck)[:few], *list(self.worse)[:few], *list(self.changes)[:few]]
-        yield from [*self.worse, *self.touched]
-        yield from sorted(self.late, key=lambda row: (self.times[row][0] - self.times[row][1], row))
+        yield from [*self.worse, *self.struck, *self.changes]
+        # A picture would be squeezed by knock-on shifts that make no order late.
+        if self.room is ZOOMABLE or not self.worse:
+            yield from self.touched
         if not self.touched:
+            yield from sorted(self.late, key=lambda o: (self.times[o][0] - self.times[o][1], o))
             yield from sorted(self.times, key=lambda row: self.times[row][1])
 
 

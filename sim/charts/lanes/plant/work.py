@@ -62,9 +62,9 @@ def add_lines(timeline: Timeline, scope: Scope) -> None:
             timeline.time_off[hours] = _time_off(scope, name, timeline.span)
         head = _STRIP * bool(stops)
         foot = _STRIP * any(job.id in scope.touched for job in drawn[name])
-        lane = timeline.add_lane(name, 28 + head + foot, section="Lines", hours=hours)
+        lane = timeline.add_lane(name, 30 + head + foot, section="Lines", hours=hours)
         _add_stops(timeline, stops, lane)
-        band = Band(lane.top + head + 4, lane.top + head + 24)
+        band = Band(lane.top + head + 4, lane.top + head + 26)
         for job in drawn[name]:
             _add_job(timeline, scope, job, band)
         others = [scope.times[job.id] for job in rest[name] if job.id in scope.times]
@@ -146,7 +146,7 @@ def _add_job(timeline: Timeline, scope: Scope, job: Job, band: Band) -> None:
         span, runs = scope.times[job.id], []
         facts[1:1] = [f"On {scope.lane(job)}", timeline.calendar.period(*span)]
         for what, begin, end, other in _stages(scope, job):
-            look = {"run": kind, "setup": "setup", "starved": "waiting"}[what]
+            look = {"run": kind, "setup": "changeover", "starved": "waiting"}[what]
             timeline.add(
                 Bar(look, 0, begin, end, band if what != "starved" else band.scaled(0.7), (), name)
             )
@@ -187,7 +187,7 @@ def _open(
     if usual and row.id in scope.touched:
         timeline.add(Bar("undisrupted", 0, *usual, outline, (), name))
         if now is None or isinstance(row, Job):
-            texts = [name] if now else [f"{name} dropped", "dropped"]
+            texts = [f"was {name}", name] if now else [f"{name} dropped", "dropped"]
             timeline.add(Label(texts, *usual, strip, "inside", 8, "muted", subject=name))
     if now is None and usual:
         timeline.add(Mark("cancel", 0, usual[1], strip.middle, (), name))
