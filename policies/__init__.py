@@ -9,6 +9,7 @@ from relot.policies.loading.tracebacks import own_traceback
 from relot.policies.rules.catch_up import CatchUp
 from relot.policies.rules.manual import Manual
 from relot.policies.rules.paper import Paper
+from relot.policies.rules.resequence import Resequence
 from relot.policies.rules.wait import Wait
 from relot.sim.analytic import heuristic_1, heuristic_2, heuristic_3
 
@@ -24,6 +25,7 @@ __all__ = [
     "PolicyChoice",
     "PolicyInfo",
     "PolicySpec",
+    "Resequence",
     "Wait",
     "check_policy",
     "heuristic_1",

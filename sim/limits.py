@@ -13,3 +13,6 @@ MAX_RECOVERY_CYCLES = 10_000
 
 MAX_YEARS = 100
 """In a plant, the longest time of anything, and the furthest from the start that it is planned."""
+
+MAX_ROWS = 500_000
+"""The most jobs and shipments that filling in proposes for a plant."""

@@ -7,6 +7,7 @@ BUILT_IN = {
     "paper": ("relot.policies.rules.paper", "Paper"),
     "wait": ("relot.policies.rules.wait", "Wait"),
     "catch-up": ("relot.policies.rules.catch_up", "CatchUp"),
+    "resequence": ("relot.policies.rules.resequence", "Resequence"),
     "manual": ("relot.policies.rules.manual", "Manual"),
 }
 DEFAULT_POLICY = "optimize"

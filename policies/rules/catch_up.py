@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
+from relot.policies.rules.kinds import chain_only
 from relot.sim import Draft, Plan, State
 
 
@@ -18,6 +19,7 @@ class CatchUp:
 
     def plan(self, state: State) -> Plan:
         """Answer the news."""
+        chain_only(self.name, state)
         draft = Draft(state)
         unwanted = draft.drop_surplus()
         if (missing := draft.material_gap()) < 0:

@@ -4,17 +4,26 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import ClassVar
+from typing import Any, ClassVar, overload
 
-from relot.policies.rules.wait import run_late
+from relot.policies.rules.kinds import chain_only, plants_only
+from relot.policies.rules.rows import Rows, checked_rows, edited
+from relot.policies.rules.wait import Wait, run_late
 from relot.sim import Draft, Plan, PlanError, State, check_plan
-from relot.sim.errors import bad_value, checked_number
+from relot.sim.errors import InputError, bad_value, checked_number
 from relot.sim.limits import MAX_RECOVERY_CYCLES
+from relot.sim.plant import PlantPlan, PlantState, fill_in
+
+_NOT_GIVEN: Any = None
+_SECTIONS = ("jobs", "shipments", "orders")
 
 
 @dataclass(frozen=True)
 class Manual:
-    """Follow the lots you give, from the disrupted cycle on.
+    """Follow your own plan: changed rows for a plant, or a chain's lots from the disruption on.
+
+    Each row of ``jobs``, ``shipments`` and ``orders`` changes the one with its id, or is added; a
+    quantity of 0 drops it. What is then uncovered is filled in. Later news is met as `wait` does.
 
     Without ``supplier_quantities`` the supplier makes what the runs need, and no more until spare
     material is used up. Without ``cancelled`` the shortfall comes off the earliest orders whose
@@ -25,11 +34,28 @@ class Manual:
 
     name: ClassVar[str] = "manual"
 
-    quantities: Sequence[float]
+    quantities: Sequence[float] = _NOT_GIVEN
     supplier_quantities: Sequence[float] | None = None
     cancelled: Sequence[float] | None = None
+    jobs: Rows | None = None
+    shipments: Rows | None = None
+    orders: Rows | None = None
 
     def __post_init__(self) -> None:
+        if sections := [name for name in _SECTIONS if getattr(self, name) is not None]:
+            for name in sections:
+                object.__setattr__(self, name, checked_rows(name, getattr(self, name)))
+            for name in ("quantities", "supplier_quantities", "cancelled"):
+                if (values := getattr(self, name)) is not None:
+                    cure = f"this is for a chain and policy.{sections[0]} for a plant; remove one"
+                    raise bad_value(f"policy.{name}", values, cure)
+            return
+        if self.quantities is _NOT_GIVEN:
+            raise InputError(
+                "policy.quantities is missing: policy 'manual' needs it, or for a plant jobs, "
+                "shipments or orders; set it under [policy], or add ',quantities=...' after the "
+                "policy's name"
+            )
         object.__setattr__(self, "quantities", _checked("quantities", self.quantities))
         for name in ("supplier_quantities", "cancelled"):
             if (values := getattr(self, name)) is not None:
@@ -38,8 +64,21 @@ class Manual:
                     cure = f"give {len(self.quantities)} numbers, one for each of policy.quantities"
                     raise bad_value(f"policy.{name}", list(values), cure)
 
-    def plan(self, state: State) -> Plan:
+    @overload
+    def plan(self, state: State) -> Plan: ...
+    @overload
+    def plan(self, state: PlantState) -> PlantPlan: ...
+    def plan(self, state: State | PlantState) -> Plan | PlantPlan:
         """Answer the news."""
+        if isinstance(state, PlantState):
+            if self.quantities is not _NOT_GIVEN:
+                chain_only("policy.quantities", state, "give jobs, shipments or orders")
+            if state.earlier_replans:
+                return Wait().plan(state)
+            own = edited(state, {name: getattr(self, name) or () for name in _SECTIONS})
+            return fill_in(state, own, strict=True).with_rows(note="your own plan")
+        if self.quantities is _NOT_GIVEN:
+            plants_only("a plan of jobs, shipments and orders", state, "give quantities")
         if state.earlier_disruptions or state.hit_cycle is None:
             return run_late(state, use_spare=self.supplier_quantities is None)
         chain = state.chain

@@ -5,6 +5,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from relot.policies.rules.kinds import chain_only
 from relot.sim import Draft, Plan, State
 from relot.sim.analytic.heuristics import HeuristicPlan, Window, apply_rules, checked_window
 
@@ -48,6 +49,7 @@ class Paper:
 
     def plan(self, state: State) -> Plan:
         """Answer the news."""
+        chain_only(self.name, state)
         draft = Draft(state)
         draft.change_supply(
             state.first_cycle, -draft.drop_surplus() * state.chain.manufacturer.material_per_unit

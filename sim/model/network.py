@@ -7,7 +7,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime, timedelta
 from typing import Literal, Protocol, TypeVar
 
 from relot.sim.errors import bad_value, checked_number, suggestion
@@ -178,6 +178,14 @@ class Network:
             for item, quantity in uses.items()
             if quantity
         )
+
+    def when(self, time: float) -> str:
+        """A time for a message: a date and hour, or the day's number if there is no start date."""
+        if self.start is None:
+            return f"day {time * DAYS_PER_YEAR:,.6g}"
+        midnight = datetime(self.start.year, self.start.month, self.start.day)
+        moment = midnight + timedelta(minutes=round(time * DAYS_PER_YEAR * 1440))
+        return f"{moment:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
 
     def stock(self, item: str, site: str = "") -> str:
         """The key of an item's stock. An item with only one needs no site on either side."""

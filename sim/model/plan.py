@@ -1,7 +1,7 @@
 """A plan: the jobs, shipments and orders that the engine plays out."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeAlias
 
 Id: TypeAlias = Any
@@ -68,6 +68,14 @@ class PlantPlan:
     orders: Sequence[Order] = ()
     note: str = ""
     details: Mapping[str, Any] = field(default_factory=dict)
+
+    def with_rows(self, *rows: Row, note: str | None = None) -> "PlantPlan":
+        """This plan with these rows: each takes the place of the one with its id, or is added."""
+        sections: dict[str, Any] = {"note": self.note if note is None else note}
+        for name, kind in (("jobs", Job), ("shipments", Shipment), ("orders", Order)):
+            if given := [row for row in rows if isinstance(row, kind)]:
+                sections[name] = tuple({r.id: r for r in (*getattr(self, name), *given)}.values())
+        return replace(self, **sections)
 
     def queue(self) -> list[Row]:
         """The rows in the order in which they get a line or a stock."""

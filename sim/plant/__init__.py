@@ -9,6 +9,7 @@ from relot.sim.model.network import Item, Line, Network, Recipe, Source
 from relot.sim.model.plan import Job, Order, PlantPlan, Shipment
 from relot.sim.model.policy import PlantNews
 from relot.sim.model.trouble import Closure, Disruption, Outage
+from relot.sim.plant.filling import fill_in
 from relot.sim.plant.lookahead import look_ahead
 from relot.sim.plant.result import (
     Change,
@@ -48,5 +49,6 @@ __all__ = [
     "ShipmentTimes",
     "Source",
     "check_plan",
+    "fill_in",
     "look_ahead",
 ]

@@ -21,6 +21,20 @@ def check_plan(state: PlantState, plan: PlantPlan) -> PlantPlan:
     Rows with a quantity of 0 are gone from it. Orders, and rows that are past, stay if left out.
     A plan that would never end is found out only by `look_ahead` or the simulation.
     """
+    checked = check_rows(state, plan)
+    network = state.network
+    scale = max([0.0, *(job.quantity for job in checked.jobs), *ordered(checked).values()])
+    for key, level in state.end_stocks(checked).items():
+        item = network.items[key]
+        if (gap := item.safety_stock * bool(network.ways[key]) - level) > TOLERANCE:
+            tolerance = max(TOLERANCE * item.scale, 1e-13 * max(scale, item.stock))
+            rule, cure = "a plan must balance at its end", "make or buy more, or cancel orders"
+            covered(rule, key, gap, tolerance, "what is claimed", cure)
+    return checked
+
+
+def check_rows(state: PlantState, plan: PlantPlan) -> PlantPlan:
+    """All of `check_plan` but the balance of the stocks."""
     if not isinstance(plan, PlantPlan):
         raise PlanError(f"it returned {shown(plan)}; return a relot.sim.plant.PlantPlan")
     check_ids(plan)
@@ -32,14 +46,6 @@ def check_plan(state: PlantState, plan: PlantPlan) -> PlantPlan:
     )
     check_ids(checked)
     _check_available(state, checked)
-    network = state.network
-    scale = max([0.0, *(job.quantity for job in checked.jobs), *ordered(checked).values()])
-    for key, level in state.end_stocks(checked).items():
-        item = network.items[key]
-        if (gap := item.safety_stock * bool(network.ways[key]) - level) > TOLERANCE:
-            tolerance = max(TOLERANCE * item.scale, 1e-13 * max(scale, item.stock))
-            rule, cure = "a plan must balance at its end", "make or buy more, or cancel orders"
-            covered(rule, key, gap, tolerance, "what is claimed", cure)
     return checked
 
 
@@ -112,8 +118,8 @@ def _supply(state: PlantState, kind: str, old: _Supply | None, row: _Supply) -> 
             raise PlanError(f"{name}: the past stands, and it {fact}; add another {kind} instead")
     if quantity > 0 and moved and row[3] < state.time - network.instant:
         raise PlanError(
-            f"{name}: the past stands, and its time of {row[3]:.6g} years is before now; "
-            f"give {state.time:.6g} or later"
+            f"{name}: the past stands, and its time of {network.when(row[3])} is before now; "
+            f"give {network.when(state.time)} or later"
         )
     resized = old is None or (old[1], old.quantity) != (row[1], quantity)
     if resized and quantity > made:

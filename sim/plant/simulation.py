@@ -15,6 +15,8 @@ from relot.sim.model.policy import Adviser, PlantNews
 from relot.sim.model.position import InTransit, Owed, Position, Underway
 from relot.sim.model.timetable import Timetable
 from relot.sim.model.trouble import Closure, Disruption, Outage
+from relot.sim.plant.filling import fill_in
+from relot.sim.plant.levels import levels
 from relot.sim.plant.lookahead import look_ahead, play_out, still_to_do
 from relot.sim.plant.result import PlantResult
 from relot.sim.plant.rules import check_ids, check_plan, check_row, ordered
@@ -26,8 +28,9 @@ Draw = Callable[[Shipment], Sequence[Disruption]]
 class Plant:
     """A network with its listed jobs, shipments and orders.
 
-    ``undisrupted`` is the result of ``plan`` if nothing goes wrong, and ``opening`` the state at
-    time 0. If no backorder cost is given anywhere, lateness ``counts_unit_days``.
+    ``plan`` is those rows, filled in. ``undisrupted`` is its result if nothing goes wrong, and
+    ``opening`` the state at time 0. If no backorder cost is given anywhere, lateness
+    ``counts_unit_days``.
     """
 
     def __init__(self, network: Network, listed: PlantPlan) -> None:
@@ -41,7 +44,9 @@ class Plant:
         jobs = tuple(job for job in listed.jobs if job.quantity > 0)
         shipments = tuple(shipment for shipment in listed.shipments if shipment.quantity > 0)
         state = _opening(network, PlantPlan(jobs, shipments, tuple(orders)))
-        self.network, self.plan = network, state.plan
+        levels(network)
+        self.network, self.plan = network, fill_in(state, state.plan, strict=True)
+        state = replace(state, plan=self.plan)
         self.undisrupted = look_ahead(state, self.plan, check=False)
         self.opening = replace(state, undisrupted=self.undisrupted)
 

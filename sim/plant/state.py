@@ -7,7 +7,7 @@ from typing import Protocol
 
 from relot.sim.model.log import Record
 from relot.sim.model.network import Network, unspoiled
-from relot.sim.model.plan import Id, Job, PlantPlan, Shipment
+from relot.sim.model.plan import Id, Job, Order, PlantPlan, Row, Shipment
 from relot.sim.model.policy import PlantNews
 from relot.sim.model.position import Position, Underway
 from relot.sim.model.timetable import Timetable
@@ -63,6 +63,51 @@ class PlantState:
         begun = isinstance(row, Job) and self.made(row) > 0
         return not (row.firm or begun or row.id in self.over)
 
+    def holds_line(self, job: Job) -> bool:
+        """Whether a job is under way, and stays so as this row has it."""
+        begun = self.underway.get(job.id)
+        return begun is not None and (begun.job.recipe, begun.job.start) == (job.recipe, job.start)
+
+    def work(self, job: Job) -> float:
+        """The working time that a job still takes."""
+        recipe = self.network.recipes[job.recipe]
+        setup = 0.0 if self.holds_line(job) else recipe.setup_time
+        return setup + (job.quantity - self.made(job)) / recipe.rate
+
+    def queue(self, plan: PlantPlan) -> list[Row]:
+        """The rows of a plan that are still to be done, in the order in which they get a stock."""
+        over, unfilled = self.over, self.unfilled
+        rows = plan.queue()
+        return [r for r in rows if (r.id in unfilled if type(r) is Order else r.id not in over)]
+
+    def ids(self, plan: PlantPlan) -> set[Id]:
+        """The ids that a row which is added to this plan should not have."""
+        plans = [plan, self.plan, *([self.undisrupted.plan] if self.undisrupted else [])]
+        return {row[0] for p in plans for rows in (p.jobs, p.shipments, p.orders) for row in rows}
+
+    @cached_property
+    def _cancelled(self) -> dict[Id, float]:
+        return {order.id: order.cancelled for order, _ in self.position.owed}
+
+    def claims(self, row: Row) -> list[tuple[str, float]]:
+        """Each stock that a row of `queue` draws on, with the units that it still needs."""
+        if isinstance(row, Job):
+            rest = row.quantity - self.made(row)
+            return [(key, each * rest) for key, each in self.network.needs[row.recipe]]
+        if isinstance(row, Shipment):
+            return [(key, each * row.quantity) for key, each in self.network.draws[row.source]]
+        units = self.unfilled[row.id] - (row.cancelled - self._cancelled[row.id])
+        return [(self.network.stock(row.item, row.site), units)]
+
+    def gives(self, row: Job | Shipment) -> tuple[str, float]:
+        """The stock that a row of `queue` fills, with the units that are expected of it."""
+        network = self.network
+        if isinstance(row, Job):
+            return network.makes[row.recipe], row.quantity
+        if row.id in self._hits or network.sources[row.source].spoilage:
+            return network.brings[row.source], sum(units for _, units in self.expected(row))
+        return network.brings[row.source], row.quantity
+
     @cached_property
     def _hits(self) -> dict[Id, list[Disruption]]:
         hits: dict[Id, list[Disruption]] = {}
@@ -85,18 +130,13 @@ class PlantState:
         network, levels = self.network, dict(self.position.stocks)
         for goods in self.position.in_transit:
             levels[network.brings[goods.source]] += goods.quantity
-        for job in plan.jobs:
-            if job.id not in self.over:
-                levels[network.makes[job.recipe]] += job.quantity
-                for key, per_unit in network.needs[job.recipe]:
-                    levels[key] -= per_unit * (job.quantity - self.made(job))
-        for shipment in plan.shipments:
-            if shipment.id not in self.over:
-                levels[network.brings[shipment.source]] += sum(
-                    x for _, x in self.expected(shipment)
-                )
-                for key, per_unit in network.draws[shipment.source]:
-                    levels[key] -= per_unit * shipment.quantity
+        rows: list[Job | Shipment] = [*plan.jobs, *plan.shipments]
+        for row in rows:
+            if row.id not in self.over:
+                key, units = self.gives(row)
+                levels[key] += units
+                for key, units in self.claims(row):
+                    levels[key] -= units
         cancelled = {order.id: order.cancelled for order in plan.orders}
         for order, units in self.position.owed:
             dropped = cancelled.get(order.id, order.cancelled) - order.cancelled
