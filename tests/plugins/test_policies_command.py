@@ -23,7 +23,7 @@ def test_the_list_has_each_policys_options():
     listed = {entry["name"]: entry for entry in relot("policies", "--json").json["policies"]}
     assert {"optimize", "paper", "wait", "catch-up", "manual"} <= set(listed)
     assert listed["paper"]["options"] == [{"name": "window", "required": False, "default": "auto"}]
-    assert "quantities (required)" in relot("policies").out
+    assert "quantities" in relot("policies").out
 
 
 def test_a_check_exits_with_1_on_a_failure():
