@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from relot.scenarios.examples import example_names, write_example
     from relot.scenarios.files.scenario import (
+        PlantScenario,
         Scenario,
         load_scenario,
         scenario_from_chain,
@@ -38,6 +39,7 @@ __all__ = [
     "Comparison",
     "Experiment",
     "History",
+    "PlantScenario",
     "PolicyMap",
     "RandomValidation",
     "Recovery",
@@ -77,6 +79,7 @@ _MODULES = {
     "history.result": ("History",),
     "studies.run.run": ("Recovery", "run"),
     "files.scenario": ("Scenario", "load_scenario", "scenario_from_chain", "scenario_from_dict"),
+    "files.plant.scenario": ("PlantScenario",),
     "studies.reproduce": ("Reproduction", "reproduce"),
     "studies.validate": ("RandomValidation", "Validation", "validate", "validate_random"),
 }

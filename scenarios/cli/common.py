@@ -25,7 +25,10 @@ if TYPE_CHECKING:
 _POLICY_FORMS = "a name, name,option=value, my_rule.py:MyRule or package.module:name"
 
 ScenarioArgument = Annotated[
-    str, typer.Argument(metavar="SCENARIO", help="A TOML or JSON file, or a bundled example.")
+    str,
+    typer.Argument(
+        metavar="SCENARIO", help="A TOML or JSON file, workbook, folder of CSV files or example."
+    ),
 ]
 PolicyOption = Annotated[
     str | None, typer.Option("--policy", metavar="P", help=f"The policy: {_POLICY_FORMS}.")
@@ -36,6 +39,12 @@ PoliciesOption = Annotated[
 ]
 WindowOption = Annotated[
     str | None, typer.Option("--window", metavar="N", help='Cycles to recover in, or "auto".')
+]
+ShipmentOption = Annotated[
+    str | None,
+    typer.Option(
+        "--shipment", metavar="ID", help="The shipment that --delay, --loss and --known are about."
+    ),
 ]
 DelayOption = Annotated[
     str | None,
@@ -81,23 +90,31 @@ def guarded_output() -> Iterator[None]:
         sys.stdout.flush()  # A full disk shows only now.
 
 
-def changed_scenario(
-    source: str,
-    *,
-    delay: str | None = None,
-    loss: str | None = None,
-    known: str | None = None,
-    settings: list[str] | None = None,
-) -> "Scenario":
-    """Load a scenario and apply --set, --delay, --loss and --known."""
-    from relot.scenarios.files.scenario import load_scenario
-
+def parsed_settings(settings: list[str] | None) -> dict[str, object]:
+    """The changes that --set asks for."""
     changes: dict[str, object] = {}
     for setting in settings or ():
         key, equals, value = setting.partition("=")
         if not equals:
             raise bad_value("--set", setting, "give KEY=VALUE, such as demand.backorder_cost=40")
         changes[key.strip()] = parse_value(key.strip(), value)
+    return changes
+
+
+def changed_scenario(
+    source: str,
+    *,
+    shipment: str | None = None,
+    delay: str | None = None,
+    loss: str | None = None,
+    known: str | None = None,
+    settings: list[str] | None = None,
+) -> "Scenario":
+    """Load a scenario and apply --set, --shipment, --delay, --loss and --known."""
+    from relot.scenarios.files.scenario import PlantScenario, read_scenario
+    from relot.scenarios.files.sections import parse_count
+
+    changes, hit = parsed_settings(settings), {}
     for name, text, parse in (
         ("delay", delay, parse_duration),
         ("loss", loss, parse_share),
@@ -105,8 +122,15 @@ def changed_scenario(
     ):
         if text is not None:
             parse(f"--{name}", text)  # so that an error names the flag
-            changes[f"disruption.1.{name}"] = text
-    scenario = replace(load_scenario(source), working_folder=Path.cwd())
+            hit[name] = text
+    scenario, changes = read_scenario(source, changes)
+    scenario = replace(scenario, working_folder=Path.cwd())
+    if isinstance(scenario, PlantScenario):
+        scenario = scenario.replace(changes) if changes else scenario
+        return scenario.disrupted(shipment, **hit) if hit or shipment is not None else scenario
+    changes |= {f"disruption.1.{name}": text for name, text in hit.items()}
+    if shipment is not None:
+        changes["disruption.1.shipment"] = parse_count("--shipment", shipment)
     return scenario.replace(changes) if changes else scenario
 
 

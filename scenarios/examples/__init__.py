@@ -9,7 +9,15 @@ from relot.scenarios.output.writing import check_free, write_atomic
 from relot.sim.errors import InputError, bad_value, suggestion
 
 _FOLDER = Path(__file__).parent
-_NAMES = ("paper-delay", "paper-loss", "paper-both", "canal-closure", "rerouting", "air-freight")
+_NAMES = (
+    "paper-delay",
+    "paper-loss",
+    "paper-both",
+    "canal-closure",
+    "rerouting",
+    "air-freight",
+    "bicycles",
+)
 
 
 def example_names() -> tuple[str, ...]:

@@ -135,8 +135,8 @@ def _copied(value: Any, path: tuple[str, ...]) -> Any:
         return [_copied(item, (*path, "")) for item in value]
     if not isinstance(value, Mapping):
         return value
-    # Deeper down, these tables hold the user's own names: columns, or a policy's data.
-    own = len(path) > 1 and path[0] in ("history", "policy")
+    # Deeper down, these tables hold the user's own names: columns, items, or a policy's data.
+    own = len(path) > 1 and (path[0] in ("history", "policy") or path[-1] in ("uses", "hours"))
     keyed = ((key if own else key_name(key), item) for key, item in value.items())
     return _once((key, _copied(item, (*path, key))) for key, item in keyed if item is not None)
 
@@ -172,7 +172,7 @@ def edited(document: Document, changes: Mapping[str, object]) -> Document:
 
 def _slot(node: object, part: str, key: str, value: object) -> Any:
     if isinstance(node, dict):
-        return part if part in node else key_name(part)
+        return part if part in node or f".uses.{part}" in key else key_name(part)
     if not isinstance(node, list):
         raise bad_value(key, value, f"the value before {part!r} has no keys; set it as a whole")
     if not (part.isdecimal() and len(part) < 9 and 1 <= int(part) <= len(node) + 1):

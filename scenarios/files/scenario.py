@@ -1,129 +1,28 @@
-"""A scenario: a chain, what goes wrong in it and the policy that answers."""
+"""Loading a scenario of either format."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field, replace
-from datetime import date, datetime, time, timedelta
+from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike, fspath, path
 from pathlib import Path
-from textwrap import indent
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
-from relot.policies.loading.registry import DEFAULT_POLICY
-from relot.policies.loading.spec import PolicyChoice, PolicySpec, policy_spec
 from relot.scenarios.examples import example_names, example_path
-from relot.scenarios.files.assumptions import assumptions_table
-from relot.scenarios.files.document import Document, edited, normalised, read_document
-from relot.scenarios.files.doubts import TIME_KEYS, doubts
-from relot.scenarios.files.schema import (
-    FORMAT,
-    ClosureTable,
-    DisruptionTable,
-    LinkTable,
-    ScenarioFile,
-)
-from relot.scenarios.files.sections import read_table
-from relot.scenarios.output.content import Table
-from relot.scenarios.tables.units import DOUBTFUL_YEARS
-from relot.sim import (
-    DAYS_PER_YEAR,
-    Chain,
-    Closure,
-    Demand,
-    Disruption,
-    Link,
-    Manufacturer,
-    Result,
-    Supplier,
-    simulate,
-)
-from relot.sim.errors import InputError, RelotError, bad_value, suggestion
+from relot.scenarios.files.chain import Scenario, chain_scenario, named_errors, scenario_from_chain
+from relot.scenarios.files.document import normalised, read_document
+from relot.scenarios.files.plant.findings import Reading
+from relot.scenarios.files.plant.scenario import PlantScenario, plant_scenario
+from relot.scenarios.files.plant.schema import is_plant
+from relot.sim.errors import InputError, bad_value, suggestion
 
-if TYPE_CHECKING:
-    from relot.scenarios.files.history_section import HistorySource
-    from relot.scenarios.files.risks import Risk
-
-
-@dataclass(frozen=True, kw_only=True)
-class Scenario:
-    """A checked scenario. Get one from `load_scenario`, and change it with `replace`.
-
-    ``source`` is the file or example as the user named it, ``folder`` is where its paths start,
-    and ``document`` holds its keys and values as written. ``inputs`` are the files that it and its
-    copies have read, which no output may replace.
-    """
-
-    name: str
-    description: str = field(repr=False)
-    start: date | None
-    chain: Chain = field(repr=False)
-    disruptions: tuple[Disruption, ...] = field(repr=False)
-    closures: tuple[Closure, ...] = field(repr=False)
-    risks: "tuple[Risk, ...]" = field(repr=False)
-    history: "HistorySource | None" = field(repr=False)
-    policy: PolicySpec = field(repr=False)
-    source: str = field(compare=False)
-    folder: Path = field(repr=False, compare=False)
-    document: Document = field(repr=False, compare=False)
-    warnings: tuple[str, ...] = field(default=(), repr=False, compare=False)
-    inputs: set[Path] = field(default_factory=set, repr=False, compare=False)
-    working_folder: Path | None = field(default=None, repr=False, compare=False)
-    """Where `replace` looks first for a new file. The command line sets it."""
-
-    def replace(self, changes: Mapping[str, object]) -> "Scenario":
-        """A copy with keys changed, such as ``{"disruption.1.delay": "3 days"}``.
-
-        Lists count from 1, and None removes a key. Naming another policy drops the old options.
-        """
-        name = changes.get("policy.name")
-        if isinstance(name, str) and name.strip().lower() != self.policy.name:
-            changes = {"policy": {}, **changes}
-        document = edited(self.document, changes)
-        file = _history_file(document)
-        if self.working_folder and file and file != _history_file(self.document):
-            document["history"]["file"] = self._typed_path(file, self.working_folder)
-        with _naming(self.source):
-            copy = _built(document, self.source, self.folder)
-        outdated = doubts(self.document)
-        kept = [warning for warning in self.warnings if warning not in outdated]
-        self.inputs.update(copy.inputs)
-        return replace(
-            copy,
-            warnings=(*kept, *copy.warnings),
-            inputs=self.inputs,
-            working_folder=self.working_folder,
-        )
-
-    def _typed_path(self, name: str, working_folder: Path) -> str:
-        typed = working_folder / path.expanduser(name)
-        if not any(map(path.exists, (typed, *_places(name, self.folder)))):
-            cure = f"there is no file {str(typed)!r}; a typed path starts at the working folder"
-            raise bad_value("history.file", name, cure)
-        return str(typed) if path.exists(typed) and working_folder != self.folder else name
-
-    def choose_policy(self, choice: PolicyChoice | None = None) -> PolicySpec:
-        """The policy that ``choice`` names. The scenario's options hold for its own policy only."""
-        if choice is None:
-            return self.policy
-        if isinstance(choice, str):
-            name = choice.partition(",")[0].strip().lower().replace("_", "-")
-            if name == self.policy.name.lower().replace("_", "-"):
-                given = {part.partition("=")[0].strip() for part in choice.split(",")[1:]}
-                kept = {k: v for k, v in self.policy.options.items() if k not in given}
-                return policy_spec(choice, kept)
-        return policy_spec(choice)
-
-    def simulate(self, policy: PolicyChoice | None = None, cycles: int = 1) -> Result:
-        """Simulate the listed disruptions and closures. `run` also draws risks and history."""
-        spec = self.choose_policy(policy)
-        return simulate(
-            self.chain, self.disruptions, spec.create(), closures=self.closures, cycles=cycles
-        )
-
-    def assumptions(self) -> Table:
-        """Everything that the scenario assumes, in words."""
-        return assumptions_table(self)
-
+__all__ = [
+    "PlantScenario",
+    "Scenario",
+    "ScenarioLike",
+    "load_scenario",
+    "read_scenario",
+    "scenario_from_chain",
+    "scenario_from_dict",
+]
 
 ScenarioLike: TypeAlias = Scenario | str | PathLike[str]
 
@@ -134,7 +33,11 @@ def load_scenario(source: ScenarioLike) -> Scenario:
         return source
     if not isinstance(source, str | PathLike):
         raise bad_value("scenario", source, "give a file, an example's name or a Scenario")
-    name = fspath(source)
+    return read_scenario(fspath(source), {})[0]
+
+
+def read_scenario(name: str, changes: dict[str, object]) -> tuple[Scenario, dict[str, object]]:
+    """The scenario, and those of the changes that are still to be made."""
     file = Path(path.expanduser(name))
     if not path.isfile(file) and name.lower() in example_names():
         file = example_path(name.lower())
@@ -142,17 +45,17 @@ def load_scenario(source: ScenarioLike) -> Scenario:
         near = [str(found) for found in file.parent.glob("*.toml")] if len(name) < 200 else []
         cure = suggestion(name, [*example_names(), *near[:20]])
         raise InputError(f"{name}: no such file or bundled example; {cure}")
-    with _naming(name):
+    with named_errors(name):
         document, encoding = read_document(file)
-        scenario = _built(document, name, file.absolute().parent)
+    scenario = _built(document, name, file.absolute().parent)
     scenario.inputs.add(file.absolute())
     if encoding.lower().startswith("utf") or str(document).isascii():
-        return scenario
+        return scenario, changes
     warning = (
         f"{name} does not say its encoding, and was read as {encoding}. Numbers are not "
         "affected; if a name looks wrong, save the file as UTF-8."
     )
-    return replace(scenario, warnings=(warning, *scenario.warnings))
+    return replace(scenario, warnings=(warning, *scenario.warnings)), changes
 
 
 def scenario_from_dict(
@@ -162,126 +65,8 @@ def scenario_from_dict(
     return _built(normalised(document), "", Path(folder).absolute())
 
 
-def scenario_from_chain(
-    chain: Chain, disruptions: Iterable[Disruption] = (), *, closures: Iterable[Closure] = ()
-) -> Scenario:
-    """A scenario around objects of `relot.sim`, with the default policy."""
-
-    def written(key: str, value: object) -> object:
-        if key == "spoilage" and value:
-            return f"{value:.17e}/day"
-        long = key in TIME_KEYS and isinstance(value, float) and abs(value) >= DOUBTFUL_YEARS
-        return f"{value:.17e} years" if long else value
-
-    def table(values: Mapping[str, object]) -> Document:
-        return {key: written(key, value) for key, value in values.items()}
-
-    parts = ("demand", "supplier", "manufacturer", "link")
-    document: Document = {part: table(asdict(getattr(chain, part))) for part in parts}
-    document["disruption"] = [table(asdict(disruption)) for disruption in disruptions]
-    document["closure"] = [table({"from": each.start, "to": each.end}) for each in closures]
-    return scenario_from_dict({"format": FORMAT, **document})
-
-
-def _history_file(document: Document) -> str | None:
-    table = document.get("history")
-    name = table.get("file") if isinstance(table, dict) else None
-    return name if isinstance(name, str) else None
-
-
-def _places(name: str | None, folder: Path) -> set[Path]:
-    """Where a file that a scenario names may be, also if the name was written on Windows."""
-    return {folder / path.expanduser(name), folder / name.replace("\\", "/")} if name else set()
-
-
-@contextmanager
-def _naming(source: str) -> Iterator[None]:
-    """Put the file's name before each line of an error."""
-    try:
-        yield
-    except RelotError as error:
-        if not source:
-            raise
-        raise type(error)(indent(str(error), f"{source}: ")) from None
-
-
-def _built(document: Document, source: str, folder: Path) -> Scenario:
-    if (version := document.get("format", FORMAT)) not in (FORMAT, str(FORMAT)):
-        cure = f"this relot reads format {FORMAT}; upgrade relot, or write format = {FORMAT}"
-        raise bad_value("format", version, cure)
-    file = read_table(ScenarioFile, document)
-    chain = Chain(
-        Demand(**dict(file.demand)),
-        Supplier(**dict(file.supplier)),
-        Manufacturer(**dict(file.manufacturer)),
-        Link(**dict(file.link or LinkTable())),
-    )
-    risks: tuple[Risk, ...] = ()
-    history = None
-    if file.risk:
-        from relot.scenarios.files.risks import read_risks
-
-        risks = read_risks(file.risk)
-    if file.history is not None:
-        from relot.scenarios.files.history_section import read_section
-
-        history = read_section(file.history, folder)
-    options = dict(file.policy)
-    if not isinstance(policy := options.pop("name", DEFAULT_POLICY), str):
-        raise bad_value("policy.name", policy, 'give a name in quotes, such as "paper"')
-    return Scenario(
-        name=file.name or Path(source).stem or "Scenario",
-        description=file.description or "",
-        start=file.start,
-        chain=chain,
-        disruptions=tuple(
-            _disruption(table, file.start, n) for n, table in enumerate(file.disruption, 1)
-        ),
-        closures=tuple(
-            _closure(table, chain, file.start, n) for n, table in enumerate(file.closure, 1)
-        ),
-        risks=risks,
-        history=history,
-        policy=policy_spec(policy, options, allow_code=False),
-        source=source,
-        folder=folder,
-        document=document,
-        warnings=doubts(document),
-        inputs=_places(_history_file(document), folder),
-    )
-
-
-def _disruption(table: DisruptionTable, start: date | None, number: int) -> Disruption:
-    field = f"disruption.{number}.known"
-    known = None if table.known is None else _years(field, table.known, start)
-    return Disruption(table.shipment, table.delay, table.loss, known)
-
-
-def _closure(table: ClosureTable, chain: Chain, start: date | None, number: int) -> Closure:
-    begins = _years(f"closure.{number}.from", table.start, start)
-    ends = _years(f"closure.{number}.to", table.end, start)
-    if begins < chain.departure(1) - chain.time_tolerance:
-        cure = (
-            f"this is before shipment 1 leaves, a lead time before start = {start or 0}; give a "
-            "later date or an earlier start"
-        )
-        raise bad_value(f"closure.{number}.from", _shown(table.start), cure)
-    if ends < begins or (ends == begins and isinstance(table.end, datetime)):
-        cure = f"give the time at which the link reopens, after from = {_shown(table.start)}"
-        raise bad_value(f"closure.{number}.to", _shown(table.end), cure)
-    return Closure(begins, ends)
-
-
-def _years(field: str, when: float | datetime, start: date | None) -> float:
-    if not isinstance(when, datetime):
-        return when
-    if start is None:
-        cure = "a date needs the date of time 0; add start = ... at the top of the file"
-        raise bad_value(field, _shown(when), cure)
-    return (when - datetime.combine(start, time())) / timedelta(days=DAYS_PER_YEAR)
-
-
-def _shown(when: float | datetime) -> str:
-    if isinstance(when, datetime):
-        return str(when).removesuffix(" 00:00:00")
-    return f"{when * DAYS_PER_YEAR:g} days"
+def _built(document: dict[str, Any], source: str, folder: Path) -> Scenario:
+    if is_plant(document):
+        return plant_scenario(document, Reading(source, folder))
+    with named_errors(source):
+        return chain_scenario(document, source, folder)

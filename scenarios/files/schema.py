@@ -12,21 +12,21 @@ from relot.sim.errors import bad_value
 FORMAT = 1
 
 
-def _text(field: str, value: object) -> str:
+def parse_text(field: str, value: object) -> str:
     if isinstance(value, dict | list) or value is None or len(str(value)) > 500:
         raise bad_value(field, value, "give a text of at most 500 characters, in quotes")
     return str(value).strip()
 
 
-def _day(field: str, value: object) -> date:
+def parse_day(field: str, value: object) -> date:
     moment = parse_moment(field, value)
     if moment.time() != time() or not 1900 <= moment.year <= 2999:
         raise bad_value(field, value, "give a date from 1900 to 2999, without a time of day")
     return moment.date()
 
 
-Text = Annotated[str, parsed_by(_text)]
-Day = Annotated[date, parsed_by(_day)]
+Text = Annotated[str, parsed_by(parse_text)]
+Day = Annotated[date, parsed_by(parse_day)]
 When = Annotated[float | datetime, parsed_by(parse_when)]
 
 

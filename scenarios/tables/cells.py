@@ -13,6 +13,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from relot.scenarios.tables.names import folded as folded
+from relot.scenarios.tables.names import text_of as text_of
+from relot.scenarios.tables.names import tidy as tidy
 from relot.sim.errors import shown
 
 Floats = NDArray[np.float64]
@@ -25,8 +28,6 @@ Cut = tuple[Ints, Ints, list[Coded]]
 
 _LONGEST_VALUE = 100
 _DIGITS_AS_ZERO = bytes.maketrans(b"123456789", b"000000000")
-_LOOKALIKES = {0x2212: "-", 0x2013: "-", 0x2010: "-", 0x2011: "-", 0x2019: "'"}
-_INVISIBLE = dict.fromkeys((0x200B, 0x200E, 0x200F, 0xFEFF, 0xAD))
 
 
 @dataclass(frozen=True)
@@ -94,27 +95,6 @@ def coded(cells: Iterable[Any]) -> Coded:
     places = defaultdict(count(1).__next__, {"": 0})
     codes = np.fromiter(map(places.__getitem__, cells), np.int64)
     return list(places), codes
-
-
-def text_of(value: object) -> str:
-    """A cell as a spreadsheet would show it."""
-    if isinstance(value, str):
-        return value.strip()
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
-    return str(value)
-
-
-def tidy(text: str) -> str:
-    """Full-width and typographic characters as their plain forms."""
-    if text.isascii():
-        return text
-    return unicodedata.normalize("NFKC", text).translate(_LOOKALIKES | _INVISIBLE)
-
-
-def folded(value: object) -> str:
-    """A name or value without its letter case and stray spaces, for comparing."""
-    return " ".join(tidy(text_of(value)).casefold().split())
 
 
 def unaccented(text: str) -> str:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from datetime import date, datetime, time
 
 from relot.sim.errors import LARGEST_NUMBER, InputError, bad_value, checked_number, suggestion
@@ -10,7 +11,7 @@ from relot.sim.limits import DAYS_PER_YEAR
 DOUBTFUL_YEARS = 0.25
 """A bare time from here to 1 gets a warning. Shorter ones, like the paper's, are plainly years."""
 
-_IN_A_YEAR = {
+IN_A_YEAR = {
     name: count
     for names, count in (
         ("minute minutes min mins", DAYS_PER_YEAR * 24 * 60),
@@ -39,7 +40,7 @@ def parse_number(field: str, value: object) -> float:
     return _number(field, value, match[1])
 
 
-def parse_duration(field: str, value: object) -> float:
+def parse_duration(field: str, value: object, units: Mapping[str, float] = IN_A_YEAR) -> float:
     """A length of time with its unit, or a bare number of years up to 1."""
     text = _tidy(field, value) if isinstance(value, str) else None
     if text is None or re.fullmatch(_DIGITS, text):
@@ -52,7 +53,7 @@ def parse_duration(field: str, value: object) -> float:
     while position < len(text) or not position:
         if not (match := _SPAN.match(text, position)):
             raise bad_value(field, value, 'give a number and a unit, such as "15 days" or "7 h"')
-        years += _number(field, value, match[1]) / _in_a_year(field, value, match[2])
+        years += _number(field, value, match[1]) / _in_a_year(field, value, match[2], units)
         position = match.end()
     return years
 
@@ -73,7 +74,7 @@ def parse_share(field: str, value: object, part: str | None = None) -> float:
     return share / 100 if percent else share
 
 
-def parse_rate(field: str, value: object) -> float:
+def parse_rate(field: str, value: object, units: Mapping[str, float] = IN_A_YEAR) -> float:
     """An amount a year. A bare number is one already."""
     if not isinstance(value, str):
         return checked_number(field, value)
@@ -81,7 +82,9 @@ def parse_rate(field: str, value: object) -> float:
     if not (amount := _AMOUNT.fullmatch(per[1] if per else text)):
         cure = 'give a finite amount a year, or an amount and a unit, such as "274/day"'
         raise bad_value(field, value, cure)
-    return _number(field, value, amount[1]) * (_in_a_year(field, value, per[2]) if per else 1)
+    return _number(field, value, amount[1]) * (
+        _in_a_year(field, value, per[2], units) if per else 1
+    )
 
 
 def parse_daily_share(field: str, value: object) -> float:
@@ -145,7 +148,7 @@ def parse_when(field: str, value: object) -> float | datetime:
     except InputError:
         if re.search(r"\d{4}\D+\d|\d\D+\d{4}", text):
             return parse_moment(field, value)
-        if text and not re.fullmatch(rf"{_DIGITS}(?: ?(?:{'|'.join(_IN_A_YEAR)}))?", text):
+        if text and not re.fullmatch(rf"{_DIGITS}(?: ?(?:{'|'.join(IN_A_YEAR)}))?", text):
             cure = 'give a date such as 2026-03-02, or a time from the start such as "3 days"'
             raise bad_value(field, value, cure) from None
         raise
@@ -181,10 +184,12 @@ def _tidy(field: str, text: str) -> str:
     return " ".join("".join(folded).lower().replace("−", "-").replace("’", "'").split())
 
 
-def _in_a_year(field: str, value: object, unit: str) -> float:
-    if unit not in _IN_A_YEAR:
+def _in_a_year(
+    field: str, value: object, unit: str, units: Mapping[str, float] = IN_A_YEAR
+) -> float:
+    if unit not in units:
         raise bad_value(field, value, f"{unit!r} is no unit of time; {suggestion(unit, _UNITS)}")
-    return _IN_A_YEAR[unit]
+    return units[unit]
 
 
 def _number(field: str, value: object, text: str, *, small: bool = False) -> float:

@@ -115,7 +115,7 @@ def test_files_as_people_save_them(tmp_path, content):
         ("shipment = 1", "shipment = 0", "disruption.1.shipment = 0"),
         ('"paper"', '"papr"', "did you mean 'paper'?"),
         ('"paper"\nwindow = 5', '"manual"\nquantities = [9000]', "plan refused: cycle 1"),
-        ("format = 1", "format = 2", "format = 2: this relot reads format 1"),
+        ("format = 1", "format = 3", "format = 3: this relot reads format 1"),
         ("[policy]", "[[closure]]\nfrom = 2026-02-01\nto = 2026-03-09\n[policy]", "before start"),
         ("[policy]", '[[closure]]\nfrom = "9 d"\nto = "3 d"\n[policy]', "closure.1.to = '3 days'"),
     ],
