@@ -21,11 +21,12 @@ if TYPE_CHECKING:
     from relot.scenarios.studies.buffer.safety_stock import buffer
     from relot.scenarios.studies.compare.comparison import Comparison, compare
     from relot.scenarios.studies.compare.grid import PolicyMap, policy_map
+    from relot.scenarios.studies.compare.plant import PlantComparison
     from relot.scenarios.studies.experiment.experiment import experiment
     from relot.scenarios.studies.experiment.result import Experiment
     from relot.scenarios.studies.experiment.stored import load_experiment
     from relot.scenarios.studies.reproduce import Reproduction, reproduce
-    from relot.scenarios.studies.run.run import Recovery, run
+    from relot.scenarios.studies.run.run import PlantRecovery, Recovery, run
     from relot.scenarios.studies.stress.survival import Stress, stress
     from relot.scenarios.studies.validate import (
         RandomValidation,
@@ -39,6 +40,8 @@ __all__ = [
     "Comparison",
     "Experiment",
     "History",
+    "PlantComparison",
+    "PlantRecovery",
     "PlantScenario",
     "PolicyMap",
     "RandomValidation",
@@ -67,6 +70,7 @@ __all__ = [
 
 _MODULES = {
     "studies.compare.comparison": ("Comparison", "compare"),
+    "studies.compare.plant": ("PlantComparison",),
     "studies.compare.grid": ("PolicyMap", "policy_map"),
     "studies.buffer.safety_stock": ("buffer",),
     "studies.buffer.result": ("Buffer",),
@@ -77,7 +81,7 @@ _MODULES = {
     "studies.experiment.stored": ("load_experiment",),
     "history.reader": ("read_history",),
     "history.result": ("History",),
-    "studies.run.run": ("Recovery", "run"),
+    "studies.run.run": ("PlantRecovery", "Recovery", "run"),
     "files.scenario": ("Scenario", "load_scenario", "scenario_from_chain", "scenario_from_dict"),
     "files.plant.scenario": ("PlantScenario",),
     "studies.reproduce": ("Reproduction", "reproduce"),

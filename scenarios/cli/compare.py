@@ -11,6 +11,7 @@ from relot.scenarios.cli import common
 def command(
     scenario: common.ScenarioArgument,
     policy: common.PoliciesOption = None,
+    shipment: common.ShipmentOption = None,
     delay: common.DelayOption = None,
     loss: common.LossOption = None,
     known: common.KnownOption = None,
@@ -26,15 +27,18 @@ def command(
 ) -> None:
     """Compare policies on one scenario, least harmful first.
 
-    Without --policy: optimize, paper, wait, catch-up and the scenario's own.
+    Without --policy: optimize, wait and the scenario's own, with resequence for a plant, and paper
+    and catch-up for the two-stage chain.
     """
     from relot.scenarios.studies.compare.comparison import compare
-    from relot.scenarios.studies.compare.grid import policy_map
+    from relot.scenarios.studies.compare.grid import map_scenario, policy_map
 
     common.check_outputs(out, report, force)
     loaded = common.changed_scenario(
-        scenario, delay=delay, loss=loss, known=known, settings=settings
+        scenario, shipment=shipment, delay=delay, loss=loss, known=known, settings=settings
     )
+    if with_map:
+        map_scenario(loaded)
     with common.progress("Comparing") as update:
         result = compare(loaded, policy or None, progress=update)
     if with_map:

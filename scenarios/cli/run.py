@@ -15,13 +15,14 @@ def command(
     scenario: common.ScenarioArgument,
     policy: common.PolicyOption = None,
     window: common.WindowOption = None,
+    shipment: common.ShipmentOption = None,
     delay: common.DelayOption = None,
     loss: common.LossOption = None,
     known: common.KnownOption = None,
     settings: common.SetOption = None,
     cycles: Annotated[
         int | None,
-        typer.Option(metavar="C", help="Simulate at least C cycles, and draw risks for as many."),
+        typer.Option(metavar="C", help="Chain: simulate, and draw risks for, at least C cycles."),
     ] = None,
     seed: Annotated[
         int | None, typer.Option(metavar="S", help="Draw the risks with this seed.")
@@ -30,7 +31,7 @@ def command(
         int | None, typer.Option(metavar="K", help="Replay this replication of an experiment.")
     ] = None,
     chart_cycles: Annotated[
-        str | None, typer.Option(metavar="FIRST-LAST", help="Draw only these cycles.")
+        str | None, typer.Option(metavar="FIRST-LAST", help="Chain: draw only these cycles.")
     ] = None,
     json: common.JsonFlag = False,
     out: common.OutOption = None,
@@ -38,26 +39,35 @@ def command(
     xlsx: Annotated[
         Path | None, typer.Option(metavar="FILE.xlsx", help="Write the plan as a workbook.")
     ] = None,
+    plan: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.xlsx", help="Price a plant's workbook again, with your edits."),
+    ] = None,
     force: common.ForceFlag = False,
 ) -> None:
-    """Simulate a scenario: what to make, when, and what it costs."""
+    """Simulate a scenario: what is late, what to change, and what it costs."""
+    from relot.scenarios.studies.choices import for_chain_only
     from relot.scenarios.studies.run.run import run
 
     common.check_outputs(out, report, force)
     if xlsx is not None and xlsx.suffix.lower() != ".xlsx":
         raise bad_value("--xlsx", str(xlsx), "give a file name that ends in .xlsx")
     loaded = common.changed_scenario(
-        scenario, delay=delay, loss=loss, known=known, settings=settings
+        scenario, shipment=shipment, delay=delay, loss=loss, known=known, settings=settings
     )
+    for_chain_only(loaded, window=window)
+    if plan is not None:
+        loaded.inputs.add(plan.absolute())
     if xlsx is not None:
         check_free(xlsx, overwrite=True, inputs=loaded.inputs)
     recovery = run(
         loaded,
-        common.chosen_policy(loaded, policy, window),
+        policy if window is None else common.chosen_policy(loaded, policy, window),
         cycles=cycles,
         seed=seed,
         replication=replication,
         chart_cycles=None if chart_cycles is None else _range(chart_cycles),
+        plan=plan,
     )
     if xlsx is not None:
         recovery.write_workbook(xlsx, overwrite=force)

@@ -9,6 +9,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from relot.scenarios.output.content import Table, View
+from relot.scenarios.output.listing import Listing
 from relot.scenarios.output.words import printable
 
 TEXT_WIDTH = 100
@@ -25,7 +26,8 @@ def show(view: View, console: Console) -> None:
     for warning in view.warnings:
         console.print()
         _paragraph(console, f"Warning: {warning}", width, "yellow")
-    for table in view.tables:
+    for whole in view.tables:
+        table = whole.cut() if isinstance(whole, Listing) else whole
         console.print()
         _paragraph(console, table.title, width, "bold")
         _grid(console, table)
@@ -44,8 +46,12 @@ def as_text(view: View) -> str:
 
 
 def _paragraph(console: Console, text: str, width: int, style: str = "") -> None:
-    for line in Text(printable(text), style).wrap(console, width) if text else ():
+    """Wrap a text. An indented one is an entry of a list, and hangs."""
+    indent = 2 * text.startswith("  ")
+    lines = Text(printable(text[indent:]), style).wrap(console, max(1, width - 2 * indent))
+    for number, line in enumerate(lines if text else ()):
         line.rstrip()
+        line.pad_left(indent * (2 if number else 1))
         console.print(line, soft_wrap=True)
 
 

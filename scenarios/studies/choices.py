@@ -6,12 +6,13 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from relot.policies.loading.spec import PolicyChoice, PolicySpec
-from relot.scenarios.files.scenario import Scenario
+from relot.scenarios.files.scenario import PlantScenario, Scenario, ScenarioLike, load_scenario
 from relot.scenarios.tables.units import parse_duration
 from relot.sim.errors import InputError, LimitError, checked_number
 from relot.sim.limits import DAYS_PER_YEAR
 
 SIMPLE_POLICIES = ("paper", "wait", "catch-up")
+PLANT_POLICIES = ("wait", "resequence")
 MAX_POLICIES = 50
 
 
@@ -52,9 +53,32 @@ def general_policy(scenario: Scenario, choice: PolicyChoice | None) -> PolicySpe
     return spec
 
 
+def for_chain_only(scenario: Scenario, **flags: object) -> None:
+    """Refuse any of these flags that is given for a plant."""
+    for name, value in flags.items():
+        if value is not None and isinstance(scenario, PlantScenario):
+            raise InputError(
+                f"--{name.replace('_', '-')} is only for the two-stage chain, and "
+                f"{scenario.source or scenario.name} is a plant, which has no cycles; leave it out"
+            )
+
+
+def chain_scenario(scenario: ScenarioLike, what: str, instead: str) -> Scenario:
+    """Load a scenario for a study that does not apply to a plant, and name one that does."""
+    loaded = load_scenario(scenario)
+    if isinstance(loaded, PlantScenario):
+        raise InputError(
+            f"{loaded.source or loaded.name} is a plant, and {what} applies only to the "
+            f"two-stage chain; {instead}"
+        )
+    return loaded
+
+
 def same_cost(scenario: Scenario, first: float, second: float) -> bool:
     """Whether two costs differ by rounding alone."""
-    return abs(first - second) <= 1e-7 * max(abs(first), scenario.chain.ideal.cycle_cost)
+    is_plant = isinstance(scenario, PlantScenario)
+    usual = 1.0 if is_plant else scenario.chain.ideal.cycle_cost
+    return abs(first - second) <= 1e-7 * max(abs(first), usual)
 
 
 def duration(field: str, value: float | str) -> float:

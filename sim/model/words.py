@@ -13,7 +13,10 @@ def _fixed(value: float, decimals: int) -> str:
 
 def money(amount: float) -> str:
     """An amount of money to one decimal, or to three figures if it is small."""
-    return _fixed(amount, 1) if abs(amount) >= 10 or abs(amount) < 1e-6 else f"{amount:.3g}"
+    if 1e-6 <= abs(amount) < 10:
+        return f"{amount:.3g}"
+    # A half always rounds up, so that 71.25 and 30,071.25 end alike.
+    return _fixed(amount + math.copysign(1e-7, amount), 1)
 
 
 def units(quantity: float) -> str:

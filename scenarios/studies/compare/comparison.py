@@ -1,12 +1,12 @@
 """Policies side by side on one scenario."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
-from relot.policies.loading.spec import PolicyChoice, PolicySpec
-from relot.scenarios.files.scenario import Scenario, ScenarioLike, load_scenario
+from relot.policies.loading.spec import PolicyChoice
+from relot.scenarios.files.scenario import PlantScenario, Scenario, ScenarioLike, load_scenario
 from relot.scenarios.output.presenting import (
     Axes,
     DataFrame,
@@ -16,64 +16,31 @@ from relot.scenarios.output.presenting import (
     frame,
     stepped,
 )
-from relot.scenarios.output.view import Chart, Presentable, Table, View
-from relot.scenarios.output.words import listed, money, percent
-from relot.scenarios.studies.choices import SIMPLE_POLICIES, labelled, same_cost
+from relot.scenarios.output.view import Chart, Table, View
+from relot.scenarios.output.words import money
+from relot.scenarios.studies.choices import PLANT_POLICIES, SIMPLE_POLICIES, labelled
 from relot.scenarios.studies.compare.grid import PolicyMap
+from relot.scenarios.studies.compare.plant import PlantComparison
+from relot.scenarios.studies.compare.ranking import Outcome, Ranking
 from relot.scenarios.studies.run.costs import (
     COST_KINDS,
     HARM_NOTE,
-    extra_by_kind,
-    harm_by_kind,
     saving_caveats,
     savings,
 )
 from relot.scenarios.studies.run.news import news_sentences
+from relot.scenarios.studies.run.plant.recovery import simulated
 from relot.scenarios.studies.run.tables import service_cells
-from relot.sim import LimitError, Plan, Result, State, simulate
+from relot.sim import LimitError, Plan, PlanError, Result, State, simulate
 
 _HARMS = ("holding", "backorder", "lost_sales")
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """One policy's simulation. ``policy`` is its name, with options if another has that name."""
-
-    policy: str
-    spec: PolicySpec
-    result: Result
-
-    @property
-    def label(self) -> str:
-        """The name with its options."""
-        return self.spec.label if self.policy == self.spec.name else self.policy
-
-    @property
-    def extra_by_kind(self) -> dict[str, float]:
-        """The parts of the extra cost. Unlike totals, they do not grow with the cycles priced."""
-        return extra_by_kind(self.result)
-
-    @property
-    def harm_by_kind(self) -> dict[str, float]:
-        """The parts of the harm."""
-        return harm_by_kind(self.result)
-
-
 @dataclass(frozen=True, repr=False)
-class Comparison(Presentable):
+class Comparison(Ranking[Result]):
     """The outcomes, least harm first. ``comparison["wait"]`` is that policy's `Result`."""
 
-    scenario: Scenario
-    outcomes: tuple[Outcome, ...]
-    left_out: dict[str, str] = field(default_factory=dict)
     map: PolicyMap | None = None
-
-    def __getitem__(self, policy: str) -> Result:
-        return {outcome.policy: outcome.result for outcome in self.outcomes}[policy]
-
-    def __repr__(self) -> str:
-        costs = (f"{o.policy} {money(o.result.costs.harm)}" for o in self.outcomes)
-        return f"<Comparison of harm: {'; '.join(costs)}>"
 
     def table(self) -> DataFrame:
         """One row a policy: its extra cost and the parts of that, service and harm."""
@@ -87,10 +54,7 @@ class Comparison(Presentable):
 
     def lots_table(self) -> DataFrame:
         """Every policy's lots, one row a policy and cycle."""
-        import pandas as pd
-
-        tables = {outcome.policy: outcome.result.lots_table() for outcome in self.outcomes}
-        return pd.concat(tables, names=["policy"]).reset_index(level=0).reset_index(drop=True)
+        return self._stacked({o.policy: o.result.lots_table() for o in self.outcomes})
 
     def plot_costs(self, ax: Axes | None = None) -> Axes:
         """Each policy's harm by kind, and its savings. Together they make its extra cost."""
@@ -156,34 +120,6 @@ class Comparison(Presentable):
             self.scenario,
         )
 
-    def _answer(self) -> list[str]:
-        least = self.outcomes[0].result.costs.harm
-        best = [o for o in self.outcomes if same_cost(self.scenario, o.result.costs.harm, least)]
-        others, names = self.outcomes[len(best) :], listed(o.policy for o in best)
-        if not others:
-            return [f"Under {names} the harm is {money(least)}."]
-        verb = "does" if len(best) == 1 else "do"
-        next_harm = others[0].result.costs.harm
-        return [
-            f"{names} {verb} the least harm: {money(least)}. That is {money(next_harm - least)} "
-            f"({percent(1 - least / next_harm)}) less than {others[0].policy}, the next."
-        ]
-
-    def _why_not_optimize(self) -> list[str]:
-        own = next((o for o in self.outcomes if o.spec.name == "optimize"), self.outcomes[0])
-        options = own.spec.options
-        if same_cost(self.scenario, own.result.costs.harm, self.outcomes[0].result.costs.harm):
-            return []
-        if options.get("goal") == "cost":
-            return ["With goal=cost, optimize seeks the least extra cost and not the least harm."]
-        if options.get("window", "auto") != "auto":
-            return ["optimize must keep to its window, which other policies may overrun."]
-        if len(own.result.replans) > 1:
-            return ["optimize plans on what is known at the time, and later news can undo that."]
-        if options.get("change_cost") != 0:
-            return ["optimize changes a lot only where that saves more than its change_cost."]
-        return []
-
     def _costs(self) -> Table:
         least = self.outcomes[0].result.costs.harm
         rows = []
@@ -221,23 +157,29 @@ def compare(
     policies: Iterable[PolicyChoice] | None = None,
     *,
     progress: Progress | None = None,
-) -> Comparison:
-    """Simulate a scenario's disruptions and closures under each policy.
+) -> Any:
+    """Simulate a scenario's listed trouble under each policy.
 
-    By default these are the built-in policies that need no options, and the scenario's own.
+    A plant gives a `PlantComparison`, and the chain a `Comparison`. By default the policies are the
+    built-in ones that need no options, and the scenario's own.
     """
     scenario = load_scenario(scenario)
-    usual: list[PolicyChoice] = [*SIMPLE_POLICIES, "optimize", scenario.policy]
+    plant = scenario if isinstance(scenario, PlantScenario) else None
+    simple = PLANT_POLICIES if plant else SIMPLE_POLICIES
+    usual: list[PolicyChoice] = [*simple, "optimize", scenario.policy]
     specs = labelled(scenario, usual if policies is None else policies)
-    outcomes: list[Outcome] = []
+    outcomes: list[Outcome[Any]] = []
     left_out = {}
     for label, spec in stepped(specs.items(), progress):
         try:
-            outcomes.append(Outcome(label, spec, scenario.simulate(spec)))
-        except LimitError as error:
+            result: Any = simulated(plant, spec) if plant else scenario.simulate(spec)
+            outcomes.append(Outcome(label, spec, result))
+        except (LimitError, PlanError) as error:
             # A policy that nobody asked for should not keep the others from being seen.
             if policies is not None or spec == scenario.policy:
                 raise
             left_out[label] = str(error)
     outcomes.sort(key=lambda outcome: (outcome.result.costs.harm, outcome.result.costs.extra))
+    if plant:
+        return PlantComparison(plant, tuple(outcomes), left_out)
     return Comparison(scenario, tuple(outcomes), left_out)

@@ -8,13 +8,14 @@ from statistics import fmean
 from typing import Any
 
 from relot.policies.loading.spec import PolicyChoice, PolicySpec
-from relot.scenarios.files.scenario import Scenario, ScenarioLike, load_scenario
+from relot.scenarios.files.scenario import Scenario, ScenarioLike
 from relot.scenarios.output.presenting import Axes, DataFrame, Progress, chart, frame, stepped
 from relot.scenarios.output.view import Presentable, Table, View
 from relot.scenarios.output.words import days, listed, percent
 from relot.scenarios.studies.choices import (
     SIMPLE_POLICIES,
     as_list,
+    chain_scenario,
     duration,
     general_policy,
     labelled,
@@ -128,6 +129,12 @@ class PolicyMap(Presentable):
         ]
 
 
+def map_scenario(scenario: ScenarioLike) -> Scenario:
+    """The scenario, if it is one that can be mapped."""
+    instead = "compare a plant without --map, and find its weak spots with relot stress"
+    return chain_scenario(scenario, "the map of policies", instead)
+
+
 def policy_map(
     scenario: ScenarioLike,
     policies: Iterable[PolicyChoice] | None = None,
@@ -141,7 +148,7 @@ def policy_map(
     ``policies``, by default `paper`, `wait` and `catch-up`, are measured against `optimize`.
     The delays run to about two cycles and the losses from none to all, unless they are given.
     """
-    scenario = load_scenario(scenario)
+    scenario = map_scenario(scenario)
     chosen = labelled(scenario, SIMPLE_POLICIES if policies is None else policies)
     specs = {k: general_policy(scenario, s) for k, s in chosen.items() if s.name != "optimize"}
     if not specs:

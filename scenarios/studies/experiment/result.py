@@ -82,7 +82,10 @@ class Experiment(Findings, Presentable):
                 f"policy, seed={self.seed}, cycles={self.cycles} and replication={replication}"
             )
         scenario, spec = self._cases[self._design.find(policy, point)]
-        return run(scenario, spec, cycles=self.cycles, seed=self.seed, replication=replication)
+        recovery: Recovery = run(
+            scenario, spec, cycles=self.cycles, seed=self.seed, replication=replication
+        )
+        return recovery
 
     def plot_intervals(
         self, ax: "Axes | None" = None, *, measure: str | None = None, point: Point | None = None

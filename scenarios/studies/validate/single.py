@@ -6,10 +6,11 @@ from typing import Any, Final
 import numpy as np
 
 from relot.policies.loading.spec import PolicyChoice
-from relot.scenarios.files.scenario import Scenario, ScenarioLike, load_scenario
+from relot.scenarios.files.scenario import Scenario, ScenarioLike
 from relot.scenarios.output.presenting import Axes, DataFrame, chart, frame
 from relot.scenarios.output.view import Presentable, Table, View
 from relot.scenarios.output.words import days, money, percent, ranges, units
+from relot.scenarios.studies.choices import chain_scenario
 from relot.scenarios.studies.run.costs import COST_KINDS
 from relot.scenarios.studies.validate.check import (
     RESIDUAL_LIMIT,
@@ -31,7 +32,8 @@ _SHOWN_LOTS = 12
 
 def validate(scenario: ScenarioLike, policy: PolicyChoice | None = None) -> "Validation":
     """Price a policy's plan by the paper's formula and by simulation, and explain the gap."""
-    scenario = load_scenario(scenario)
+    instead = "relot check looks for faults in a plant, and relot run prices its plan"
+    scenario = chain_scenario(scenario, "validate, which tests the paper's formula,", instead)
     spec = scenario.choose_policy(policy)
     result = scenario.simulate(spec)
     if outside := outside_the_model(result, scenario.disruptions, scenario.closures):

@@ -1,0 +1,222 @@
+"""A plant's answer in plain words: late orders, changes, calls and costs."""
+
+import re
+from collections.abc import Sequence
+
+from relot.scenarios.files.scenario import PlantScenario
+from relot.scenarios.output.words import counted, days, listed, money, percent, units
+from relot.scenarios.studies.run.plant.facts import KINDS, Facts, LateOrder, Step, some
+from relot.sim.plant import Disruption, PlantResult
+from relot.sim.plant.wording import day
+
+_MOST = 3
+MOST_ORDERS, MOST_STEPS = 3, 6
+"""The answer spells out this many. Only more need a table."""
+
+
+def answer(scenario: PlantScenario, facts: Facts, waiting: PlantResult | None) -> list[str]:
+    """The planner's questions, each answered in a paragraph. Indented ones are entries of lists."""
+    lines, happens = late_before(facts), trouble(scenario, facts)
+    if lines:
+        lines += _orders(facts.late_before, facts)
+    if not happens and not facts.changes:
+        lines.append(f"Nothing is disrupted{'' if lines else ', and every order is on time'}.")
+        lines += _proposed(facts) or ["Your jobs, shipments and stock cover every order."]
+        lines.append(f"Cost: {money(facts.result.costs.total)} in all.{unit_days(scenario, facts)}")
+        return [*lines, 'To try a late shipment, add --shipment ID --delay "5 days".']
+    lines += [happens, *_late(facts), *_changes(facts), _calls(facts)]
+    lines += [_cost(facts, waiting) + unit_days(scenario, facts), _surplus(facts)]
+    lines += [*_proposed(facts), known(scenario, facts) if happens else ""]
+    return [line for line in lines if line]
+
+
+def late_before(facts: Facts) -> list[str]:
+    """The lateness that owes nothing to the trouble, if there is any."""
+    if not (late := facts.late_before):
+        return []
+    now = {order.id: order for order in facts.result.orders}
+    mended = [o.id for o in late if not (facts.late_by(now[o.id]) or now[o.id].cancelled)]
+    text = f"Even with no disruption, {_share(late, facts)} late"
+    return [text + f" (the new plan has {some(mended)} on time)" * bool(mended) + "."]
+
+
+def _share(orders: Sequence[LateOrder], facts: Facts) -> str:
+    verb = "is" if len(orders) == 1 else "are"
+    return f"{len(orders):,} of {counted(len(facts.result.orders), 'order')} {verb}"
+
+
+def _orders(orders: Sequence[LateOrder], facts: Facts) -> list[str]:
+    """The latest orders, each with its cause."""
+    lines = []
+    for order in sorted(orders, key=lambda order: -order.late_by)[:MOST_ORDERS]:
+        how = [f"{days(order.late_by)} late"] * bool(order.late_by)
+        if order.late_by_before and days(order.late_by_before) != days(order.late_by):
+            how.append(f"it was {days(order.late_by_before)}")
+        who = f"{order.customer}, " * bool(order.customer)
+        cause = re.sub(f"^{re.escape(order.id)} ", "It ", order.cause)
+        aside = f" ({'; '.join(how)})" * bool(how)
+        lines.append(f"  {who}{facts.fate(order)}{aside}. {cause}.")
+    return lines + _rest(orders, MOST_ORDERS)
+
+
+def _rest(entries: Sequence[object], most: int) -> list[str]:
+    return [f"  And {len(entries) - most:,} more, listed below."] * (len(entries) > most)
+
+
+def trouble(scenario: PlantScenario, facts: Facts) -> str:
+    """What goes wrong, listed or drawn."""
+    start, replans = facts.start, facts.result.replans
+    told = replans[-1][0] if replans else None
+    own = {hit.shipment for hit in scenario.disruptions}
+    drawn = [hit for hit in (told.disruptions if told else ()) if hit.shipment not in own]
+    hits = [hit for hit in (*scenario.disruptions, *drawn) if hit.delay or hit.loss]
+    events = [_hit(hit, facts, alone=len(own) == len(scenario.disruptions)) for hit in hits[:_MOST]]
+    outages = told.timetable.outages if told and not scenario.outages else scenario.outages
+    stops = [(f"{each.lane} is closed", each.start, each.end) for each in scenario.closures]
+    stops += [(f"{o.line or o.supplier or o.site} is out", o.start, o.end) for o in outages]
+    for what, first, last in stops[:_MOST]:
+        span = day(first, start, clock=True), day(last, start, end=True, clock=True)
+        events.append(f"{what} from {span[0]} to {span[1]}.")
+    if more := len(hits) + len(stops) - len(events):
+        events.append(f"Beside these, {counted(more, 'more thing')} go{'es' * (more == 1)} wrong.")
+    return " ".join(events)
+
+
+def _hit(hit: Disruption, facts: Facts, *, alone: bool) -> str:
+    name = facts.name(hit.shipment) if hit.shipment in facts.rows else hit.shipment
+    if hit.quantity is not None:
+        name = f"A part of {name}, {units(hit.quantity)} units,"
+    if hit.loss == 1:
+        return f"{name} is lost."
+    ways = [f"{days(hit.delay)} late"] * bool(hit.delay)
+    ways += [f"{percent(hit.loss)} short"] * bool(hit.loss)
+    arrival = next((s.arrival for s in facts.result.shipments if s.id == hit.shipment), None)
+    if arrival is None:
+        return f"{name} would arrive {listed(ways)}."
+    when = f", on {day(arrival, facts.start)}" * (alone and bool(hit.delay))
+    return f"{name} arrives {listed(ways)}{when}."
+
+
+def _late(facts: Facts) -> list[str]:
+    if not (late := facts.late_orders):
+        fine = "No order is later for it" if facts.late_before else "Every order is still on time"
+        return [f"Late orders: none. {fine}."]
+    words = "late or later" if any(order.late_by_before for order in late) else "late"
+    if any(order.cancelled for order in late):
+        words = "late or short"
+    return [f"Late orders: {_share(late, facts)} now {words}.", *_orders(late, facts)]
+
+
+def today(facts: Facts) -> str:
+    """The day of the first news."""
+    now = day(facts.now, facts.start)
+    return "today" if now == day(0.0, facts.start) else f"on {now}"
+
+
+def _numbered(steps: Sequence[Step], *, marked: bool = True) -> list[str]:
+    lines = []
+    for number, step in enumerate(steps[:MOST_STEPS], 1):
+        marks = [step.id] * (step.id not in step.text) + ["proposed"] * (marked and step.proposed)
+        lines.append(f"  {number}. {step.text}." + f" [{', '.join(marks)}]" * bool(marks))
+    return lines + _rest(steps, MOST_STEPS)
+
+
+def _changes(facts: Facts) -> list[str]:
+    urgent = [step for step in facts.changes if step.today]
+    lines = [f"Change {today(facts)}:{'' if urgent else ' nothing.'}", *_numbered(urgent)]
+    if later := facts.changes[len(urgent) :]:
+        first = day(later[0].act_by, facts.start)
+        count = counted(len(later), "change")
+        which = "the first" if later[1:] else "it"
+        lines.append(f"Can wait: {count}, listed below. Make {which} by {first}.")
+    elif not urgent:
+        lines[0] += " Every job and purchase keeps its place in the plan."
+    return lines
+
+
+def _calls(facts: Facts) -> str:
+    if not facts.calls:
+        return "Call: nobody."
+    groups = []
+    for kind in ("customer", "supplier"):
+        names = [
+            call.name[0].lower() + call.name[1:]
+            if call.name.startswith(f"{kind.title()} of ")
+            else f"{call.name} ({some(call.rows, 3)})"
+            for call in facts.calls
+            if call.kind == kind
+        ]
+        if names:
+            groups.append(some(f"the {n}" if n.startswith(f"{kind} of ") else n for n in names))
+    return f"Call: {'; then '.join(groups)}."
+
+
+def _cost(facts: Facts, waiting: PlantResult | None) -> str:
+    harm, extra = facts.result.costs.harm, facts.result.costs.extra
+    harms = sorted(facts.harm_by_kind.items(), key=lambda pair: -abs(pair[1]))
+    parts = listed(f"{money(cost)} in {KINDS[kind].lower()}" for kind, cost in harms if cost)
+    text = f"Cost: the harm is {money(harm)} ({parts})." if parts else "Cost: there is no harm."
+    if harm < 0:
+        text += " It is negative as the plan mends lateness that was there before."
+    if money(extra) != money(harm):
+        text += (
+            f" With {money(harm - extra)} saved elsewhere, the books show {money(abs(extra))} "
+            f"{'more' if extra >= 0 else 'less'} than with no disruption."
+        )
+    if waiting is None or waiting is facts.result:
+        return text
+    passive = waiting.costs.harm
+    if money(passive) == money(harm):
+        return f"{text} Waiting does the same harm."
+    late = counted(len(Facts(waiting).late_orders), "order")
+    verdict = "saves {}" if harm < passive else "does {} more"
+    return (
+        f"{text} Just waiting would do {money(passive)} of harm, with {late} late or short, so "
+        f"this plan {verdict.format(money(abs(passive - harm)))}."
+    )
+
+
+def unit_days(scenario: PlantScenario, facts: Facts | None) -> str:
+    """Say so if lateness has no price."""
+    if not scenario.plant.counts_unit_days:
+        return ""
+    count = f": {money(facts.result.costs.backorder)} in this plan" if facts else ""
+    return (
+        " No backorder cost is given, so lateness is counted in unit-days, 1 for each unit and "
+        f"day{count}."
+    )
+
+
+def _surplus(facts: Facts) -> str:
+    surplus = sorted(facts.result.surplus.items(), key=lambda pair: -pair[1])
+    if not surplus:
+        return ""
+    stocks = some(f"{units(level)} {key}" for key, level in surplus)
+    return f"Surplus: {stocks} are left over at the end. Their price is not in the cost."
+
+
+def _proposed(facts: Facts) -> list[str]:
+    if not (steps := facts.proposals):
+        return []
+    jobs = sum(step.kind == "job" for step in steps)
+    counts = (jobs, "job"), (len(steps) - jobs, "shipment")
+    what = listed(counted(count, noun) for count, noun in counts if count)
+    text = f"Proposed: the plan counts on {what} that you did not list"
+    if urgent := [step for step in steps if step.today]:
+        return [f"{text}. Release {today(facts)}:", *_numbered(urgent, marked=False)]
+    return [f"{text}, the first on {day(steps[0].act_by, facts.start)}."]
+
+
+def known(scenario: PlantScenario, facts: Facts) -> str:
+    """What was assumed about when the trouble is heard of."""
+    times = [state.time for state, _ in facts.result.replans]
+    dates = list(dict.fromkeys(day(time, facts.start) for time in times))
+    text = ""
+    if facts.now > 0:
+        text = f"The first news comes on {dates[0]}; until then the undisrupted plan runs."
+    elif any(hit.known is None for hit in scenario.disruptions):
+        text = (
+            f"Assumed: you know of the trouble today, {day(0.0, facts.start)}; give --known DATE "
+            "if you will hear later."
+        )
+    return f"{text} Further news comes on {some(dates[1:])}.".strip() if dates[1:] else text

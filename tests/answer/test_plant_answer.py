@@ -1,0 +1,175 @@
+"""What `run` and `compare` say of a plant. The bicycle plant's figures are worked by hand."""
+
+from dataclasses import replace
+from datetime import date
+
+import pytest
+from command import relot
+
+from plants import DAY, large_plant, march
+from relot.policies import Manual
+from relot.scenarios import compare, load_scenario, run, scenario_from_dict
+from relot.sim.plant import Disruption
+
+BICYCLES = load_scenario("bicycles")
+FLY = Manual(
+    jobs=[{"id": "J2", "start": date(2027, 3, 1)}, {"id": "J1", "start": date(2027, 3, 4)}],
+    shipments=[{"id": "AIR", "source": "motor by air", "quantity": 100, "leaves": 0}],
+)
+
+
+def said(result):
+    return " ".join(str(result).split())
+
+
+def in_order(text, *parts):
+    places = [text.index(part) for part in parts]
+    assert places == sorted(places)
+
+
+def test_the_answer_follows_a_planners_questions():
+    text = said(run(BICYCLES, FLY))
+    in_order(
+        text,
+        "PO-1 (100 motor) arrives 9 days late, on 10 Mar.",
+        "1 of 2 orders is now late.",
+        "SO-1 (100 e-bike): complete on 8 Mar, not 4 Mar (3.7 days late). It waits for J1",
+        "Change today:",
+        "Order 100 motor by air today (arrives 4 Mar). [AIR]",
+        "Call: the customer of SO-1; then the supplier of motor by air.",
+        "the harm is 13,731.3 (7,333.3 in late orders, 6,000.0 in premiums",
+        "the books show 13,705.7 more",
+        "Just waiting would do 30,071.3 of harm",
+        "this plan saves 16,339.9",
+        "Surplus: 100 motor",
+        "Assumed: you know of the trouble today, 1 Mar",
+    )
+    assert " cycle" not in text
+
+
+def test_late_orders_and_calls_are_plain_data():
+    named = BICYCLES.replace(
+        {"order.1.customer": "Ash", "order.2.customer": "Ash", "source.1.supplier": "Volt"}
+    )
+    answer = run(named, "wait")
+    assert [order.id for order in answer.late_orders] == ["SO-1", "SO-2"]
+    assert [order.late_by for order in answer.late_orders] == pytest.approx([7.5 * DAY] * 2)
+    assert "behind J1 on Assembly, which waits for PO-1" in answer.late_orders[1].cause
+    assert [call[:3] for call in answer.calls] == [
+        ("customer", "Ash", ("SO-1", "SO-2")),
+        ("supplier", "Volt", ("PO-1",)),
+    ]
+    assert answer.late_before == answer.changes == ()
+
+
+def test_lateness_that_was_there_before_comes_first_and_apart():
+    # J2 ends on 8 March at 16:00, so an order due on the 5th is 2.7 days late whatever happens.
+    early = BICYCLES.replace({"order.2.due": date(2027, 3, 5)})
+    assert run(early, "wait").view().answer[0] == "Even with no disruption, 1 of 2 orders is late."
+    assert "(11.5 days late; it was 2.7 days)" in said(run(early, "wait"))
+    mended = run(early, "resequence")
+    assert [order.id for order in mended.late_orders] == ["SO-1"]
+    assert [order.id for order in mended.late_before] == ["SO-2"]
+    assert "the new plan has SO-2 on time" in said(mended)
+
+
+def test_a_change_can_wait_until_its_old_or_its_new_time():
+    plan = Manual(jobs=[{"id": "J2", "start": date(2027, 3, 15)}])
+    answer = run(BICYCLES, plan)
+    assert [(step.act_by, step.today) for step in answer.changes] == [
+        (pytest.approx(march(4)), False)
+    ]
+    assert "Change today: nothing. Can wait: 1 change" in said(answer)
+
+
+def test_nothing_is_to_be_changed_before_the_news():
+    answer = run(BICYCLES.disrupted(known="2027-03-03"), "resequence")
+    assert min(step.act_by for step in answer.changes) == pytest.approx(march(3))
+    in_order(said(answer), "Change on 3 Mar:", "The first news comes on 3 Mar")
+
+
+def test_without_trouble_the_proposals_are_shown():
+    scenario = scenario_from_dict(
+        {
+            "format": 2,
+            "start": "2027-03-01",
+            "item": [{"name": "bolt"}],
+            "source": [{"name": "bolt", "item": "bolt", "lead_time": "5 days"}],
+            "order": [{"id": "A", "item": "bolt", "quantity": 30, "due": "2027-03-03"}],
+        }
+    )
+    # The bolts come as 6 March begins, 2 days after the end of the 3rd: 60 unit-days.
+    in_order(
+        said(run(scenario)),
+        "Even with no disruption, 1 of 1 order is late",
+        "Nothing is disrupted.",
+        "Order 30 bolt today (arrives 6 Mar)",
+        "unit-days, 1 for each unit and day: 60.0",
+    )
+
+
+def test_a_policys_reasons_are_shown_and_odd_details_are_passed_over():
+    def reasoned(state):
+        details = {
+            "actions": [{"title": "Fly 80", "reason": "J1 can start", "worth": 1234}, 7],
+            "alternatives": [{"name": "No air", "harm": 15190, "options": {"max_changes": 3}}],
+            "expediting": [{"source": "motor by air", "premium": 60, "pays_until": 141}],
+            "stopped": True,
+        }
+        return replace(state.plan, details=details)
+
+    text = said(run(BICYCLES, reasoned))
+    in_order(text, "Ctrl-C", "Fly 80 1,234.0 J1 can start", "max_changes=3", "air 60.0 141.0")
+    odd = run(BICYCLES, lambda state: replace(state.plan, details={"actions": 3}))
+    assert "Worth" not in said(odd)
+
+
+def test_a_large_plant_shows_what_is_touched_and_fits_the_terminal():
+    plant = large_plant(items=40, jobs=200)
+    hit = Disruption(plant.plan.shipments[0].id, 40 * DAY)
+    answer = run(replace(BICYCLES, plant=plant, disruptions=(hit,)), "wait")
+    lines = str(answer).splitlines()
+    assert len(answer.late_orders) > 3
+    assert len(lines) < 150
+    assert max(map(len, lines)) <= 100
+    assert "Untouched: " in said(answer)
+
+
+def test_the_command_writes_json_and_files(tmp_path):
+    flags = "--policy", "wait", "--shipment", "po-1", "--delay", "2 days"
+    files = "--out", tmp_path, "--report", tmp_path / "r.html", "--xlsx", tmp_path / "w.xlsx"
+    document = relot("run", "bicycles", *flags, *files, "--json").json
+    # The set-up is done by then, and 20 hours from 3 March 08:00 end on the 5th at noon.
+    assert document["jobs"][0]["finish"] == pytest.approx(march(5, 12))
+    assert document["late_orders"][0]["late_by"] == pytest.approx(0.5 * DAY)
+    assert sum(document["harm_by_kind"].values()) == pytest.approx(document["costs"]["harm"])
+    written = {path.name for path in tmp_path.iterdir()}
+    assert {"plan.xlsx", "w.xlsx", "r.html", "gantt.png", "orders.csv", "changes.csv"} <= written
+
+
+def test_compare_ranks_by_harm(tmp_path):
+    comparison = compare(BICYCLES, ["wait", FLY, "resequence"])
+    assert list(comparison.table().policy) == ["manual", "resequence", "wait"]
+    assert list(comparison.table().harm) == pytest.approx([13731.33, 15190, 30071.25], abs=0.01)
+    assert comparison["wait"].costs.extra == pytest.approx(29765.75)
+    assert "SO-2 (200 city bike) 9 Mar - - 7.5 days" in said(comparison)
+    assert comparison.to_dict()["policies"][2]["costs"]["backorder"] == pytest.approx(30000)
+    assert {"costs.png", "gantt.png", "orders.csv"} <= {p.name for p in comparison.save(tmp_path)}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("validate bicycles", "relot check"),
+        ("compare bicycles --map", "relot stress"),
+        ("run bicycles --window 3", "--window is only for the two-stage chain"),
+        ("run bicycles --cycles 3", "--cycles is only for the two-stage chain"),
+        ("run bicycles --chart-cycles 1-2", "--chart-cycles is only for the two-stage chain"),
+        ("run paper-both --plan plan.xlsx", "this is for plants"),
+        ("run bicycles --plan plan.xlsx --policy wait", "leave --policy or --plan out"),
+    ],
+)
+def test_what_does_not_apply_says_so(arguments, words):
+    outcome = relot(*arguments.split())
+    assert (outcome.status, outcome.out) == (2, "")
+    assert words in outcome.err
