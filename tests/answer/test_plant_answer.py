@@ -36,7 +36,7 @@ def test_the_answer_follows_a_planners_questions():
         "SO-1 (100 e-bike): complete on 8 Mar, not 4 Mar (3.7 days late). It waits for J1",
         "Change today:",
         "Order 100 motor by air today (arrives 4 Mar). [AIR]",
-        "Call: the customer of SO-1; then the supplier of motor by air.",
+        "Call: the customer of SO-1; then the suppliers of motor by air and motor by sea.",
         "the harm is 13,731.3 (7,333.3 in late orders, 6,000.0 in premiums",
         "the books show 13,705.7 more",
         "Just waiting would do 30,071.3 of harm",
@@ -60,6 +60,13 @@ def test_late_orders_and_calls_are_plain_data():
         ("supplier", "Volt", ("PO-1",)),
     ]
     assert answer.late_before == answer.changes == ()
+
+
+def test_a_cause_leads_past_the_policys_answer_to_the_trouble():
+    (flown,) = run(BICYCLES, FLY).late_orders
+    assert flown.cause.endswith(", now that PO-1 is delayed by 9 days")
+    (short, _) = run(BICYCLES.disrupted(delay=0, loss="30%"), "wait").late_orders
+    assert short.cause.endswith("which is new in this plan, now that PO-1 is 30% short")
 
 
 def test_lateness_that_was_there_before_comes_first_and_apart():
@@ -119,7 +126,7 @@ def test_a_policys_reasons_are_shown_and_odd_details_are_passed_over():
         return replace(state.plan, details=details)
 
     text = said(run(BICYCLES, reasoned))
-    in_order(text, "Ctrl-C", "Fly 80 1,234.0 J1 can start", "max_changes=3", "air 60.0 141.0")
+    in_order(text, "Ctrl-C", "Fly 80 1,234.0 J1 can start", "No air 15,190.0", "air 60.0 141.0")
     odd = run(BICYCLES, lambda state: replace(state.plan, details={"actions": 3}))
     assert "Worth" not in said(odd)
 

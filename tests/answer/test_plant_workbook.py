@@ -108,6 +108,7 @@ def test_recipes_sources_and_promises_count(edited):
 def test_sorting_notes_titles_and_empty_rows_change_nothing(edited):
     def tidy(book):
         jobs = book["Jobs"]
+        jobs["H2"] = "12 March 2027 12:00"
         jobs.move_range("A2:J2", rows=4)
         jobs.insert_cols(2)
         jobs["B1"], jobs["B3"] = "My note", "ask Kim"
@@ -124,7 +125,7 @@ def test_sorting_notes_titles_and_empty_rows_change_nothing(edited):
     [
         ({"Jobs!H2": date(2027, 3, 9)}, "sheet 'Jobs': row 2: Ends = .* only reports"),
         ({"Order dates!G2": date(2027, 3, 20)}, "Due = .* only reports"),
-        ({"Changes!C2": "Start it on Friday"}, "'Changes': row 2 is edited"),
+        ({"Changes!C2": "Start it on Friday"}, "'Changes': row 2: What to do is edited"),
         (lambda book: book["Changes"].delete_rows(2), "the row of J1 is deleted"),
         (lambda book: book["Order dates"].delete_rows(2), "enter its quantity under Cancel"),
         ({"Order dates!A4": "SO-9"}, "no such order"),

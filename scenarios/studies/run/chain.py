@@ -8,7 +8,6 @@ from relot.scenarios.output.view import Chart, View
 from relot.scenarios.output.words import money, ranges, units
 from relot.scenarios.studies.run.costs import saving_caveats
 from relot.scenarios.studies.run.news import news_sentences
-from relot.scenarios.studies.run.reasons import reason_tables
 from relot.scenarios.studies.run.sentences import answer
 from relot.scenarios.studies.run.simulated import Simulated
 from relot.scenarios.studies.run.tables import run_tables
@@ -102,7 +101,7 @@ class Recovery(Simulated[Result]):
         return View(
             self._title,
             answer=sentences,
-            tables=[*run_tables(result, self.policy.label, start), *reason_tables(self._details)],
+            tables=[*run_tables(result, self.policy.label, start), *self._reasons()],
             charts=[Chart("gantt", "Timeline", self.figure, timelines, self.chart_cycles)],
             data={
                 "lots": self.lots_table,

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any
 
+from relot.policies.loading.spec import PolicySpec
 from relot.scenarios.output.listing import Listing
 from relot.scenarios.output.view import Table
-from relot.scenarios.output.words import money
+from relot.scenarios.output.words import money, shell_command
 
 Details = Sequence[Mapping[str, Any]]
 
@@ -22,13 +23,15 @@ def _money(value: object, otherwise: str = "-") -> str:
     return money(float(value)) if isinstance(value, Real) else otherwise
 
 
-def _options(options: object) -> str:
-    pairs = options.items() if isinstance(options, Mapping) else ()
-    text = ",".join(f"{k}={str(v).lower() if isinstance(v, bool) else v}" for k, v in pairs)
-    return text and f"\n--policy optimize,{text}"
+def _flag(policy: PolicySpec, options: object) -> str:
+    """The flag that gives an alternative, if it is short enough to type."""
+    if policy.name != "optimize" or not isinstance(options, Mapping):
+        return ""
+    argument = policy.with_options(options).argument
+    return f"\n{shell_command(['--policy', argument])}" if argument and len(argument) < 120 else ""
 
 
-def reason_tables(decisions: Details) -> list[Table]:
+def reason_tables(decisions: Details, policy: PolicySpec) -> list[Table]:
     """Each action with its worth, then the alternatives to the first decision and its freight."""
     actions = [
         (str(row["title"]), _money(row.get("worth"), "needed"), str(row.get("reason", "")))
@@ -40,13 +43,17 @@ def reason_tables(decisions: Details) -> list[Table]:
             str(row["name"]),
             *(_money(row.get(key)) for key in ("harm", "extra")),
             str(row.get("changes", "-")),
-            f"{row.get('summary', '')}{_options(row.get('options'))}",
+            f"{row.get('summary', '')}{_flag(policy, row.get('options'))}",
         )
         for row in _entries(decisions[:1], "alternatives")
         if "name" in row
     ]
     freight = [
-        (str(row["source"]), _money(row.get("premium")), _money(row.get("pays_until"), "any"))
+        (
+            str(row["source"]),
+            _money(row.get("premium")),
+            _money(row.get("pays_until"), "any: no plan was found without it"),
+        )
         for row in _entries(decisions[:1], "expediting")
         if "source" in row
     ]

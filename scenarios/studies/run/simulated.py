@@ -11,10 +11,10 @@ from typing import Any, Generic, TypeVar
 from relot.policies.loading.spec import PolicySpec
 from relot.scenarios.files.scenario import Scenario
 from relot.scenarios.output.presenting import DataFrame
-from relot.scenarios.output.view import Presentable
+from relot.scenarios.output.view import Presentable, Table
 from relot.scenarios.output.words import instant
 from relot.scenarios.output.writing import write_files
-from relot.scenarios.studies.run.reasons import Details, stopped_warnings
+from relot.scenarios.studies.run.reasons import Details, reason_tables, stopped_warnings
 from relot.sim import Costs, Result, Service
 from relot.sim.errors import InputError, LimitError, PlanError
 from relot.sim.plant import PlantResult
@@ -68,6 +68,9 @@ class Simulated(Presentable, Generic[_Result]):
     @property
     def _details(self) -> Details:
         return [plan.details for _, plan in self.result.replans]
+
+    def _reasons(self) -> list[Table]:
+        return reason_tables(self._details, self.policy)
 
     def _dated(self, table: DataFrame, *columns: str) -> DataFrame:
         start = self.scenario.start

@@ -1,20 +1,18 @@
 """Reading a plant's workbook again: the user's edits, as rows for `manual`."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
-from relot.policies.rules.manual import Manual
-from relot.policies.rules.wait import Wait
 from relot.scenarios.files.scenario import PlantScenario
 from relot.scenarios.output.words import money
 from relot.scenarios.studies.run.plant import sheets
 from relot.scenarios.studies.run.plant.facts import some
-from relot.scenarios.studies.run.plant.sheets import COLUMNS, EDITABLE, Decision, Record, plain
+from relot.scenarios.studies.run.plant.replay import Replayed, enter, merged
+from relot.scenarios.studies.run.plant.sheets import COLUMNS, EDITABLE, Record, plain
 from relot.scenarios.tables.cells import folded
 from relot.scenarios.tables.header import find_header, knowing
 from relot.scenarios.tables.rows import Rows
@@ -22,52 +20,11 @@ from relot.scenarios.tables.sheets import Sheet, naming, open_sheets
 from relot.scenarios.tables.units import parse_moment, parse_number
 from relot.sim.errors import InputError, bad_value, shown, suggestion
 from relot.sim.limits import DAYS_PER_YEAR
-from relot.sim.plant import PlantPlan, PlantResult, PlantState
+from relot.sim.plant import PlantResult
 from relot.sim.plant.wording import day
 
 _SERIAL_ZERO = datetime(1899, 12, 30)
 _Cells = dict[str, Any]
-
-
-@dataclass
-class Replayed:
-    """Hands each decision to `manual` when its news comes. If ``exact``, it does nothing else."""
-
-    name: ClassVar[str] = "manual"
-
-    decisions: list[Decision]
-    exact: bool
-
-    def plan(self, state: PlantState) -> PlantPlan:
-        """Answer the news."""
-        now = state.time + state.network.instant
-        if not (due := [each for each in self.decisions if each.time <= now]):
-            return state.plan if self.exact else Wait().plan(state)
-        del self.decisions[: len(due)]
-        _, changed, order = _merged(due)
-        rows: Any = {
-            p: [{"id": row, **x} for row, x in each.items()] for p, each in changed.items()
-        }
-        plan = Manual(**rows).plan(replace(state, earlier_replans=0))
-        return replace(
-            plan, jobs=_ordered(plan.jobs, order), shipments=_ordered(plan.shipments, order)
-        )
-
-
-def _merged(decisions: Sequence[Decision]) -> Decision:
-    rows: dict[str, dict[str, _Cells]] = {part: {} for part, _ in EDITABLE.values()}
-    for decision in decisions:
-        for part, changed in decision.rows.items():
-            for row, values in changed.items():
-                rows[part][row] = rows[part].get(row, {}) | values
-    return Decision(0.0, rows, decisions[-1].order)
-
-
-def _ordered(rows: Sequence[Any], order: list[str]) -> list[Any]:
-    """The rows as they were listed, which settles ties. New ones keep their places."""
-    place = {row: at for at, row in enumerate(order)}
-    known = iter(sorted((row for row in rows if row.id in place), key=lambda row: place[row.id]))
-    return [next(known) if row.id in place else row for row in rows]
 
 
 class Edits(NamedTuple):
@@ -96,7 +53,7 @@ def read_edits(path: str | PathLike[str], scenario: PlantScenario) -> Edits:
     record, doubts = _record(book.get(sheets.RECORD_SHEET), scenario), []
     decisions = list(record.decisions)
     if record.trouble != sheets.trouble_mark(scenario):
-        decisions = [_merged(decisions)]
+        decisions = [merged(decisions)]
         doubts.append(
             f"{fspath(path)} was written for other trouble than this, and its plan is followed "
             "from the start. If you did not mean that, give the --shipment, --delay, --loss and "
@@ -110,9 +67,11 @@ def read_edits(path: str | PathLike[str], scenario: PlantScenario) -> Edits:
             )
         with naming(f"sheet {name!r}"):
             for row, values in reader.edits(name, book[folded(name)]):
-                _enter(decisions, part, row, values, listed=row in reader.listed)
+                enter(decisions, part, row, values, listed=row in reader.listed)
                 edited.append(row)
-    _check_changes(book.get("changes"), record)
+    if sheet := book.get("changes"):
+        with naming("sheet 'Changes'"):
+            _check_changes(sheet, record)
     if (sheet := book.get("assumptions")) and _head(sheet)[1:] != record.cells["Assumptions"]:
         doubts.append(
             "Edits in the sheet Assumptions do not count; change the scenario, or use --set."
@@ -140,19 +99,6 @@ def _record(sheet: Sheet | None, scenario: PlantScenario) -> Record:
     return record
 
 
-def _enter(decisions: list[Decision], part: str, row: str, values: _Cells, *, listed: bool) -> None:
-    """An edit counts from the first news, or from the decision that added its row."""
-    having = [each.rows[part] for each in decisions if row in each.rows[part]]
-    first = decisions[0].rows[part] if listed or not having else having[0]
-    dropped = values.get("quantity") == 0
-    for rows in having:
-        rows[row] = {key: x for key, x in rows[row].items() if key not in values}
-        if dropped or not rows[row]:
-            del rows[row]
-    if listed or not dropped:
-        first[row] = first.get(row, {}) | values
-
-
 def _table(name: str, sheet: Sheet, needed: Sequence[str]) -> Iterator[tuple[int, _Cells]]:
     """Each row's number and its cells by column. Columns of the user's own are passed over."""
     known = {folded(column): column for column in COLUMNS[name]}
@@ -168,22 +114,35 @@ def _table(name: str, sheet: Sheet, needed: Sequence[str]) -> Iterator[tuple[int
             yield line, cells
 
 
-def _check_changes(sheet: Sheet | None, record: Record) -> None:
-    written = Counter(tuple(row[:3]) for row in record.cells["Changes"])
-    if sheet is None:
-        return
+def _moment(column: str, cell: Any) -> datetime:
+    if isinstance(cell, float) and 20_000 < cell < 100_000:  # a date that lost its format
+        return _SERIAL_ZERO + timedelta(seconds=round(cell * 86_400))
+    return parse_moment(column, cell)
+
+
+def _same(cell: Any, written: str) -> bool:
+    """Whether a cell holds what was written, however a date or a number is spelt."""
+    if plain(cell) == written:
+        return True
+    with suppress(InputError):
+        return plain((_moment if ":" in written else parse_number)("", cell)) == written
+    return False
+
+
+def _check_changes(sheet: Sheet, record: Record) -> None:
+    written = {row[1]: row for row in record.cells["Changes"]}
     columns = list(COLUMNS["Changes"])[:3]
     cure = (
         "this sheet only reports, so the edit cannot count; undo it or delete the whole sheet, and "
         "edit Jobs, Purchases or Order dates"
     )
-    with naming("sheet 'Changes'"):
-        for line, cells in _table("Changes", sheet, columns):
-            if not written[row := tuple(plain(cells[column]) for column in columns)]:
-                raise InputError(f"row {line:,} is edited: {cure}")
-            written[row] -= 1
-        for row in +written:
-            raise InputError(f"the row of {row[1]} is deleted: {cure}")
+    for line, cells in _table("Changes", sheet, columns):
+        old = written.pop(plain(cells["Id"]), ["?"] * len(columns))
+        for column, text in zip(columns, old, strict=False):
+            if not _same(cells[column], text):
+                raise InputError(f"row {line:,}: {column} is edited: {cure}")
+    for row in written:
+        raise InputError(f"the row of {row} is deleted: {cure}")
 
 
 class _Reader:
@@ -228,7 +187,7 @@ class _Reader:
     def _changed(self, name: str, cells: _Cells, old: dict[str, str]) -> _Cells:
         fields, values = EDITABLE[name][1], {}
         for column, cell in cells.items():
-            if column == "Id" or plain(cell) == old[column]:
+            if column == "Id" or _same(cell, old[column]):
                 continue
             if column not in fields:
                 cure = (
@@ -256,9 +215,7 @@ class _Reader:
         return self._time(column, cell, end=field == "promised")
 
     def _time(self, column: str, cell: Any, *, end: bool) -> float:
-        if isinstance(cell, float) and 20_000 < cell < 100_000:  # a date that lost its format
-            cell = _SERIAL_ZERO + timedelta(seconds=round(cell * 86_400))
-        moment, start = parse_moment(column, cell), self.network.start or date.min
+        moment, start = _moment(column, cell), self.network.start or date.min
         since = moment - datetime.combine(start, time())
         days = since / timedelta(days=1) + (end and moment.time() == time())
         if not end and days < int(self.now * DAYS_PER_YEAR + 1e-6):

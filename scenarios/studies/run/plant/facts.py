@@ -1,14 +1,14 @@
 """What a planner asks of a plant's result, as plain data. Times are in years."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from relot.scenarios.output.words import listed, units
+from relot.scenarios.output.words import listed, percent, units
 from relot.sim.accounts.costs import harm_of
 from relot.sim.limits import DAYS_PER_YEAR
 from relot.sim.model.plan import Id, Row
-from relot.sim.plant import Change, Job, Order, OrderTimes, PlantResult, Shipment
+from relot.sim.plant import Change, Job, Order, OrderTimes, PlantResult, Reason, Shipment
 from relot.sim.plant.wording import day, describe, due_day, goods
 
 KINDS = {
@@ -18,6 +18,7 @@ KINDS = {
     "setup": "Set-ups and ordering",
     "holding": "Holding",
 }
+_TROUBLE = ("delayed", "stopped")
 _CRUMB = 1e-6
 """Fewer units than this are rounding."""
 
@@ -69,9 +70,15 @@ def some(names: Iterable[str], most: int = 4) -> str:
 
 
 class Facts:
-    """The late orders, changes and calls of a result. ``now`` is when the first news comes."""
+    """The late orders, changes and calls of a result. ``now`` is when the first news comes.
 
-    def __init__(self, result: PlantResult) -> None:
+    ``waiting`` gives the same trouble's result under `wait`, and is called only if needed.
+    """
+
+    def __init__(
+        self, result: PlantResult, waiting: Callable[[], PlantResult | None] = lambda: None
+    ) -> None:
+        self._waiting = waiting
         self.result, self.network, self.start = result, result.network, result.network.start
         self.now: float = result.replans[0][0].time if result.replans else 0.0
         plans = result.undisrupted.plan, result.plan
@@ -93,8 +100,55 @@ class Facts:
         wait = 0.0 if order.delivered is None else order.delivered - order.due
         return wait if wait > self.network.instant else 0.0
 
+    def root(self, order: Id) -> Reason | None:
+        """The trouble behind a late order, also where the log leads only to the policy's answer."""
+        if not (trace := self.result.causes.trace(order)):
+            return None
+        if (last := trace[-1]).kind in _TROUBLE:
+            return last
+        if (waiting := self._waiting()) is not None:
+            for row in (step.id for step in reversed(trace)):
+                for reason in waiting.causes.trace(row)[-1:]:
+                    if reason.kind in _TROUBLE:
+                        return reason
+        return self._losses.get(self._fills(last.id))
+
+    def _fills(self, name: Id) -> str | None:
+        if isinstance(row := self.rows.get(name), Job):
+            return self.network.makes[row.recipe]
+        return self.network.brings[row.source] if isinstance(row, Shipment) else None
+
+    @cached_property
+    def _losses(self) -> dict[str | None, Reason]:
+        """For each stock, a shipment that brings it less than was sent."""
+        losses = {}
+        for row in self.result.shipments:
+            if row.quantity - row.received > _CRUMB:
+                lost = (
+                    f"{percent(1 - row.received / row.quantity)} short" if row.received else "lost"
+                )
+                losses[self._fills(row.id)] = Reason(row.id, "unserved", f"is {lost}")
+        return losses
+
+    def cause(self, order: Id) -> str | None:
+        """Why an order is late, back to the trouble if that made it later."""
+        text = self.result.causes.sentence(order)
+        root = self.root(order) if order in self._worse else None
+        if root is None or root == self.result.causes.trace(order)[-1]:
+            return text
+        return f"{text}, now that {root.id} {root.words}"
+
+    @cached_property
+    def _worse(self) -> set[Id]:
+        return {
+            now.id
+            for now, usual in zip(self.result.orders, self.result.undisrupted.orders, strict=True)
+            if self.late_by(now) > self.late_by(usual) + self.network.instant
+            or max(now.late - usual.late, now.cancelled - usual.cancelled) > _CRUMB
+        }
+
     def _late(self, of: PlantResult, order: Order, now: OrderTimes, usual: OrderTimes) -> LateOrder:
-        cause = of.causes.sentence(order.id)
+        cause = self.cause(order.id) if now is not usual else of.causes.sentence(order.id)
         if cause is None and now.cancelled > _CRUMB:
             cause = "The plan cancels " + ("it" if now.delivered is None else "part of it")
         return LateOrder(
@@ -106,13 +160,12 @@ class Facts:
     @cached_property
     def late_orders(self) -> tuple[LateOrder, ...]:
         """The orders that fare worse than in the undisrupted plan, the first due first."""
-        result, instant = self.result, self.network.instant
+        result = self.result
         rows = zip(result.plan.orders, result.orders, result.undisrupted.orders, strict=True)
         late = [
             self._late(result, order, now, usual)
             for order, now, usual in rows
-            if self.late_by(now) > self.late_by(usual) + instant
-            or max(now.late - usual.late, now.cancelled - usual.cancelled) > _CRUMB
+            if order.id in self._worse
         ]
         return tuple(sorted(late, key=lambda order: order.due))
 
@@ -173,9 +226,8 @@ class Facts:
         for order in self.late_orders:
             name = order.customer or f"Customer of {order.id}"
             topics.setdefault(("customer", name), []).append((order.id, self.fate(order)))
-            for reason in self.result.causes.trace(order.id)[-1:]:
-                if reason.kind == "delayed":
-                    waiting.setdefault(reason.id, []).append(order.id)
+            if (root := self.root(order.id)) and root.kind == "delayed":
+                waiting.setdefault(root.id, []).append(order.id)
         changes = {change.id: change for change in self.result.changes}
         for step in self.changes:
             _, _, before, after = changes[step.id]

@@ -36,7 +36,7 @@ class PlantRecovery(Simulated[PlantResult]):
     @cached_property
     def facts(self) -> Facts:
         """What the sentences, tables and workbook are made from."""
-        return Facts(self.result)
+        return Facts(self.result, lambda: self.waiting)
 
     @property
     def costs(self) -> PlantCosts:
@@ -86,9 +86,9 @@ class PlantRecovery(Simulated[PlantResult]):
 
     def orders_table(self) -> DataFrame:
         """Every customer order, with the cause if it is late."""
-        orders, causes = self.result.orders, self.result.causes
+        orders = self.result.orders
         table = self._table(OrderTimes, orders, "due", "delivered")
-        return table.assign(cause=[causes.sentence(order.id) or "" for order in orders])
+        return table.assign(cause=[self.facts.cause(order.id) or "" for order in orders])
 
     def changes_table(self) -> DataFrame:
         """What to change, and by when."""
@@ -134,6 +134,7 @@ class PlantRecovery(Simulated[PlantResult]):
         document = super().to_dict()
         steps = {step.id: step._asdict() for step in self.changes}
         return document | {
+            "orders": [row | {"cause": self.facts.cause(row["id"])} for row in document["orders"]],
             "changes": [change | steps[change["id"]] for change in document["changes"]],
             **{
                 name: [row._asdict() for row in getattr(self.facts, name)]
@@ -151,7 +152,7 @@ class PlantRecovery(Simulated[PlantResult]):
         return View(
             self._title if disturbed else f"{self.scenario.name}: the undisrupted plan",
             answer=[*self.remarks, *answer(self.scenario, self.facts, self.waiting)],
-            tables=plant_tables(self.facts, disturbed=disturbed),
+            tables=plant_tables(self.facts, self._reasons(), disturbed=disturbed),
             charts=[Chart("gantt", "Timeline", self.figure, [(self.policy.label, self.result)])],
             data={name: getattr(self, f"{name}_table") for name in tables},
             files={"plan.xlsx": self._workbook},

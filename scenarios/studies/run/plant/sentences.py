@@ -139,15 +139,11 @@ def _calls(facts: Facts) -> str:
         return "Call: nobody."
     groups = []
     for kind in ("customer", "supplier"):
-        names = [
-            call.name[0].lower() + call.name[1:]
-            if call.name.startswith(f"{kind.title()} of ")
-            else f"{call.name} ({some(call.rows, 3)})"
-            for call in facts.calls
-            if call.kind == kind
-        ]
-        if names:
-            groups.append(some(f"the {n}" if n.startswith(f"{kind} of ") else n for n in names))
+        calls, nameless = [c for c in facts.calls if c.kind == kind], f"{kind.title()} of "
+        names = [f"{c.name} ({some(c.rows, 3)})" for c in calls if not c.name.startswith(nameless)]
+        if of := [c.name.removeprefix(nameless) for c in calls if c.name.startswith(nameless)]:
+            names.append(f"the {kind}{'s' * (len(of) > 1)} of {some(of)}")
+        groups += [some(names)] * bool(names)
     return f"Call: {'; then '.join(groups)}."
 
 

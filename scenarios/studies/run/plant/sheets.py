@@ -85,7 +85,7 @@ def sheets(facts: Facts) -> dict[str, Rows]:
         what = order.customer, order.item, _amount(order.quantity)
         dates = when(order.due, end=True), when(now.delivered, end=True)
         late = (_amount(round(facts.late_by(times) * DAYS_PER_YEAR, 9)) for times in (now, before))
-        last = _amount(now.expired), result.causes.sentence(order.id) or ""
+        last = _amount(now.expired), facts.cause(order.id) or ""
         rows["Order dates"].append([order.id, *decided, *what, *dates, *late, *last])
     rows["Calls"] = [[call.name, call.kind, text] for call in facts.calls for text in call.say]
     return rows

@@ -7,7 +7,6 @@ from relot.scenarios.output.view import Table
 from relot.scenarios.output.words import counted, days, money, units
 from relot.scenarios.studies.run.plant.facts import Facts, LateOrder, Step
 from relot.scenarios.studies.run.plant.sentences import MOST_ORDERS, MOST_STEPS, today
-from relot.scenarios.studies.run.reasons import reason_tables
 from relot.scenarios.studies.run.tables import COST_COLUMNS
 from relot.sim.plant import JobTimes, ShipmentTimes
 from relot.sim.plant.wording import day, due_day
@@ -19,9 +18,9 @@ HARM_NOTE = (
 _PROPOSED = "* Proposed: you did not list this row."
 
 
-def plant_tables(facts: Facts, *, disturbed: bool) -> list[Table]:
+def plant_tables(facts: Facts, reasons: Sequence[Table], *, disturbed: bool) -> list[Table]:
     """In the order of the answer. Of a disturbed plan, only the rows that are touched."""
-    result, changes = facts.result, facts.changes
+    changes = facts.changes
     said = len(changes) <= MOST_STEPS and all(step.today for step in changes)
     urgent = [step for step in facts.proposals if step.today]
     unsaid = urgent if len(urgent) > MOST_STEPS else ()
@@ -31,7 +30,7 @@ def plant_tables(facts: Facts, *, disturbed: bool) -> list[Table]:
         _steps("Changes", () if said else changes, facts),
         _calls(facts),
         _costs(facts, disturbed=disturbed),
-        *reason_tables([plan.details for _, plan in result.replans]),
+        *reasons,
         _steps("Proposed", unsaid if disturbed else facts.proposals, facts),
         _jobs(facts, disturbed=disturbed),
         _shipments(facts, disturbed=disturbed),
