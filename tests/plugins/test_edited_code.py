@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from relot.policies import objects, policy_spec
+from relot.policies import policy_spec
+from relot.policies.loading import objects
 from relot.scenarios import experiment, load_scenario
 from relot.sim import Disruption, InputError, simulate
 from support import TOY

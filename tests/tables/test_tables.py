@@ -10,13 +10,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from workbooks import xlsx
 
-from relot.scenarios import tables
 from relot.scenarios.tables import scan
+from relot.scenarios.tables.dates import read_dates
 from relot.scenarios.tables.delimited import Delimited
-from relot.scenarios.tables.rows import OVERFULL
+from relot.scenarios.tables.header import knowing
+from relot.scenarios.tables.numbers import read_numbers
+from relot.scenarios.tables.rows import OVERFULL, Rows
+from relot.scenarios.tables.sheets import naming, open_sheets
 from relot.sim import InputError
 
-KNOWN = tables.knowing(lambda name: name.lower() in ("part", "due", "stock"))
+KNOWN = knowing(lambda name: name.lower() in ("part", "due", "stock"))
 PARTS = [
     ("Stock list",),
     (),
@@ -29,8 +32,8 @@ PARTS = [
 
 
 def rows_of(path, **options):
-    with tables.naming(path.name):
-        return tables.Rows(tables.find_header(tables.open_sheets(path), KNOWN, **options))
+    with naming(path.name):
+        return Rows(tables.find_header(open_sheets(path), KNOWN, **options))
 
 
 def as_csv(folder, rows):
@@ -45,8 +48,8 @@ def test_cells_stay_as_written_and_keep_their_row_numbers(tmp_path, make):
     assert rows.column(" PART").texts == ["00123", "1E5", "NA"]
     assert rows.lines.tolist() == [4, 6, 7]
     (due,), (stock,) = (
-        tables.read_dates([rows.column("due")]),
-        tables.read_numbers([rows.column("stock")]),
+        read_dates([rows.column("due")]),
+        read_numbers([rows.column("stock")]),
     )
     assert due.day.astype("M8[D]").tolist() == [date(2025, 4, 3), date(2025, 4, 13), None]
     np.testing.assert_array_equal(stock.value, [1200, 2.5, np.nan])
@@ -55,14 +58,14 @@ def test_cells_stay_as_written_and_keep_their_row_numbers(tmp_path, make):
 def test_a_column_with_two_readings_is_asked_about(tmp_path):
     rows = rows_of(as_csv(tmp_path, PARTS[:4]))
     with pytest.raises(InputError, match=r"(?s)'03.04.2025' \(line 4\).*--date-format dmy"):
-        tables.read_dates([rows.column("Due")])
+        read_dates([rows.column("Due")])
     with pytest.raises(InputError, match=r"(?s)'1.200' \(line 4\).*--decimal comma"):
-        tables.read_numbers([rows.column("Stock")])
+        read_numbers([rows.column("Stock")])
 
 
 def test_sheets_are_listed_and_chosen_by_name(tmp_path):
     path = xlsx(tmp_path, {"Parts": PARTS, "Spares": [("Part",), ("7",)]})
-    assert [sheet.name for sheet in tables.open_sheets(path)] == ["Parts", "Spares"]
+    assert [sheet.name for sheet in open_sheets(path)] == ["Parts", "Spares"]
     assert rows_of(path, sheet="spares").column("Part").texts == ["7"]
     with pytest.raises(InputError, match=rf"{path.name}: .*no such sheet"):
         rows_of(path, sheet="Orders")
@@ -91,7 +94,7 @@ def test_rows_agree_with_the_csv_module(records, quoted):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(scan, "_BLOCK", 128)
         try:
-            rows = tables.Rows(tables.Header(sheet, 0, 1, ["x", "y", "z"], [], 10))
+            rows = Rows(tables.Header(sheet, 0, 1, ["x", "y", "z"], [], 10))
         except InputError:  # A quotation mark was left open.
             assert not quoted
             return
