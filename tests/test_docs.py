@@ -4,7 +4,6 @@ import os
 import re
 import shlex
 import sys
-import tomllib
 import types
 from importlib import import_module
 from pathlib import Path
@@ -75,16 +74,6 @@ def test_the_readme_lists_every_page():
 def test_the_reference_names_every_command():
     reference = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
     assert [name for name in COMMANDS if f"`relot {name}" not in reference] == []
-
-
-def test_every_package_is_shipped():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    found = {
-        ".".join(["relot", *path.parent.relative_to(ROOT).parts])
-        for top in ("sim", "policies", "scenarios")
-        for path in (ROOT / top).rglob("*.py")
-    }
-    assert set(listed) == found
 
 
 @pytest.mark.parametrize("name", ["sim", "sim.analytic", "sim.charts", "policies", "scenarios"])

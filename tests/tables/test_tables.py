@@ -13,7 +13,7 @@ from workbooks import xlsx
 from relot.scenarios.tables import scan
 from relot.scenarios.tables.dates import read_dates
 from relot.scenarios.tables.delimited import Delimited
-from relot.scenarios.tables.header import knowing
+from relot.scenarios.tables.header import Header, find_header, knowing
 from relot.scenarios.tables.numbers import read_numbers
 from relot.scenarios.tables.rows import OVERFULL, Rows
 from relot.scenarios.tables.sheets import naming, open_sheets
@@ -33,7 +33,7 @@ PARTS = [
 
 def rows_of(path, **options):
     with naming(path.name):
-        return Rows(tables.find_header(open_sheets(path), KNOWN, **options))
+        return Rows(find_header(open_sheets(path), KNOWN, **options))
 
 
 def as_csv(folder, rows):
@@ -94,7 +94,7 @@ def test_rows_agree_with_the_csv_module(records, quoted):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(scan, "_BLOCK", 128)
         try:
-            rows = Rows(tables.Header(sheet, 0, 1, ["x", "y", "z"], [], 10))
+            rows = Rows(Header(sheet, 0, 1, ["x", "y", "z"], [], 10))
         except InputError:  # A quotation mark was left open.
             assert not quoted
             return
