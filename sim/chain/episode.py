@@ -77,7 +77,8 @@ class Reach:
                 self._affect(end if kind == "delayed" else end + chain.link.lead_time)
             elif kind == "delivery":
                 # A run that ends as the next order opens serves it from the safety stock.
-                if cycle > self.last_cycle and chain.manufacturer.finished_safety_stock:
+                early = cycle > self.last_cycle and cycle > self.last_due
+                if early and chain.manufacturer.finished_safety_stock:
                     self.last_cycle = cycle
             elif kind == "closure":
                 reopened = chain.last_cycle_before(end + chain.link.lead_time)

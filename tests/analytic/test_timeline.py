@@ -156,7 +156,9 @@ def test_what_cannot_be_priced_is_refused(chain, lots, message):
 
 
 def test_the_model_borrows_nothing_from_the_simulator():
-    allowed = {f"relot.sim.{name}" for name in ("Chain", "Disruption", "Plan", "errors", "limits")}
+    allowed = {
+        f"relot.sim.{name}" for name in ("chain", "chain.plan", "model.trouble", "errors", "limits")
+    }
     imported = set()
     for file in Path(relot.sim.analytic.__file__).parent.glob("*.py"):
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
