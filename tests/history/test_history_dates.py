@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from relot.scenarios.tables.date_shapes import Readings
+from relot.scenarios.tables.date_shapes import Readings, lacks_year
 from relot.sim.errors import InputError
 
 
@@ -25,7 +25,14 @@ def table(*rows):
         *("Mon, 25 Mar 2024 14:30:00 GMT", "Mon Mar 25 14:30:00 CET 2024", "25.03.2024 14.30"),
         *("25/03/2024 2pm", "25/03/2024 14h30", "20240325T143000Z", "20240325143000"),
         *("14:30 25 Mar 2024", "25.03.2024 14:30 Uhr", "2024-03-25 14:30 Europe/Berlin"),
-        *("1711368000", "1711368000000", "25-MAR-24 02.30.00 PM", "25.03.2024 14.30.00"),
+        *(
+            "25.03.24 14.30",
+            "2024-03-25 24:00",
+            "1711368000",
+            "1711368000000",
+            "25-MAR-24 02.30.00 PM",
+            "25.03.2024 14.30.00",
+        ),
     ],
 )
 def test_each_spelling_of_25_march_is_five_days_after_the_20th(delays, written):
@@ -135,7 +142,7 @@ def test_a_two_digit_year_in_front_is_asked_about(read, delays):
     [
         *("1899-12-30", "12/30/1899", "30-Dec-99", "31/12/1899", "00/01/1900", "0-Jan-00", "0"),
         *("1900-01-01", "0000-00-00", "00000000", "9999-12-31", "1970-01-01", "0001-01-01"),
-        "00:00:00",
+        *("00:00:00", "2", "2958465", "1949-12-31", "2200-01-01", "2099-12-31"),
     ],
 )
 def test_a_placeholder_is_no_date(read, placeholder):
@@ -152,6 +159,7 @@ def test_a_placeholder_is_no_date(read, placeholder):
         *("31/02/2024", "2024-13-01", "after 2024-03-25", "2024-03-25?", "2024-03-25 25:00", "12"),
         *("2024-04-31", "31 April 2024", "31.06.2024", "2023-02-29", "2024-03-00", "2024-00-10"),
         *("2024-03-25 - 2024-03-27", "25/03/202", "<2024-03-25"),
+        *("2024-03-25 10:60", "2024-03-25 10:00:61", "25/03/4", "14:30", "week 12 of 2024"),
     ],
 )
 def test_what_is_not_a_whole_date_is_skipped_and_never_completed(read, word):
@@ -235,3 +243,66 @@ def test_implausible_delays_are_pointed_out_and_can_be_left_out(read):
     assert history.late == 6
     capped = read(rows, max_delay="2 days")
     assert (capped.late, capped.reading.skipped[0].lines) == (5, (7, 8))
+
+
+ZONES = {
+    **{0: "Z UTC GMT WET", 1: "WEST BST CET MEZ", 2: "CEST MESZ EET", 3: "EEST MSK"},
+    **{8: "SGT HKT", 9: "JST KST", 10: "AEST", 11: "AEDT", 12: "NZST", 13: "NZDT"},
+    **{-4: "EDT", -5: "EST CDT", -6: "MDT", -7: "MST PDT", -8: "PST"},
+}
+
+
+def test_each_named_zone_has_its_hours():
+    hours = {name: east for east, names in ZONES.items() for name in names.split()}
+    found = Readings([f"2024-03-20 12:00 {name}" for name in hours])
+    assert dict(zip(hours, found.offset / 3600, strict=True)) == hours
+
+
+def test_seconds_count_and_the_afternoon_starts_at_twelve(delays):
+    rows = [("2024-03-20 12:00:00 PM", f"2024-03-20 {at}") for at in ("1:00:01 PM", "13:00:01 PM")]
+    assert delays(table(*rows)) == pytest.approx([3601 / 86_400] * 2, rel=1e-12)
+    assert delays(table(("45371.25", "45371.75"))) == [0.5]
+
+
+def test_shipments_of_one_day_come_in_order_of_their_instants(read):
+    times = ("12:00Z", "13:00+05:00", "10:00Z")  # The second is 08:00 UTC.
+    rows = [(f"2024-03-20 {at}",) * 2 for at in times]
+    assert read(table(*rows)).table["line"].tolist() == [3, 4, 2]
+
+
+def test_the_first_and_the_last_year_are_dates(read):
+    rows = table(("1950-01-01", "1950-01-13"), ("2199-12-19", "2199-12-31"))
+    assert read(rows).table["delay_days"].tolist() == [12, 12]
+
+
+def test_the_note_names_an_order_only_if_there_was_a_choice(read):
+    assert read(table(("2024-03-20",) * 2)).reading.notes["promised"] == ""
+    turned = read(table(("2024-20-03",) * 2))
+    assert turned.reading.notes["promised"] == "year, day, month, as its values show"
+
+
+def test_either_column_may_follow_the_other(delays):
+    assert delays(table(("30/03/2024", "02/04/2024"))) == [3]
+
+
+def test_early_days_of_many_months_are_no_cause_for_doubt(delays):
+    rows = [(f"2024-{month:02}-02", f"2024-{month:02}-05") for month in range(1, 7)]
+    assert delays(table(*rows)) == [3] * 6
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [("13/04/2024", "2024-04-20"), ("13/04/2024", "03/04/2024", "2024-03-04"), ("2024-03-04",)],
+)
+def test_no_swap_is_suspected_without_its_signs(read, dates):
+    assert "swapped" not in " ".join(read(table(*((each, each) for each in dates))).warnings)
+
+
+def test_a_run_together_format_may_be_spelt_in_letters(delays):
+    assert delays(table(("03042024", "05042024")), date_format="DDMMYYYY") == [2]
+    assert delays(table(("04032024", "04052024")), date_format="mmddyyyy") == [2]
+
+
+@pytest.mark.parametrize(("text", "lacks"), [("31.12", True), ("32.12", False), ("13.13", False)])
+def test_a_day_and_a_month_lack_their_year(text, lacks):
+    assert lacks_year(text) is lacks

@@ -1,4 +1,3 @@
-
 import pytest
 
 from relot.scenarios.history import read_history
