@@ -10,8 +10,8 @@ from itertools import islice, product
 from typing import Any
 
 from relot.scenarios.experiments.limits import MAX_POINTS
-from relot.scenarios.files.document import key_name
-from relot.scenarios.files.units import may_be_thousands, parse_value
+from relot.scenarios.files.document import key_name, parse_value
+from relot.scenarios.tables.units import may_be_thousands
 from relot.sim.errors import LimitError, bad_value
 
 Point = dict[str, Any]

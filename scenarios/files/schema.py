@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field
 
 from relot.scenarios.files.sections import Count, Duration, Number, Rate, Section, Share, parsed_by
-from relot.scenarios.files.units import parse_daily_share, parse_moment, parse_when
+from relot.scenarios.tables.units import parse_daily_share, parse_moment, parse_when
 from relot.sim.errors import bad_value
 
 FORMAT = 1

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError
 
-from relot.scenarios.files.units import parse_duration, parse_number, parse_rate, parse_share
+from relot.scenarios.tables.units import parse_duration, parse_number, parse_rate, parse_share
 from relot.sim.errors import InputError, bad_value, checked_count, shown, suggestion
 from relot.sim.limits import MAX_CYCLES
 

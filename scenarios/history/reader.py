@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-from relot.scenarios.files.units import parse_duration
 from relot.scenarios.history import doubts
 from relot.scenarios.history.columns import Choice, header_score, tie
 from relot.scenarios.history.filters import Condition, matching
@@ -18,9 +17,11 @@ from relot.scenarios.history.reading import Reading, Skipped, lines_text
 from relot.scenarios.history.result import History
 from relot.scenarios.history.shipments import shipment_table
 from relot.scenarios.history.vocabulary import SHIPPED, says
-from relot.scenarios.tables import Header, Rows, find_header, naming, open_sheets
 from relot.scenarios.tables.cells import Mask, quoted
-from relot.scenarios.tables.rows import OVERFULL
+from relot.scenarios.tables.header import Header, find_header
+from relot.scenarios.tables.rows import OVERFULL, Rows
+from relot.scenarios.tables.sheets import naming, open_sheets
+from relot.scenarios.tables.units import parse_duration
 from relot.sim.errors import InputError, bad_value, shown
 
 

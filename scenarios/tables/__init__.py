@@ -10,26 +10,6 @@
 
 A cell that is no date or number gives NaN. A column that can be read in two ways raises
 InputError, which names --date-format or --decimal. ``rows.in_use`` is False for a total or an
-overfull row, and ``rows.skipped`` says which. This package is internal to relot.
+overfull row, and ``rows.skipped`` says which. Import from the modules: most need pandas,
+which a plain run must not load.
 """
-
-from relot.scenarios.tables.cells import Column
-from relot.scenarios.tables.dates import Dates, read_dates
-from relot.scenarios.tables.header import Header, find_header, knowing
-from relot.scenarios.tables.numbers import Numbers, read_numbers
-from relot.scenarios.tables.rows import Rows
-from relot.scenarios.tables.sheets import naming, open_sheets
-
-__all__ = [
-    "Column",
-    "Dates",
-    "Header",
-    "Numbers",
-    "Rows",
-    "find_header",
-    "knowing",
-    "naming",
-    "open_sheets",
-    "read_dates",
-    "read_numbers",
-]

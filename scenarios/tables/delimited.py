@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from relot.scenarios.files.text import decode_with_encoding
 from relot.scenarios.tables.cells import Cut, Ints, Mask, coded
 from relot.scenarios.tables.limits import MAX_ROWS
 from relot.scenarios.tables.scan import scan
+from relot.scenarios.tables.text import decode_with_encoding
 from relot.sim.errors import InputError, LimitError
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}

@@ -10,10 +10,12 @@ from dataclasses import dataclass
 from math import fsum, inf
 from typing import NamedTuple
 
-from relot.sim import Chain, Disruption, Plan
 from relot.sim.analytic.arrays import checked_array, checked_lots
+from relot.sim.chain import Chain
+from relot.sim.chain.plan import Plan
 from relot.sim.errors import InputError, LimitError, bad_value, checked_count
 from relot.sim.limits import MAX_CYCLES, MAX_RECOVERY_CYCLES
+from relot.sim.model.trouble import Disruption
 
 
 class TimedCycle(NamedTuple):
@@ -69,7 +71,7 @@ def closed_form_timeline(
 
 def news_time(chain: Chain, disruption: Disruption) -> float:
     """When a disruption becomes known."""
-    planned = (disruption.shipment - 1) * chain.ideal.cycle
+    planned: float = (disruption.shipment - 1) * chain.ideal.cycle
     if disruption.known is not None:
         earliest = planned - chain.link.lead_time
         return min(max(disruption.known, earliest), planned + disruption.delay)
