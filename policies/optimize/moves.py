@@ -91,12 +91,17 @@ class Neighbours:
             later, following = self._beside(RUNS, index, 1), s.shipments[run.draws][0]
             if later is not None and lots.runs[later] > 2 * _NUDGE:
                 nudge = (RUNS, later, index, _NUDGE)
+                short = max(0.0, s.demand[index] - s.output[index - 1])
                 if not lots.runs[index]:  # Its set-up is paid, so it may as well take a whole lot.
                     yield Move(
                         ("use", index), partial(self._shifted, (*nudge[:3], lots.runs[later]))
                     )
                     yield Move(("begin", index), partial(self._begun_on, index))
-                elif price > self.least_gain:
+                elif index > self.problem.first_run and short < min(0.35, lots.runs[index] / 2):
+                    # The run before takes over its order, so the pause keeps nobody waiting.
+                    shifts = ((RUNS, index, index - 1, short), (RUNS, later, index, short + _NUDGE))
+                    yield Move(("ahead", index), partial(self._shifted, *shifts), price)
+                if lots.runs[index] and price > self.least_gain:
                     yield Move(("more", index), partial(self._shifted, nudge), price)
             elif last >= self.problem.first_supply and price > self.least_gain:
                 nudge = (RECEIPTS, last, following, _NUDGE)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from relot.policies.optimize.model import Model
 from relot.policies.optimize.schedule import Schedule
 from relot.policies.optimize.solver import Terms
-from relot.sim import Chain, Draft, Plan, State, check_plan
+from relot.sim import Chain, Draft, Plan, State
 
 _LARGEST_LOT = 1e8
 """Beyond this, one unit is within the rounding of a lot."""
@@ -112,7 +112,8 @@ def without_spare_material(state: State, plan: Plan) -> Plan:
 
 
 def _draft(state: State, plan: Plan) -> Draft:
-    draft, plan = Draft(state), check_plan(state, plan)
+    draft = Draft(state)
     draft.supplier_quantities = list(plan.supplier_quantities)
     draft.quantities, draft.cancelled = list(plan.quantities), list(plan.cancelled)
+    draft.index(state.last_cycle)
     return draft

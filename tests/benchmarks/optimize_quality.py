@@ -3,7 +3,7 @@
     pip install numba
     python tests/benchmarks/optimize_quality.py [CASES [FIRST]]
 
-Cases from 10,000 on did not guide the policy. Two hundred take about five minutes of one core.
+Cases from 20,000 on did not guide the policy. Two hundred take about four minutes of one core.
 """
 
 import sys
@@ -58,7 +58,7 @@ def judge(number):
     return (own - found) / max(found, least), (own - simple) / max(simple, least)
 
 
-def main(cases=200, first=10_000):
+def main(cases=200, first=20_000):
     gap, dearer = np.array([*map(judge, range(first, first + cases))]).T
     met, numbers = [], np.arange(first, first + cases)
     for odd, name in enumerate(("the paper's model", "with features")):

@@ -126,6 +126,14 @@ def test_no_material_is_left_over(number, policy):
     assert spare_material(result) == pytest.approx(0, abs=1e-8 * chain.ideal.supplier_lot_size)
 
 
+def test_a_window_that_ends_among_spoiling_shipments_is_stretched():
+    link = {"notice": "arrival", "spoilage": 0.02}
+    chain = changed(PUMPS, link=link, demand={"patience": 3 * DAY})
+    hits = [Disruption(3, 28.627 * DAY, 1), Disruption(5, 0.034 * DAY, 0.992)]
+    closures = [Closure(28.83 * DAY, 51 * DAY), Closure(69.97 * DAY, 81.88 * DAY)]
+    assert_sound(simulate(chain, hits, Optimize(3, stretch=True), closures=closures))
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_the_searchs_own_model_prices_harm_as_the_ledger_does(seed):
     """On wild plans, with every line of the ledger priced, and however late the news comes."""
