@@ -77,7 +77,7 @@ class Reach:
                 self._affect(end if kind == "delayed" else end + chain.link.lead_time)
             elif kind == "delivery":
                 # A run that ends as the next order opens serves it from the safety stock.
-                early = cycle > self.last_cycle and cycle > self.last_due
+                early = cycle > self.last_cycle and end < chain.due(cycle) - chain.time_tolerance
                 if early and chain.manufacturer.finished_safety_stock:
                     self.last_cycle = cycle
             elif kind == "closure":
