@@ -1,0 +1,184 @@
+"""One replan of a plant: from the simple rules' plans to the best that a search finds."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from relot.policies.optimize.plant.draft import Draft, Refused
+from relot.policies.optimize.plant.model import Model
+from relot.policies.optimize.plant.objective import Objective, reached, usual_change_cost
+from relot.policies.optimize.plant.schedule import Schedule
+from relot.policies.optimize.plant.search import Search
+from relot.policies.optimize.plant.tidy import pruned, tidied
+from relot.policies.optimize.progress import Meter
+from relot.policies.rules.resequence import Resequence
+from relot.policies.rules.rows import Rows, edited
+from relot.sim.errors import PlanError, bad_value, suggestion
+from relot.sim.plant import PlantPlan, PlantResult, PlantState, fill_in, look_ahead
+
+_STEPS = 30_000
+"""The steps of a search, times the root of the number of rows that the trouble reaches."""
+_LOADING = 10_000
+"""How often a row may be worked out in a plan that is known to end."""
+
+
+@dataclass(frozen=True)
+class Options:
+    """Those of `Optimize`, with ``frozen`` in years and the user's ``own`` rows by section."""
+
+    goal: str = "harm"
+    change_cost: float | None = None
+    frozen: float = 0.0
+    max_changes: int | None = None
+    effort: float = 1.0
+    explain: bool = True
+    without: Sequence[str] = ()
+    own: Mapping[str, Rows] = field(default_factory=dict)
+
+
+class Found(NamedTuple):
+    """A schedule, and what the engine makes of its plan."""
+
+    schedule: Schedule
+    result: PlantResult
+
+
+class Recovery:
+    """``base`` is the plan in force with the user's own rows, and ``waiting`` its result."""
+
+    def __init__(self, state: PlantState, options: Options) -> None:
+        self.state, self.options, self.meter = state, options, Meter()
+        self.base = state.plan if state.earlier_replans else edited(state, options.own)
+        self.pinned = self._pinned()
+        filled = fill_in(state, self.base)
+        own = {row for row in self.base.queue() if row.id in self.pinned}
+        if own and not state.earlier_replans and not own <= _rows(filled):
+            filled = fill_in(state, self.base, strict=True)  # This says why they cannot stand.
+        self.waiting = look_ahead(state, filled)
+        self._usual_cost = usual_change_cost(self.waiting.undisrupted)
+        given = options.change_cost
+        self.change_cost = self._usual_cost if given is None else given
+        self.touched = reached(state, self.waiting)
+
+    def _pinned(self) -> set[str]:
+        """The ids of the user's own rows, after a check of the names in ``without``."""
+        state, options, network = self.state, self.options, self.state.network
+        known = {*network.sources, *network.recipes, *state.ids(self.base)}
+        for name in options.without:
+            if name not in known:
+                hint = suggestion(name, sorted(known))
+                cure = hint if len(hint) < 200 else "name a source, a recipe or the id of a row"
+                raise bad_value("policy.without", name, cure)
+        return pinned_ids(state, options.own)
+
+    def is_settled(self) -> bool:
+        """Whether no search is called for, and the plan in force stands."""
+        costs, news = self.waiting.costs, self.state.news
+        if _rows(self.waiting.plan) != _rows(self.base):
+            return False
+        if not self.touched or (news and all(each.kind == "overdue" for each in news)):
+            return True
+        # Rows that are a little off, with every order served as before, are left alone.
+        served = {order.id for order in self.base.orders}.isdisjoint(self.touched)
+        at_stake = costs.harm if self.options.goal == "harm" else costs.extra
+        return served and at_stake <= max(self.change_cost, self._usual_cost / 100)
+
+    @cached_property
+    def model(self) -> Model:
+        """The state in the terms of the search."""
+        end = max(record[1] for record in self.waiting.records)
+        return Model(self.state, self.base, self.waiting.plan, end + self.options.frozen)
+
+    @cached_property
+    def start(self) -> Schedule:
+        """The schedule of waiting."""
+        schedule = Schedule(self.model).changed(self.model.rows(self.waiting.plan), _LOADING)
+        assert schedule is not None
+        return schedule
+
+    @cached_property
+    def objective(self) -> Objective:
+        """What is minimised. Even a free change must gain something."""
+        change_cost = max(self.change_cost, self._usual_cost / 2000)
+        return Objective(self.start, self.waiting, self.touched, self.options.goal, change_cost)
+
+    @cached_property
+    def steps(self) -> float:
+        """The steps of a search with an effort of 1."""
+        return float(_STEPS * max(4, len(self.objective.reached)) ** 0.5)
+
+    @cached_property
+    def rules(self) -> list[Found]:
+        """The plans of `wait` and `resequence`."""
+        found, _ = [Found(self.start, self.waiting)], self.objective
+        if _rows(self.base) == _rows(self.state.plan):
+            plan = Resequence().plan(self.state)
+            rows = self.model.rows(plan)
+            rows = {n: x for n, x in rows.items() if [x] != self.start.rows[n : n + 1]}
+            if rows and (schedule := self.start.changed(rows, _LOADING // 100)):
+                found.append(Found(schedule, look_ahead(self.state, plan)))
+        return found
+
+    def restrict(self, options: Options) -> Search:
+        """A new search within these options."""
+        self.model.restrict({*options.without, *self.pinned}, options.frozen)
+        self.objective.most = options.max_changes
+        return Search(self.objective, self.meter)
+
+    def search(self, options: Options) -> Found | None:
+        """The best plan found, or None if none keeps to the options."""
+        search, objective = self.restrict(options), self.objective
+        finalists = [rule for rule in self.rules if not self._forbidden(rule.schedule)]
+        starts = [self.allowed(search, rule.schedule) for rule in self.rules]
+        if starts := [start for start in starts if start]:
+            with self.meter.interruptible():
+                search.run([start for start in starts if start], options.effort * self.steps)
+        if search.best:
+            slack = objective.change_cost / 4
+            best = pruned(search, tidied(search, pruned(search, search.best), slack))
+            plan = self.model.to_plan(best.rows, self.model.ids(best.rows))
+            with suppress(PlanError):
+                finalists.append(Found(best, look_ahead(self.state, plan)))
+        return min(finalists, key=self.value, default=None)
+
+    def value(self, found: Found) -> float:
+        """The objective, as the engine prices it."""
+        costs = found.result.costs
+        cost = costs.harm if self.options.goal == "harm" else costs.extra
+        return cost + self.objective.price(len(found.schedule.altered))
+
+    def _forbidden(self, schedule: Schedule) -> list[int]:
+        return [n for n in schedule.altered if not self.model.allows(n, schedule.rows[n])]
+
+    def allowed(self, search: Search, schedule: Schedule) -> Schedule | None:
+        """The schedule with its forbidden changes taken back, and the gaps covered otherwise."""
+        if not (forbidden := self._forbidden(schedule)):
+            return self.objective.scored(schedule)
+        found = []
+        for _ in range(40):
+            draft = Draft(schedule, search.dice)
+            with suppress(Refused):
+                for number in forbidden:
+                    draft.put(number, self.model.usual(number, schedule.rows[number]))
+                draft.balance()
+                found.append(search.priced(draft))
+        return min(filter(None, found), key=lambda each: each.score, default=None)
+
+
+def _rows(plan: PlantPlan) -> set[object]:
+    return {*plan.jobs, *plan.shipments, *plan.orders}
+
+
+def pinned_ids(state: PlantState, own: Mapping[str, Rows]) -> set[str]:
+    """The ids that the user's own rows have in the plan."""
+    names = {
+        " ".join(str(cells.get("id", f"new {section[:-1]} {number}")).split()).casefold()
+        for section, rows in own.items()
+        for number, cells in enumerate(rows, 1)
+    }
+    ids = state.ids(state.plan) | {
+        str(c["id"]).strip() for r in own.values() for c in r if "id" in c
+    }
+    return names | {row for row in ids if " ".join(row.split()).casefold() in names}

@@ -1,0 +1,151 @@
+"""Says what an action does and why, and writes its rows as a user would."""
+
+from typing import Any
+
+from relot.policies.optimize.plant.hours import INSTANT
+from relot.policies.optimize.plant.model import JOB, ORDER, SHIPMENT
+from relot.policies.optimize.plant.schedule import Schedule
+from relot.sim.model.words import counted, listed, money, units
+from relot.sim.plant import Change, Order
+from relot.sim.plant.wording import describe, due_day, goods, to_minute
+
+_CLAUSES = 4
+"""A title says this many things at most."""
+
+
+class Wording:
+    """The words for the changes of one schedule, whose rows have these ids."""
+
+    def __init__(self, best: Schedule, ids: dict[int, str]) -> None:
+        self.best, self.ids, self.model = best, ids, best.model
+        self.network = best.model.state.network
+
+    def _change(self, number: int) -> Change:
+        row, model = self.best.rows[number], self.model
+        before = model.listed[number] if model.usual(number, row).quantity else None
+        after = model.plan_row(number, row, self.ids[number])
+        kind: Any = ("job", "shipment", "order")[row.way.kind]
+        return Change(kind, self.ids[number], before, after if after.quantity else None)
+
+    def title(self, group: list[int]) -> str:
+        """One imperative sentence, with what is bought first."""
+        rows, clauses, said = self.best.rows, [], set()
+        new = [number for number in group if not self.model.usual(number, rows[number]).quantity]
+        for number in sorted(group, key=lambda n: (rows[n].way.kind != SHIPMENT, n in new)):
+            if number in said:
+                continue
+            row, old = rows[number], self.model.usual(number, rows[number])
+            parts = [n for n in new if rows[n].way is row.way and n not in said]
+            if 0 < row.quantity < old.quantity == sum(rows[n].quantity for n in (number, *parts)):
+                said.update(parts)
+                lots = listed(units(rows[n].quantity) for n in group if n in (number, *parts))
+                clauses.append(f"split {self._named(number)} into {lots}")
+            elif row[:2] == old[:2] and row.way.kind == JOB and (passed := self._passed(number)):
+                side = "before" if row.time < old.time else "after"
+                said.update(n for n in passed if rows[n][:2] == self.model.base[n][:2])
+                clauses.append(f"run {self._named(number)} {side} {self.ids[passed[0]]}")
+            else:
+                text = describe(self._change(number), self.network)
+                clauses.append(text[0].lower() + text[1:])
+        if len(clauses) > _CLAUSES:
+            clauses[_CLAUSES - 1 :] = [f"make {len(clauses) - _CLAUSES + 1} more changes"]
+        text = "; ".join(clauses)
+        return text[0].upper() + text[1:]
+
+    def _named(self, number: int) -> str:
+        return f"{self.ids[number]} ({goods(self.model.listed[number], self.network)})"
+
+    def _passed(self, number: int) -> list[int]:
+        """The jobs that a job has changed places with, the furthest first."""
+        base, row = self.model.base, self.best.rows[number]
+        sooner, place = row.time < base[number].time, self.best.place(number, row)
+        passed = [
+            other[1]
+            for other in self.best.queues[row.way.line]
+            if (job := other[1]) < len(base) and base[job].quantity and job != number
+            if base[job].way.line == row.way.line
+            if (other > place) == sooner == ((base[job].time, job) < (base[number].time, number))
+        ]
+        return passed if sooner else passed[::-1]
+
+    def reason(self, other: Schedule | None, short: dict[int, float], worth: float | None) -> str:
+        """Why an action pays, given the schedule without it and what is then short."""
+        if other is None:
+            return "Without it the other actions would wait for each other."
+        if short:
+            keys = list(self.model.stocks)
+            text = "It covers a shortfall of " + listed(
+                f"{units(x)} {keys[stock]}" for stock, x in list(short.items())[:3]
+            )
+            if worth is None or worth <= 1e-6:
+                return f"{text}."
+            return f"{text}, for {money(worth)} less than replacing it the usual way."
+        best, stocks = self.best, len(self.best.spare)
+        gains = {
+            n: other.customers.get(n, 0.0) - best.customers.get(n, 0.0)
+            for n in other.customers | best.customers
+        }
+        order = sorted(gains, key=lambda number: -gains[number])
+        sentences = [
+            self._orders([n for n in order if gains[n] > 1e-6], other, "sooner"),
+            self._orders([n for n in order[::-1] if gains[n] < -1e-6], other, "later"),
+        ]
+        lost = sum(
+            (other.rows[n].quantity - best.rows[n].quantity)
+            * (best.rows[n].way.lost_sale_cost or 0)
+            for n in gains
+        )
+        amounts = {"lateness": sum(gains.values()) + lost, "lost sales": -lost}
+        for n, kind in enumerate(("holding", "set-ups and orders", "premiums")):
+            old, new = (each.lines[n * stocks : (n + 1) * stocks] for each in (other, best))
+            amounts[kind] = sum(max(0.0, a) - max(0.0, b) for a, b in zip(old, new, strict=True))
+        least = max(map(abs, amounts.values())) / 200
+        saves = [f"{money(x)} in {kind}" for kind, x in amounts.items() if x > least]
+        costs = [f"{money(-x)} in {kind}" for kind, x in amounts.items() if x < -least]
+        if saves:
+            sentences.append(f"It saves {listed(saves)}" + f", for {listed(costs)}" * bool(costs))
+        return " ".join(f"{sentence}." for sentence in sentences if sentence)
+
+    def _orders(self, numbers: list[int], other: Schedule, way: str) -> str:
+        """What an action does for the order that it matters most to, and for how many more."""
+        numbers = [n for n in numbers if self.best.rows[n].quantity == other.rows[n].quantity]
+        if not numbers:
+            return ""
+        first, start = numbers[0], self.network.start
+        now, was = self.best.outcomes[first].end, other.outcomes[first].end
+        name, dates = self.ids[first], (due_day(now, start), due_day(was, start))
+        if dates[0] == dates[1] or (now < was) != (way == "sooner"):
+            text = f"Part of {name} is delivered {way}"
+        elif now <= self.best.rows[first].way.due + INSTANT:
+            text = f"{name} is on time, not complete on {dates[1]}"
+        else:
+            text = f"{name} is complete on {dates[0]}, not {dates[1]}"
+        if others := numbers[1:]:
+            more = self.ids[others[0]] if len(others) == 1 else counted(len(others), "more order")
+            text += f", and {more} {'is' if len(others) == 1 else 'are'} {way} too"
+        return text
+
+    def rows(self, group: list[int]) -> dict[str, list[dict[str, Any]]]:
+        """The rows as `manual` and `optimize` take them."""
+        sections: dict[str, list[dict[str, Any]]] = {"jobs": [], "shipments": [], "orders": []}
+        for number in group:
+            way, quantity, time = row = self.best.rows[number]
+            after, old = (
+                self.model.plan_row(number, row, self.ids[number]),
+                self.model.usual(number, row),
+            )
+            cells: dict[str, Any] = {"id": after.id}
+            if isinstance(after, Order):
+                cells["cancelled"] = after.cancelled
+            else:
+                cells |= {after._fields[1]: way.name, "quantity": quantity}
+            if time != old.time or not old.quantity:
+                cells["promised" if way.kind == ORDER else after._fields[3]] = self._time(time)
+            sections[("jobs", "shipments", "orders")[way.kind]].append(cells)
+        return {name: rows for name, rows in sections.items() if rows}
+
+    def _time(self, years: float) -> str | float:
+        """A date and time if that is exact, and otherwise years."""
+        when = to_minute(years, self.network.start)
+        exact = when and round(years * 525_600) / 525_600 == years
+        return f"{when:%Y-%m-%d %H:%M}" if exact else years
