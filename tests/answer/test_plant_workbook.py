@@ -110,6 +110,7 @@ def test_sorting_notes_titles_and_empty_rows_change_nothing(edited):
         jobs = book["Jobs"]
         jobs["H2"] = "12 March 2027 12:00"
         jobs.move_range("A2:J2", rows=4)
+        jobs["A8"], jobs["C8"] = "Total", 300
         jobs.insert_cols(2)
         jobs["B1"], jobs["B3"] = "My note", "ask Kim"
         jobs.insert_rows(1, 2)

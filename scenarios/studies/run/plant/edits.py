@@ -15,7 +15,7 @@ from relot.scenarios.studies.run.plant.replay import Replayed, enter, merged
 from relot.scenarios.studies.run.plant.sheets import COLUMNS, EDITABLE, Record, plain
 from relot.scenarios.tables.cells import folded
 from relot.scenarios.tables.header import find_header, knowing
-from relot.scenarios.tables.rows import Rows
+from relot.scenarios.tables.rows import Rows, says_total
 from relot.scenarios.tables.sheets import Sheet, naming, open_sheets
 from relot.scenarios.tables.units import parse_moment, parse_number
 from relot.sim.errors import InputError, bad_value, shown, suggestion
@@ -110,7 +110,8 @@ def _table(name: str, sheet: Sheet, needed: Sequence[str]) -> Iterator[tuple[int
     rows = Rows(header, list(places.values()))
     for at, line in enumerate(rows.lines.tolist()):
         cells = {c: rows.columns[i].values[rows.columns[i].codes[at]] for c, i in places.items()}
-        if any(plain(cells[column]) for column in needed):
+        first, second, *_ = texts = [plain(cells[column]) for column in needed]
+        if any(texts) and not (says_total(folded(first)) and not second and name != "Order dates"):
             yield line, cells
 
 
@@ -122,7 +123,7 @@ def _moment(column: str, cell: Any) -> datetime:
 
 def _same(cell: Any, written: str) -> bool:
     """Whether a cell holds what was written, however a date or a number is spelt."""
-    if plain(cell) == written:
+    if folded(plain(cell)) == folded(written):
         return True
     with suppress(InputError):
         return plain((_moment if ":" in written else parse_number)("", cell)) == written
