@@ -14,7 +14,7 @@ from relot.policies.rules.wait import Wait
 from relot.sim.analytic import heuristic_1, heuristic_2, heuristic_3
 
 if TYPE_CHECKING:
-    from relot.policies.optimize import Optimize
+    from relot.policies.optimize import Optimize, watching
 
 __all__ = [
     "CatchUp",
@@ -35,13 +35,14 @@ __all__ = [
     "make_policy",
     "own_traceback",
     "policy_spec",
+    "watching",
 ]
 
 
 def __getattr__(name: str) -> Any:
     # The solver is slow to import, and most programs that import this package never need it.
-    if name == "Optimize":
-        from relot.policies.optimize import Optimize
+    if name in ("Optimize", "watching"):
+        from relot.policies import optimize
 
-        return Optimize
+        return getattr(optimize, name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

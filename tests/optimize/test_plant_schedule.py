@@ -1,5 +1,7 @@
 """The optimizer's fast model of a plant gives the engine's times and costs."""
 
+import math
+
 import numpy as np
 import pytest
 
@@ -19,7 +21,7 @@ def test_a_random_walk_keeps_to_the_rules_and_to_the_engines_prices(seed):
         schedule = objective.scored(recovery.start)
         for step in range(120 if schedule.rows else 0):
             number = search.dice.pick(range(len(schedule.rows)))
-            tried = search.attempt(schedule, number)
+            tried = search.attempt(schedule, number, math.inf)
             if tried is None or max(outcome.end for outcome in tried.outcomes) > model.far:
                 continue
             schedule = tried

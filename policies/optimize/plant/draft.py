@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from relot.policies.optimize.plant.hours import HOUR, INSTANT, MINUTE, rounded_down, rounded_up
+from relot.policies.optimize.plant.hours import HOUR, INSTANT, MINUTE, rounded_down
 from relot.policies.optimize.plant.model import JOB, ORDER, Row, Way
 from relot.policies.optimize.plant.schedule import Schedule
 
@@ -81,7 +81,7 @@ class Draft:
         elif row.time != old.time and (
             number >= len(model.base) or row[2] != model.base[number][2]
         ):
-            row = Row(row.way, row.quantity, rounded_down(row.time, 1))
+            row = Row(row.way, row.quantity, rounded_down(row.time, 1), row.eager)
         if not model.allows(number, row):
             raise Refused
         self.changes[number] = row
@@ -92,17 +92,17 @@ class Draft:
         if odd and row[:2] != model.usual(number, row)[:2]:
             raise Refused
         for each, sign in ((old, -1), (row, 1)):
-            way, quantity, _ = each
+            way, quantity, _, _ = each
             for stock, per_unit in way.needs:
                 gained[stock] = gained.get(stock, 0.0) - sign * per_unit * quantity
                 if sign > 0:
-                    self._needed[stock] = self._spans.get(number, row[2:])[0]
+                    self._needed[stock] = self._spans.get(number, (row.time,))[0]
             if way.kind != ORDER and quantity:
                 gained[way.gives] = gained.get(way.gives, 0.0) + sign * model.output(number, each)
 
     def resize(self, number: int, more: float) -> float:
         """Grow a row by at least so much, or shrink it by at most that. Return the change."""
-        way, old, time = self.row(number)
+        way, old, time, eager = self.row(number)
         if abs((new := old + more) - self.usual(number)) < CRUMB:
             new = self.usual(number)
         elif way.kind == ORDER:
@@ -112,7 +112,7 @@ class Draft:
             new = max(way.at_least(new), self.model.made(number))
         if more < 0 and new > old:
             return 0.0
-        self.put(number, Row(way, new, time))
+        self.put(number, Row(way, new, time, eager))
         return new - old
 
     def line(self, line: int, without: int = -1) -> list[int]:
@@ -132,7 +132,15 @@ class Draft:
         hours = self.model.hours[way.line]
         return hours.starts_at(max(0.0, hours.work(end) - way.lead - quantity / way.rate))
 
-    def place(self, number: int, way: Way, quantity: float, when: float, cut: float = 0) -> float:
+    def place(
+        self,
+        number: int,
+        way: Way,
+        quantity: float,
+        when: float,
+        cut: float = 0,
+        before: int | None = None,
+    ) -> float:
         """Have a row start about then, and return when it may end.
 
         A job that runs at that time is finished first, unless with the chance ``cut`` it is put
@@ -147,7 +155,8 @@ class Draft:
             return time + way.lead
         hours, jobs, position = model.hours[way.line], self.line(way.line, number), 0
         for job in jobs:
-            if self.span(job)[0] >= when - INSTANT and not self._stays(job):
+            behind = self.span(job)[0] >= when - INSTANT if before is None else job == before
+            if behind and not self._stays(job):
                 break
             position += 1
         rest = None
@@ -159,15 +168,14 @@ class Draft:
                 rest = self._cut(job, when)
         free = self.span(jobs[position - 1])[1] if position else model.earliest
         soonest = self._after(jobs[position - 1]) if position else model.earliest
+        eager = when <= hours.starts_at(hours.work(free)) + HOUR and self.roll() < 0.9
         time = max(soonest, rounded_down(max(when, free)))
-        if when <= hours.starts_at(hours.work(free)) + INSTANT and self.roll() < 0.7:
-            time = soonest  # It will move up with the job before it.
-        if position < len(jobs):
-            time = max(soonest, min(time, rounded_up(self.row(jobs[position]).time) - HOUR))
+        if position < len(jobs) and time > (following := self.row(jobs[position]).time) - MINUTE:
+            time = max(soonest, following - min(HOUR, (following - soonest) / 2 + MINUTE))
         work = hours.work(max(when, free))
         end = hours.ends_at(work + way.lead + quantity / way.rate)
         self._spans[number] = (hours.starts_at(work), end)
-        self.put(number, Row(way, quantity, time))
+        self.put(number, Row(way, quantity, time, eager))
         self._make_way(number, jobs[position:])
         if rest:
             self.place(self.add(rest.way), rest.way, rest.quantity, self.span(number)[0] + MINUTE)
@@ -178,7 +186,7 @@ class Draft:
 
     def _cut(self, job: int, when: float) -> Row | None:
         """End a job by then, and return what is left of it."""
-        way, quantity, time = self.row(job)
+        way, quantity, time, _ = self.row(job)
         hours, (start, end) = self.model.hours[way.line], self.span(job)
         rest = way.at_least((hours.work(end) - hours.work(when)) * way.rate - (self.roll() < 0.5))
         if not 0 < rest < quantity or not (rest := -self.resize(job, -rest)):
@@ -187,34 +195,77 @@ class Draft:
         return Row(way, way.at_least(rest), time)
 
     def _after(self, job: int) -> float:
-        """The first planned start that comes after a job's, and does not leave the line idle."""
-        if (time := self.row(job).time) < self.model.earliest - INSTANT:
-            return self.model.earliest
-        soonest = min(rounded_down(time) + HOUR, self.span(job)[1])
-        return rounded_down(max(soonest, time + MINUTE), 1)
+        """The first planned start that comes after a job's."""
+        return max(self.model.earliest, rounded_down(self.row(job).time, 1) + MINUTE)
 
     def _make_way(self, number: int, followers: list[int]) -> None:
         """Give later starts to the jobs that would otherwise come first."""
-        for job in followers:
-            row = self.row(job)
+        for position, job in enumerate(followers, 1):
+            row, soonest = self.row(job), self._after(number)
             if row.time > self.row(number).time + INSTANT and not self.model.holds(job, row):
                 break
-            time = max(self._after(number), rounded_down(row.time) + HOUR)
-            self.put(job, Row(row.way, row.quantity, time))
-            number = job
+            time = self.span(number)[1]
+            if position < len(followers):
+                time = min(time, (soonest + self.row(followers[position]).time) / 2)
+            self.put(job, Row(row.way, row.quantity, max(soonest, time), True))
+            self._spans[job], number = (self.span(number)[1], self.span(job)[1]), job
 
     def close_up(self, line: int, when: float) -> None:
         """Have the jobs from then on start as soon as they can: one, and maybe more."""
-        before = None
+        onward = self.dice.pick((0.2, 0.6, 0.95))
         for job in self.line(line):
-            if self.span(job)[0] >= when - INSTANT:
-                row = self.row(job)
-                time = self.model.earliest if before is None else self._after(before)
-                if time < row.time:
-                    self.put(job, Row(row.way, row.quantity, time))
-                    if self.roll() < 0.55:
-                        return
-            before = job
+            row, (start, _) = self.row(job), self.span(job)
+            if start >= when - INSTANT and not row.eager and row.time > when:
+                if job in self.model.fixed:
+                    return
+                self.put(job, Row(row.way, row.quantity, row.time, True))
+                if self.roll() > onward:
+                    return
+
+    def _untie(self) -> bool:
+        """Mend a job that waits for a lot behind it on its own line, and say if there was one."""
+        for line in {row.way.line: None for row in self.changes.values() if row.way.kind == JOB}:
+            if not (stocks := self.model.inner[line]):
+                continue
+            jobs = self.line(line)
+            rows = [self.row(job) for job in jobs]
+            for stock in stocks:
+                # All that the line neither makes nor uses is taken to come first and go last.
+                level = self.schedule.spare[stock] + self.gained.get(stock, 0.0)
+                level += self.model.items[stock].safety_stock
+                flows = []
+                for job, (way, quantity, _, _) in zip(jobs, rows, strict=True):
+                    flow = quantity if way.gives == stock else 0.0
+                    for need, per_unit in way.needs:
+                        if need == stock:
+                            flow -= per_unit * (quantity - self.model.made(job))
+                    flows.append(flow)
+                elsewhere = self.schedule.claims[stock]
+                level += sum(x[3] for x in elsewhere if self.schedule.rows[x[2]].way.line != line)
+                level -= sum(flows)
+                for position, flow in enumerate(flows):
+                    if (level := level + flow) < -CRUMB:
+                        self._bring_ahead(jobs, flows, position, -level)
+                        return True
+        return False
+
+    def _bring_ahead(self, jobs: list[int], flows: list[float], taker: int, units: float) -> None:
+        before = [job for job, flow in zip(jobs[:taker], flows, strict=False) if flow > 0]
+        behind = [job for job, flow in zip(jobs[taker:], flows[taker:], strict=True) if flow > 0]
+        if not behind:
+            raise Refused
+        giver, roll = self.row(behind[0]), self.roll()
+        if before and (roll < 0.35 or (roll < 0.75 and units < giver.quantity - CRUMB)):
+            self.resize(behind[0], -self.resize(before[-1], min(units, giver.quantity)))
+        elif roll < 0.9:
+            self._put_before(behind[0], jobs[taker], jobs)
+        else:
+            self._put_before(jobs[taker], None, jobs[: jobs.index(behind[0]) + 1])
+
+    def _put_before(self, number: int, other: int | None, jobs: list[int]) -> None:
+        way, quantity, _, _ = self.row(number)
+        when = self.span(jobs[-1])[0] + MINUTE if other is None else self.span(other)[0]
+        self.place(number, way, quantity, when, before=other)
 
     def suppliers(self, stock: int, near: float) -> list[int]:
         """The rows that fill a stock and may change, the nearest in time first."""
@@ -239,6 +290,7 @@ class Draft:
     def balance(self) -> None:
         """Cover what the changes leave short, and mostly take back what they leave over."""
         spare, gained, trimmed = self.schedule.spare, self.gained, set()
+        knots = 0
         for _ in range(40):
             for stock, more in gained.items():
                 if (level := spare[stock] + more) < -CRUMB:
@@ -249,7 +301,10 @@ class Draft:
                     self._trim(stock, min(more, level) if self.roll() < 0.7 else level)
                     break
             else:
-                return self._check_available()
+                if not self._untie():
+                    return self._check_available()
+                if (knots := knots + 1) > 3:
+                    break
         raise Refused
 
     def _cover(self, stock: int, units: float) -> None:
@@ -274,13 +329,13 @@ class Draft:
             self.resize(number, -way.at_least(units / dict(way.needs)[stock]))
 
     def _dropped(self, number: int, stock: int) -> bool:
-        way, quantity, _ = self.schedule.rows[number]
+        way, quantity, _, _ = self.schedule.rows[number]
         return way.gives == stock and not quantity
 
     def _trim(self, stock: int, units: float) -> None:
         schedule, roll = self.schedule, self.roll()
         for number in schedule.altered if roll < 0.8 else ():
-            way, quantity, _ = self.row(number)
+            way, quantity, _, _ = self.row(number)
             if way.kind == ORDER and way.needs[0][0] == stock and number not in self.changes:
                 units -= self.resize(number, min(way.at_most(units), self.usual(number) - quantity))
         rows = self.suppliers(stock, self._needed.get(stock, self.model.now))

@@ -59,11 +59,16 @@ class Way:
 
 
 class Row(NamedTuple):
-    """A job, a shipment, or what is kept of an order. ``time`` is its place in the queues."""
+    """A job, a shipment, or what is kept of an order. ``time`` is its place in the queues.
+
+    An ``eager`` job starts as soon as its line is free, so it moves up with the jobs before it.
+    No plan can say that: in the end it gets its real start as its time.
+    """
 
     way: Way
     quantity: float
     time: float
+    eager: bool = False
 
 
 def by_id(plan: PlantPlan) -> dict[Id, PlanRow]:
@@ -104,6 +109,12 @@ class Model:
         self._orders = {row.id: self._order(row) for row in self.listed if isinstance(row, Order)}
         self.base = [self._row(row) for row in self.listed]
         self.restrict((), 0.0)
+        self.inner = [
+            sorted({x.gives for x in ways} & {stock for x in ways for stock, _ in x.needs})
+            for line in range(len(self.hours))
+            for ways in [[way for way in self.recipes.values() if way.line == line]]
+        ]
+        """The stocks that each line both makes and uses."""
         self.holders = {self.index[i]: u for i, u in state.underway.items() if i in self.index}
         """The jobs whose set-up or run has begun. The lines are ``free`` once set-ups are over."""
         self.free = [0.0] * len(self.hours)
@@ -176,7 +187,7 @@ class Model:
 
     def allows(self, number: int, row: Row) -> bool:
         """Whether a row may become this."""
-        way, quantity, time = row
+        way, quantity, time, _ = row
         old = self.base[number] if number < len(self.base) else Row(way, 0.0, math.nan)
         if row == old or not (quantity or old.quantity):
             return True
@@ -187,13 +198,13 @@ class Model:
             return sold or (quantity < old.quantity and way.lost_sale_cost is not None)
         if quantity > old.quantity * (way is old.way) and way not in self.ways[way.gives]:
             return False
-        if not quantity or (old.quantity and (way, time) == (old.way, old.time)):
+        if not quantity or (old.quantity and (way, time, row.eager) == (old.way, old.time, False)):
             return quantity >= self.made(number)
         return time >= self.earliest - INSTANT and not self.made(number)
 
     def holds(self, number: int, row: Row) -> bool:
         """Whether a job keeps the line on which its set-up or run has begun."""
-        if (begun := self.holders.get(number)) is None:
+        if (begun := self.holders.get(number)) is None or row.eager:
             return False
         return (begun.job.recipe, begun.job.start) == (row.way.name, row.time)
 
@@ -247,7 +258,7 @@ class Model:
     def plan_row(self, number: int, row: Row, name: str) -> PlanRow:
         """A row as a plan has it."""
         old = self.listed[number] if number < len(self.base) else None
-        way, quantity, time = row
+        way, quantity, time, _ = row
         if isinstance(old, Order):
             cancelled = old.cancelled + self.base[number].quantity - quantity
             return old._replace(cancelled=cancelled, promised=None if time == old.due else time)

@@ -29,7 +29,7 @@ def _takers(draft: Draft, number: int) -> list[tuple[float, float, int]]:
 
 def _portion(draft: Draft, number: int) -> float:
     """The first so many units of a row, mostly up to where an input or a claim ends."""
-    (way, quantity, _), roll = draft.row(number), draft.roll()
+    (way, quantity, _, _), roll = draft.row(number), draft.roll()
     made = draft.model.made(number)
     marks = [made + units for units, _, _ in draft.schedule.waits(number) if made + units]
     if way.kind != ORDER and (roll < 0.4 or not marks):
@@ -47,7 +47,7 @@ def _fitting(draft: Draft, number: int) -> float:
     hours, jobs = draft.model.hours[way.line], draft.line(way.line)
     position = jobs.index(number)
     job = draft.dice.early(jobs[position : position + 4])
-    (other, quantity, _), outcome, roll = draft.row(job), outcomes[job], draft.roll()
+    (other, quantity, _, _), outcome, roll = draft.row(job), outcomes[job], draft.roll()
     if roll < 0.3 and job != number:
         before = outcomes[jobs[jobs.index(job) - 1]].work
         return (outcome.work - other.lead - quantity / other.rate - before) * way.rate
@@ -124,7 +124,7 @@ def _start(draft: Draft, way: Way, fed: float) -> float:
 
 def rush(draft: Draft, number: int) -> None:
     """Bring what a row waits for sooner, all of it or a part, through every level."""
-    way, quantity, time = draft.row(number)
+    way, quantity, time, _ = draft.row(number)
     units = quantity if draft.roll() < 0.6 else _portion(draft, number)
     if way.kind == ORDER:
         wanted = way.due if draft.roll() < 0.7 else draft.model.now
@@ -154,7 +154,7 @@ def _slot(draft: Draft, number: int, way: Way, later: bool | None = None) -> flo
 
 def resequence(draft: Draft, number: int) -> None:
     """Give a job another place on its line."""
-    way, quantity, _ = draft.row(number)
+    way, quantity, _, _ = draft.row(number)
     start, when = draft.span(number)[0], _slot(draft, number, way)
     if when < start and draft.roll() < 0.5:
         _feed(draft, number, quantity, _run(draft, way, when))
@@ -165,7 +165,7 @@ def resequence(draft: Draft, number: int) -> None:
 
 def retime(draft: Draft, number: int) -> None:
     """Start a row when its inputs come, just in time for its claims, or a little off."""
-    (way, quantity, time), roll = draft.row(number), draft.roll()
+    (way, quantity, time, _), roll = draft.row(number), draft.roll()
     start = draft.span(number)[0]
     if roll < 0.2:
         when = _start(draft, way, draft.dice.pick(draft.schedule.waits(number))[1])
@@ -190,7 +190,7 @@ def retime(draft: Draft, number: int) -> None:
 
 def split(draft: Draft, number: int) -> None:
     """Make part of a lot sooner or later, and maybe another way."""
-    way, quantity, _ = draft.row(number)
+    way, quantity, _, _ = draft.row(number)
     portion, (start, end) = _portion(draft, number), draft.span(number)
     other = way if draft.roll() < 0.7 else draft.dice.pick(draft.model.ways[way.gives])
     first = way.at_least(portion) if draft.roll() < 0.3 else way.at_most(portion)
@@ -218,7 +218,7 @@ def split(draft: Draft, number: int) -> None:
 
 def switch(draft: Draft, number: int) -> None:
     """Use another recipe or source."""
-    (way, quantity, _), (start, end) = draft.row(number), draft.span(number)
+    (way, quantity, _, _), (start, end) = draft.row(number), draft.span(number)
     other = draft.dice.pick([x for x in draft.model.ways[way.gives] if x is not way])
     lot, roll = other.at_least(quantity), draft.roll()
     if roll < 0.4:
@@ -237,7 +237,7 @@ def switch(draft: Draft, number: int) -> None:
 
 def resize(draft: Draft, number: int) -> None:
     """Shift units to or from another lot or the orders, and the inputs with them."""
-    (way, quantity, _), roll = draft.row(number), draft.roll()
+    (way, quantity, _, _), roll = draft.row(number), draft.roll()
     if roll < 0.3 and way.kind == JOB:
         more = _fitting(draft, number)
     elif roll < 0.45:
@@ -258,7 +258,7 @@ def resize(draft: Draft, number: int) -> None:
 def _wanting(draft: Draft, number: int) -> float:
     """What the last taker of a lot still lacks, or less what none takes."""
     takers, schedule = _takers(draft, number), draft.schedule
-    way, quantity, _ = schedule.rows[number]
+    way, quantity, _, _ = schedule.rows[number]
     if not takers or takers[-1][1] < quantity - CRUMB or schedule.spare[way.gives] > CRUMB:
         return -schedule.spare[way.gives]
     taker = schedule.rows[takers[-1][2]]
@@ -291,7 +291,7 @@ def _follow(draft: Draft, number: int, more: float) -> None:
 
 def merge(draft: Draft, number: int) -> None:
     """Drop a lot, and have another one bring what is then lacking."""
-    way, quantity, _ = draft.row(number)
+    way, quantity, _, _ = draft.row(number)
     draft.resize(number, -quantity)
     if (lack := quantity - draft.schedule.spare[way.gives]) > CRUMB and draft.roll() < 0.8:
         _counter(draft, number, -lack)
@@ -305,7 +305,7 @@ def reorder(draft: Draft, number: int) -> None:
     """Order a troubled shipment anew."""
     if number not in draft.model.hits:
         raise Refused
-    way, quantity, time = draft.row(number)
+    way, quantity, time, _ = draft.row(number)
     draft.resize(number, -quantity)
     draft.place(draft.add(way), way, way.at_least(quantity), time)
 
@@ -323,7 +323,7 @@ def cancel(draft: Draft, number: int) -> None:
 
 def overtake(draft: Draft, number: int) -> None:
     """Put a row ahead of a rival for the same stock, or behind it."""
-    way, quantity, time = draft.row(number)
+    way, quantity, time, _ = draft.row(number)
     claims = draft.schedule.claims[draft.dice.pick(way.needs)[0]]
     rivals = sorted((abs(x[0] - time), x[0], x[2]) for x in claims if x[2] != number)
     _, other, rival = draft.dice.early(rivals)
@@ -333,7 +333,7 @@ def overtake(draft: Draft, number: int) -> None:
         time = rounded_up(other, minutes) - step
     else:
         time = rounded_down(other, minutes) + step
-    draft.put(number, Row(way, quantity, time))
+    draft.put(number, draft.row(number)._replace(time=time))
 
 
 def undo(draft: Draft, number: int) -> None:
@@ -345,7 +345,11 @@ def undo(draft: Draft, number: int) -> None:
         row, roll = draft.row(number), draft.roll()
         old = draft.model.usual(number, row)
         if roll < 0.2 and old.way is row.way and row.quantity and old.quantity:
-            old = old._replace(quantity=row.quantity) if roll < 0.1 else old._replace(time=row.time)
+            old = (
+                old._replace(quantity=row.quantity)
+                if roll < 0.1
+                else row._replace(quantity=old.quantity)
+            )
         draft.put(number, old)
         stocks = {row.way.gives, *(stock for stock, _ in row.way.needs)} - {-1}
         others = [
@@ -356,6 +360,27 @@ def undo(draft: Draft, number: int) -> None:
         if not others or draft.roll() < 0.55:
             return
         number = draft.dice.pick(others)
+
+
+def rename(draft: Draft, number: int) -> None:
+    """Let another row of the same way take a row's part, which may then need no change."""
+    schedule, row = draft.schedule, draft.row(number)
+    alike = [x for x in schedule.altered if draft.model.usual(x, schedule.rows[x]).way is row.way]
+    other = draft.dice.pick([x for x in alike if x != number])
+    for taker, part in ((other, row), (number, draft.row(other))):
+        usual = draft.model.usual(taker, part)
+        if part.quantity and usual[:2] == part[:2] and draft.roll() < 0.6:
+            part = usual
+        draft.put(taker, part)
+
+
+def swap(draft: Draft, number: int) -> None:
+    """Let two jobs of a line change places."""
+    row, start = draft.row(number), draft.span(number)[0]
+    jobs = sorted(draft.line(row.way.line, number), key=lambda job: abs(draft.span(job)[0] - start))
+    second = draft.row(other := draft.dice.pick(jobs[: draft.dice.pick((2, 4, 8))]))
+    draft.put(number, Row(row.way, row.quantity, max(second.time, draft.model.earliest), True))
+    draft.put(other, Row(second.way, second.quantity, max(row.time, draft.model.earliest), True))
 
 
 def _touches(way: Way, other: Way, stocks: set[int]) -> bool:
@@ -370,7 +395,7 @@ def _table(*weights: tuple[Move, int]) -> list[Move]:
 MOVES = {
     JOB: _table(
         (resequence, 5), (retime, 4), (split, 4), (resize, 5), (rush, 3), (switch, 2),
-        (merge, 2), (overtake, 1), (undo, 2),
+        (merge, 3), (overtake, 1), (undo, 2), (rename, 2), (swap, 2),
     ),
     SHIPMENT: _table(
         (retime, 5), (split, 2), (resize, 4), (rush, 1), (switch, 2), (merge, 2), (reorder, 1),

@@ -136,8 +136,7 @@ class Recovery:
             with self.meter.interruptible():
                 search.run([start for start in starts if start], options.effort * self.steps)
         if search.best:
-            slack = objective.change_cost / 4
-            best = pruned(search, tidied(search, pruned(search, search.best), slack))
+            best = tidied(search, pruned(search, search.best), objective.change_cost / 4)
             plan = self.model.to_plan(best.rows, self.model.ids(best.rows))
             with suppress(PlanError):
                 finalists.append(Found(best, look_ahead(self.state, plan)))
@@ -163,7 +162,7 @@ class Recovery:
                 for number in forbidden:
                     draft.put(number, self.model.usual(number, schedule.rows[number]))
                 draft.balance()
-                found.append(search.priced(draft))
+                found.append(search.timed(search.priced(draft)))
         return min(filter(None, found), key=lambda each: each.score, default=None)
 
 

@@ -112,7 +112,7 @@ class Schedule:
         self._record(number, old, _NOTHING)
         made = model.made(number)
         for each, sign in ((old, -1), (row, 1)):
-            way, quantity, time = each
+            way, quantity, time, _ = each
             if not quantity:
                 continue
             for stock, per_unit in way.needs:
@@ -134,7 +134,7 @@ class Schedule:
     def _wake(self, number: int) -> None:
         if number not in self._due:
             self._due.add(number)
-            way, _, time = self.rows[number]
+            way, _, time, _ = self.rows[number]
             heappush(self._heap, (math.inf if way.kind == ORDER else time, way.kind, number))
 
     def _spoil(self, stock: int, time: float) -> None:
@@ -207,14 +207,14 @@ class Schedule:
         return sorted([x for stock, _ in needs for x in self.pieces[stock].get(number, ())])
 
     def _make(self, number: int, row: Row) -> Outcome:
-        model, (way, quantity, time) = self.model, row
+        model, (way, quantity, time, _) = self.model, row
         hours, queue, rate = model.hours[way.line], self.queues[way.line], way.rate
         position = bisect_left(queue, place := self.place(number, row))
         work = self.outcomes[queue[position - 1][1]].work if position else model.free[way.line]
         if place[0] != time:
             start, cost, rest = model.now, 0.0, quantity - model.made(number)
         else:
-            if (planned := hours.work(time)) > work:
+            if (planned := hours.work(model.earliest if row.eager else time)) > work:
                 work = planned
             start, cost, rest = hours.starts_at(work), way.cost, quantity
             work += way.lead
@@ -244,7 +244,7 @@ class Schedule:
         return Outcome(leaves, end, 0.0, area, takes, row.way.cost, transit, tuple(receipts))
 
     def _serve(self, number: int, row: Row) -> Outcome:
-        model, (way, rest, _) = self.model, row
+        model, (way, rest, _, _) = self.model, row
         due, until, first = way.due, model.until, max(way.due, model.now)
         lost = model.state.unfilled[way.name] - rest
         waited, area, end = lost * (first - due), 0.0, first

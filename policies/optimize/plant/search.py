@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 from relot.policies.optimize.plant.draft import CRUMB, Dice, Draft, Refused
+from relot.policies.optimize.plant.hours import INSTANT, rounded_down
 from relot.policies.optimize.plant.model import JOB, ORDER
 from relot.policies.optimize.plant.moves import MOVES, Move, undo
 from relot.policies.optimize.plant.objective import Objective
@@ -49,8 +50,8 @@ class Search:
         stake = self._stake(best)
         while (done := (self.steps - first) / steps) < 1 and self._goes_on():
             limit = current.score - stake * hot * (cold / hot) ** done * math.log(1 - roll())
-            tried = self.attempt(current, self._focus(current))
-            if tried is None or tried.score > limit:
+            tried = self.attempt(current, self._focus(current), limit)
+            if tried is None:
                 continue
             # A change that gains nothing would only be in the way of later ones.
             grows = len(tried.altered) > len(current.altered)
@@ -73,16 +74,35 @@ class Search:
         steps, self._reported = self.steps - self._reported, self.steps
         return self.meter.advance(steps)
 
-    def attempt(self, schedule: Schedule, number: int, move: Move | None = None) -> Schedule | None:
-        """The schedule after a move from this row, if the move is allowed."""
-        draft, (way, quantity, _) = Draft(schedule, self.dice), schedule.rows[number]
-        self.steps += 4
+    def attempt(
+        self, schedule: Schedule, number: int, limit: float, move: Move | None = None
+    ) -> Schedule | None:
+        """The schedule after a move from this row, if it is allowed and scores below ``limit``."""
+        draft, row = Draft(schedule, self.dice), schedule.rows[number]
+        self.steps += 3
         try:
-            (move or (self.dice.pick(MOVES[way.kind]) if quantity else undo))(draft, number)
+            (move or (self.dice.pick(MOVES[row.way.kind]) if row.quantity else undo))(draft, number)
             draft.balance()
         except Refused:
             return None
-        return self.priced(draft)
+        if (tried := self.priced(draft)) and tried.score < limit:
+            tried = self.timed(tried)
+        return tried if tried and tried.score < limit else None
+
+    def timed(self, schedule: Schedule | None) -> Schedule | None:
+        """The schedule once no eager job starts before its time, so that a plan can say it."""
+        for _ in range(4):
+            if schedule is None:
+                break
+            draft = Draft(schedule, self.dice)
+            for number in schedule.altered:
+                row, start = schedule.rows[number], schedule.outcomes[number].start
+                if row.eager and start < row.time - INSTANT:
+                    draft.changes[number] = row._replace(time=rounded_down(start, 1))
+            if not draft.changes:
+                return schedule
+            schedule = self.priced(draft)
+        return None
 
     def priced(self, draft: Draft) -> Schedule | None:
         """A draft's schedule, if it differs, ends and leaves no stock short."""

@@ -21,9 +21,8 @@ def pruned(search: Search, schedule: Schedule) -> Schedule:
         for number in list(schedule.altered):
             for move in (_take_back, *[undo] * 5):
                 if number in schedule.altered:
-                    tried = search.attempt(schedule, number, move)
-                    if tried and tried.score < schedule.score - 1e-9 * abs(schedule.score):
-                        schedule = tried
+                    limit = schedule.score - 1e-9 * abs(schedule.score)
+                    schedule = search.attempt(schedule, number, limit, move) or schedule
     return schedule
 
 
@@ -50,11 +49,13 @@ def _first_keeps_name(search: Search, schedule: Schedule) -> Schedule:
 
 def tidied(search: Search, schedule: Schedule, slack: float) -> Schedule:
     """Give each changed row the plainest time that costs at most ``slack`` more."""
+    eager = {n: row._replace(eager=False) for n, row in enumerate(schedule.rows) if row.eager}
+    schedule = search.objective.scored(schedule.changed(eager, 1000) or schedule)
     schedule = _first_keeps_name(search, schedule)
     limit = schedule.score + slack * len(schedule.altered)
     for _ in range(2):  # A row may be in the way of one before it.
         for number in sorted(schedule.altered, key=lambda n: -schedule.rows[n].time):
-            way, quantity, time = schedule.rows[number]
+            way, quantity, time, _ = schedule.rows[number]
             for plain in _plain_times(schedule, number) if quantity else ():
                 if plain == time:
                     break
@@ -73,7 +74,7 @@ def tidied(search: Search, schedule: Schedule, slack: float) -> Schedule:
 def _plain_times(schedule: Schedule, number: int) -> Iterator[float]:
     """Times that a row might be given, the one that is easiest to act on first."""
     model, row, start = schedule.model, schedule.rows[number], schedule.outcomes[number].start
-    way, _, time = row
+    way, _, time, _ = row
     if number < len(model.base):
         yield model.base[number].time
     if way.kind == ORDER:

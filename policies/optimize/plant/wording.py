@@ -129,7 +129,7 @@ class Wording:
         """The rows as `manual` and `optimize` take them."""
         sections: dict[str, list[dict[str, Any]]] = {"jobs": [], "shipments": [], "orders": []}
         for number in group:
-            way, quantity, time = row = self.best.rows[number]
+            way, quantity, time, _ = row = self.best.rows[number]
             after, old = (
                 self.model.plan_row(number, row, self.ids[number]),
                 self.model.usual(number, row),
