@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from relot.scenarios.cli import common
+from relot.scenarios.cli.run import searching
 
 
 def command(
@@ -30,6 +31,7 @@ def command(
     Without --policy: optimize, wait and the scenario's own, with resequence for a plant, and paper
     and catch-up for the two-stage chain.
     """
+    from relot.scenarios.files.scenario import PlantScenario
     from relot.scenarios.studies.compare.comparison import compare
     from relot.scenarios.studies.compare.grid import map_scenario, policy_map
 
@@ -39,8 +41,12 @@ def command(
     )
     if with_map:
         map_scenario(loaded)
-    with common.progress("Comparing") as update:
-        result = compare(loaded, policy or None, progress=update)
+    if isinstance(loaded, PlantScenario):
+        with searching(loaded, policy or ["optimize"]):
+            result = compare(loaded, policy or None)
+    else:
+        with common.progress("Comparing") as update:
+            result = compare(loaded, policy or None, progress=update)
     if with_map:
         simple = [o.spec for o in result.outcomes if o.spec.name not in ("optimize", "manual")]
         simple.sort(key=lambda spec: spec.label)

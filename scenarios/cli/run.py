@@ -1,14 +1,19 @@
 """relot run"""
 
 import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from relot.scenarios.cli import common
 from relot.scenarios.output.writing import check_free
 from relot.sim.errors import bad_value
+
+if TYPE_CHECKING:
+    from relot.scenarios.files.scenario import Scenario
 
 
 def command(
@@ -60,20 +65,39 @@ def command(
         loaded.inputs.add(plan.absolute())
     if xlsx is not None:
         check_free(xlsx, overwrite=True, inputs=loaded.inputs)
-    recovery = run(
-        loaded,
-        policy if window is None else common.chosen_policy(loaded, policy, window),
-        cycles=cycles,
-        seed=seed,
-        replication=replication,
-        chart_cycles=None if chart_cycles is None else _range(chart_cycles),
-        plan=plan,
-    )
+    with searching(loaded, [] if plan else [policy]):
+        recovery = run(
+            loaded,
+            policy if window is None else common.chosen_policy(loaded, policy, window),
+            cycles=cycles,
+            seed=seed,
+            replication=replication,
+            chart_cycles=None if chart_cycles is None else _range(chart_cycles),
+            plan=plan,
+        )
     if xlsx is not None:
         recovery.write_workbook(xlsx, overwrite=force)
     common.emit(recovery, json=json, out=out, report=report, force=force)
     if xlsx is not None and not json:
         common.say(f"Wrote {xlsx}")
+
+
+@contextmanager
+def searching(scenario: "Scenario", policies: Iterable[str | None]) -> Iterator[None]:
+    """Show how far a plant's search is, and let Ctrl-C end it with the best plan so far."""
+    from relot.scenarios.files.scenario import PlantScenario
+
+    names = (scenario.choose_policy(policy).name for policy in policies)
+    if not isinstance(scenario, PlantScenario) or {*names} <= {"wait", "resequence", "manual"}:
+        yield  # The rules are quick, and should not wait for the solver to load.
+        return
+    from relot.policies import watching
+
+    with (
+        common.progress("Searching (Ctrl-C takes the best plan so far)") as update,
+        watching(lambda share: update(round(1000 * share), 1000)),
+    ):
+        yield
 
 
 def _range(text: str) -> tuple[int, int]:
