@@ -1,36 +1,48 @@
 """The policy that searches for the recovery that does the least harm."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import ClassVar, get_args
+from typing import ClassVar, get_args, overload
 
 from relot.policies.optimize.horizon import horizon
-from relot.policies.optimize.note import explained, window_start
+from relot.policies.optimize.note import changed_lots, explained, window_start, with_actions
+from relot.policies.optimize.options import checked_names, frozen_years
+from relot.policies.optimize.plant import Options, advise
 from relot.policies.optimize.problem import Goal
 from relot.policies.optimize.recovery import MAX_SEARCH_CYCLES, Candidate, Recovery
 from relot.policies.optimize.solver import one_thread
 from relot.policies.rules.catch_up import CatchUp
 from relot.policies.rules.paper import Paper
+from relot.policies.rules.rows import Rows, checked_rows
 from relot.policies.rules.wait import Wait
 from relot.sim import Draft, LimitError, Plan, State
 from relot.sim.analytic.heuristics import Window, checked_window
-from relot.sim.errors import bad_value, checked_number, suggestion
+from relot.sim.errors import bad_value, checked_count, checked_number, suggestion
+from relot.sim.plant import PlantPlan, PlantState
 
 _CHANGE_SHARE = 0.05
 """A change costs this share of an undisrupted cycle, unless the user says otherwise."""
 _PAPERS_WINDOW = 5
+_SECTIONS = ("jobs", "shipments", "orders")
+_MOST_EFFORT = 1_000
 _LONGEST_IDLE_WINDOW = 30
 """A window longer than the recovery needs is searched up to this many cycles."""
 
 
 @dataclass(frozen=True)
 class Optimize:
-    """Search for the lots and cancellations that do the least harm, with few changes.
+    """Search for the recovery that does the least harm, with few changes.
 
-    Each lot that it changes counts ``change_cost``: by default 5% of what an undisrupted cycle
-    costs. With ``goal`` = "cost" it seeks the least extra cost, and changes are free by default.
+    Each lot or row that it changes counts ``change_cost``, which by default follows from the
+    costs of the undisrupted plan, and it changes at most ``max_changes``. With ``goal`` = "cost"
+    it seeks the least extra cost. ``explain`` = false leaves out its reasons, and saves time.
 
-    With ``window`` = N the chain is back on its calendar N cycles after the disrupted one starts.
+    In a plant nothing changes within the ``frozen`` time, and ``effort`` scales the search. Rows
+    in ``jobs``, ``shipments`` and ``orders`` are applied as `Manual` does and then held fixed. It
+    uses no source or recipe, and changes no row, that ``without`` names.
+
+    With ``window`` = N a chain is back on its calendar N cycles after the disrupted one starts.
     If it cannot be, the error names the shortest window that will do; with ``stretch`` that window
     is taken instead. The search is local, so its plan is the best found and not proven optimal.
     """
@@ -41,20 +53,70 @@ class Optimize:
     stretch: bool = field(default=False, kw_only=True)
     goal: Goal = field(default="harm", kw_only=True)
     change_cost: float | None = field(default=None, kw_only=True)
+    max_changes: int | None = field(default=None, kw_only=True)
+    frozen: float | str = field(default=0, kw_only=True)
+    effort: float = field(default=1, kw_only=True)
+    explain: bool = field(default=True, kw_only=True)
+    without: Sequence[str] = field(default=(), kw_only=True)
+    jobs: Rows = field(default=(), kw_only=True)
+    shipments: Rows = field(default=(), kw_only=True)
+    orders: Rows = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "window", checked_window(self.window))
-        if not isinstance(self.stretch, bool):
-            raise bad_value("policy.stretch", self.stretch, "give true or false")
+        for name in ("stretch", "explain"):
+            if not isinstance(value := getattr(self, name), bool):
+                raise bad_value(f"policy.{name}", value, "give true or false")
         if self.goal not in get_args(Goal):
             raise bad_value("policy.goal", self.goal, suggestion(str(self.goal), get_args(Goal)))
         if self.change_cost is not None:
             checked_number("policy.change_cost", self.change_cost)
+        if self.max_changes is not None:
+            checked_count("policy.max_changes", self.max_changes, least=0, most=1_000_000)
+        frozen_years(self.frozen)
+        checked_number("policy.effort", self.effort, positive=True, most=_MOST_EFFORT)
+        object.__setattr__(self, "without", checked_names(self.without))
+        for name in _SECTIONS:
+            object.__setattr__(self, name, tuple(checked_rows(name, getattr(self, name))))
 
-    def plan(self, state: State) -> Plan:
+    @overload
+    def plan(self, state: State) -> Plan: ...
+    @overload
+    def plan(self, state: PlantState) -> PlantPlan: ...
+    def plan(self, state: State | PlantState) -> Plan | PlantPlan:
         """Answer the news."""
+        if isinstance(state, PlantState):
+            self._refuse(("window", "stretch"), "the two-stage chain (format 1)", "a plant")
+            shared = (self.goal, self.change_cost, frozen_years(self.frozen), self.max_changes)
+            own = {name: getattr(self, name) for name in _SECTIONS}
+            return advise(state, Options(*shared, self.effort, self.explain, self.without, own))
+        self._refuse(("frozen", "effort", "without", *_SECTIONS), "plants (format 2)", "a chain")
         usual = _CHANGE_SHARE * state.chain.ideal.cycle_cost if self.goal == "harm" else 0.0
         change_cost = usual if self.change_cost is None else float(self.change_cost)
+        plan = self._for_chain(state, change_cost)
+        if self.max_changes is not None:
+            plan = self._with_few_changes(state, plan, change_cost)
+        return with_actions(state, plan, self.goal) if self.explain else plan
+
+    def _refuse(self, names: Sequence[str], meant_for: str, given: str) -> None:
+        for name in names:
+            if (value := getattr(self, name)) != getattr(Optimize, name):
+                cure = f"this option is for {meant_for}, and this scenario is {given}; remove it"
+                raise bad_value(f"policy.{name}", value, cure)
+
+    def _with_few_changes(self, state: State, plan: Plan, change_cost: float) -> Plan:
+        """Raise the price of a change until few enough of them pay."""
+        assert self.max_changes is not None
+        price = max(change_cost, _CHANGE_SHARE * state.chain.ideal.cycle_cost)
+        for _ in range(30):
+            if (changes := len(changed_lots(state, plan))) <= self.max_changes:
+                break
+            plan = self._for_chain(state, price := 2 * price)
+        note = ", as no fewer changes were found to do" * (changes > self.max_changes)
+        details = {**plan.details, "change_cost": change_cost}
+        return replace(plan, note=plan.note + note, details=details)
+
+    def _for_chain(self, state: State, change_cost: float) -> Plan:
         recovery = Recovery(state, self.goal, change_cost)
         recovery.consider(Draft(state).plan())
         kept = next((c for c in recovery.known if not c.forecast.expired), None)

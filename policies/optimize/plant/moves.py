@@ -323,7 +323,7 @@ def cancel(draft: Draft, number: int) -> None:
 
 def overtake(draft: Draft, number: int) -> None:
     """Put a row ahead of a rival for the same stock, or behind it."""
-    way, quantity, time, _ = draft.row(number)
+    way, _, time, _ = draft.row(number)
     claims = draft.schedule.claims[draft.dice.pick(way.needs)[0]]
     rivals = sorted((abs(x[0] - time), x[0], x[2]) for x in claims if x[2] != number)
     _, other, rival = draft.dice.early(rivals)

@@ -5,6 +5,7 @@ from typing import Any
 from relot.policies.optimize.plant.hours import INSTANT
 from relot.policies.optimize.plant.model import JOB, ORDER, SHIPMENT
 from relot.policies.optimize.plant.schedule import Schedule
+from relot.policies.optimize.reasons import balance
 from relot.sim.model.words import counted, listed, money, units
 from relot.sim.plant import Change, Order
 from relot.sim.plant.wording import describe, due_day, goods, to_minute
@@ -96,14 +97,10 @@ class Wording:
             for n in gains
         )
         amounts = {"lateness": sum(gains.values()) + lost, "lost sales": -lost}
-        for n, kind in enumerate(("holding", "set-ups and orders", "premiums")):
+        for n, kind in enumerate(("holding", "set-ups", "premiums")):
             old, new = (each.lines[n * stocks : (n + 1) * stocks] for each in (other, best))
             amounts[kind] = sum(max(0.0, a) - max(0.0, b) for a, b in zip(old, new, strict=True))
-        least = max(map(abs, amounts.values())) / 200
-        saves = [f"{money(x)} in {kind}" for kind, x in amounts.items() if x > least]
-        costs = [f"{money(-x)} in {kind}" for kind, x in amounts.items() if x < -least]
-        if saves:
-            sentences.append(f"It saves {listed(saves)}" + f", for {listed(costs)}" * bool(costs))
+        sentences.append(balance(amounts))
         return " ".join(f"{sentence}." for sentence in sentences if sentence)
 
     def _orders(self, numbers: list[int], other: Schedule, way: str) -> str:
