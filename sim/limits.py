@@ -14,5 +14,8 @@ MAX_RECOVERY_CYCLES = 10_000
 MAX_YEARS = 100
 """In a plant, the longest time of anything, and the furthest from the start that it is planned."""
 
+LAST_YEAR = 10 * MAX_YEARS
+"""By then a plant must have carried out its plan."""
+
 MAX_ROWS = 500_000
 """The most jobs and shipments that filling in proposes for a plant."""

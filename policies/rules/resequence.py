@@ -31,7 +31,10 @@ class Resequence:
         """Answer the news."""
         plants_only(self.name, state)
         best = waiting = Wait().plan(state)
-        outcome = look_ahead(state, waiting)
+        try:
+            outcome = look_ahead(state, waiting)
+        except PlanError:  # Goods may yet spoil beyond the plan, which is then news.
+            return waiting
         fed = {row: end for _, end, _, kind, row, *_ in outcome.records if kind == "starved"}
         late = {row: end for row, end in fed.items() if end > state.time}
         least, tried = outcome.costs.harm, []

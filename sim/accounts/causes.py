@@ -66,7 +66,8 @@ class Causes:
             why = "" if row in self._hit else f" while {network.sources[actor].lane} is closed"
             reasons[row] = Reason(row, "delayed", f"is delayed by {_days(end - start)}{why}")
         elif kind == "delivery" and start < end:
-            reasons[row] = Reason(row, "unserved", "gets stock that the new plan frees")
+            words = "gets stock that the new plan frees" if end else "was overdue at the start"
+            reasons[row] = Reason(row, "unserved", words)
         elif kind == "expire":
             reasons[row] = Reason(row, "unserved", f"gets no {actor} before its customer gives up")
             self._expired.setdefault(actor, []).append(row)

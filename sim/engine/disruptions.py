@@ -12,7 +12,7 @@ from relot.sim.model.network import Source
 from relot.sim.model.plan import Id, Shipment
 from relot.sim.model.policy import PlantNews
 from relot.sim.model.timetable import Timetable
-from relot.sim.model.trouble import Closure, Disruption, Outage
+from relot.sim.model.trouble import Closure, Disruption, Outage, effect
 
 
 @dataclass
@@ -97,6 +97,12 @@ class Disruptions:
     def watch(self, journey: Journey) -> None:
         """See to the news of goods that will not arrive as planned."""
         listed, by_notice = self._listed.get(journey.id, ()), []
+        if journey.good < 1 and journey.source.lane not in self.network.ordered_lanes:
+            # Goods that leave later than planned may spoil in a closure that was known to all.
+            source, delay = journey.source, effect(self.known(journey))[0]
+            _, arrival = self.timetable().route(source, journey.ready, delay, left=True)
+            if arrival > journey.ready + source.lead_time + delay + self.clock.instant:
+                self.planner.tell(PlantNews("disruption", journey.id))
         for hit in journey.hits:
             if any(hit is each for each in listed):
                 self._when(journey.arrival, partial(self._tell_listed, hit))
@@ -123,9 +129,7 @@ class Disruptions:
     def _reveal(self, journey: Journey, hits: list[Disruption]) -> None:
         source = journey.source
         journey.watched, journey.told = True, [*journey.told, *hits]
-        # What spoils in a queue was foreseen when the queue formed.
-        spoils = journey.good < 1 and source.lane not in self.network.ordered_lanes
-        if spoils or source.notice == "arrival" or any(hit.delay or hit.loss for hit in hits):
+        if source.notice == "arrival" or any(hit.delay or hit.loss for hit in hits):
             self.planner.tell(PlantNews("disruption", journey.id))
         if source.notice == "due":
             self._announce()

@@ -7,6 +7,8 @@ import simpy
 
 from relot.sim.engine.clock import DEPARTURE, FINISH, INSTANT_SETUP, START, Clock, Steps
 from relot.sim.engine.stock import Claim, Stock
+from relot.sim.errors import LimitError
+from relot.sim.limits import LAST_YEAR
 from relot.sim.model.log import Log
 from relot.sim.model.plan import Id, Job
 from relot.sim.model.position import Underway
@@ -107,6 +109,11 @@ class LineProcess:
             # Input may arrive and plans may change on the way, so look again on waking.
             while planned != output:
                 end = hours.after(since, planned / rate) if hours else since + planned / rate
+                if hours and end > LAST_YEAR:  # Each of its shifts would be logged.
+                    raise LimitError(
+                        f"job {self.job.id} would end after more than {LAST_YEAR:,} years; "
+                        f"check its rate and the hours of {self.name}"
+                    )
                 try:
                     yield clock.at(end, phase)
                     output = planned
@@ -174,7 +181,7 @@ class LineProcess:
             rate = output / sum(end - start for start, end in spans)
             for start, end in spans:
                 log((start, end, job.recipe, "run", job.id, rate * (end - start), ""))
-        else:
+        elif output or not self.hours:
             log((since, now, job.recipe, "run", job.id, output, ""))
 
     def underway(self) -> Underway | None:

@@ -108,7 +108,7 @@ class Shipping:
         if left > journey.ready:
             log((journey.ready, left, name, "held", row, quantity, ""))
         usual = left + journey.source.lead_time
-        late = now > usual + self.clock.instant
+        late = now > max(usual, 0.0) + self.clock.instant  # What was due before time 0 is here.
         log((left, usual if late else now, name, "transit", row, quantity, ""))
         if late:
             log((usual, now, name, "delayed", row, quantity, ""))
@@ -133,10 +133,11 @@ class Shipping:
             departure, arrival = known.route(source, ready, delay, left=left)
             if (here := journey.arrival <= soon) and journey.watched:
                 departure, arrival = journey.departure, journey.arrival
+            sooner = min(arrival, 0.0) if here and left else 0.0  # It came before time 0.
             arrival = max(now, arrival)
             if not left:
                 arrival = _behind(clear, source, arrival)
-            good = unspoiled(source.spoilage, arrival - (ready + source.lead_time))
+            good = unspoiled(source.spoilage, arrival + sooner - (ready + source.lead_time))
             quantity, overdue = sent * (1 - loss) * good, not here and arrival <= soon
             times = (ready, departure, arrival)
             expected.append(InTransit(journey.id, source.name, sent, quantity, *times, overdue))

@@ -32,9 +32,10 @@ class World:
         self.network = network = timetable.network
         self.records: list[Record] = []
         self.clock = clock = Clock(position.time, network.instant)
-        log, levels = self.records.append, position.stocks
+        log, levels, scales = self.records.append, position.stocks, position.scales
         self.stocks = stocks = {
-            key: Stock(key, levels.get(key, 0.0), item.scale) for key, item in network.items.items()
+            key: Stock(key, levels.get(key, 0.0), scales.get(key, item.scale))
+            for key, item in network.items.items()
         }
         self.planner = Planner(clock, replan)
         self.disruptions = Disruptions(clock, log, trouble, self.planner)

@@ -41,10 +41,14 @@ class Owed(NamedTuple):
 
 
 class Position(NamedTuple):
-    """Each stock's level, each busy line's job, the goods on the way and the open orders."""
+    """Each stock's level, each busy line's job, the goods on the way and the open orders.
+
+    ``scales`` take the place of the items' own, for stocks that come in very large numbers.
+    """
 
     time: float
     stocks: Mapping[str, float]
     underway: Mapping[str, Underway] = {}
     in_transit: Sequence[InTransit] = ()
     owed: Sequence[Owed] = ()
+    scales: Mapping[str, float] = {}

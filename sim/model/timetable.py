@@ -51,9 +51,10 @@ class Timetable:
         dock = self._open(lane, ("supplier", source.supplier), ("site", origin or ""))
         if dock and not left:
             ready = dock.opens(ready)
-        if way := self._open(lane):
-            return ready, way.after(ready, source.lead_time + delay)
-        return ready, ready + source.lead_time + delay
+        plain, way = ready + source.lead_time + delay, self._open(lane)
+        arrival = way.after(ready, source.lead_time + delay) if way else plain
+        # A closure that does not touch the goods must not even change how their arrival rounds.
+        return ready, arrival if arrival > plain + self.network.instant else plain
 
     def _gaps_of(self, *parts: tuple[str, str]) -> list[Span]:
         return [gap for part in parts for gap in self._gaps.get(part, ())]

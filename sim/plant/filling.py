@@ -9,8 +9,8 @@ from relot.sim.limits import TOLERANCE
 from relot.sim.model.network import Source
 from relot.sim.model.plan import Id, Job, Order, PlantPlan, Row, Shipment
 from relot.sim.plant.knots import stuck, untangled
-from relot.sim.plant.levels import Way
-from relot.sim.plant.netting import Netting, lot
+from relot.sim.plant.levels import Way, lot
+from relot.sim.plant.netting import Netting
 from relot.sim.plant.rules import check_rows
 from relot.sim.plant.state import PlantState
 

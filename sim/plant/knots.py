@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from relot.sim.limits import DAYS_PER_YEAR, TOLERANCE
+from relot.sim.limits import DAYS_PER_YEAR
 from relot.sim.model.plan import Id, Job, Order, PlantPlan, Row, Shipment
 from relot.sim.plant.state import PlantState
 
@@ -54,7 +54,8 @@ class _Dealing:
                 self._finish(self.stuck.pop(self.ready.popleft()))
 
     def _lacks(self, key: str, total: float) -> bool:
-        return total - self.supplied[key] > TOLERANCE + 1e-13 * total
+        gap = total - self.supplied[key]
+        return gap > 0 and gap > 2 * self.state.crumb(key) + 1e-13 * total
 
     def _join(self, row: Row) -> None:
         claims, claimed = self.state.claims(row), self.claimed
@@ -126,7 +127,7 @@ def untangled(state: PlantState, plan: PlantPlan, knot: Collection[Id]) -> Plant
         shipped = isinstance(row, Shipment)
     ranks = {row.id: rank for rank, row in enumerate(dealing.joined)}
 
-    def retimed(old: Sequence[_Supply]) -> list[_Supply]:
+    def retimed(old: Sequence[_Supply]) -> tuple[_Supply, ...]:
         new = [type(r)(*r[:3], times[r.id], *r[4:]) if r.id in times else r for r in old]
         # Rows of one time go in the order listed, so those swap places.
         slots: dict[float, list[int]] = defaultdict(list)
@@ -136,6 +137,6 @@ def untangled(state: PlantState, plan: PlantPlan, knot: Collection[Id]) -> Plant
             in_order = sorted((new[index] for index in tied), key=lambda r: ranks.get(r.id, -1))
             for index, row in zip(tied, in_order, strict=True):
                 new[index] = row
-        return new
+        return tuple(new)
 
     return replace(plan, jobs=retimed(plan.jobs), shipments=retimed(plan.shipments))

@@ -1,12 +1,16 @@
-"""The order in which filling in visits the stocks, and the ways by which it fills each."""
+"""The levels of the bill of material, and the ways and lots in which each stock is filled."""
 
+import math
+from collections.abc import Iterator
 from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import NamedTuple
 
 from relot.sim.errors import InputError
+from relot.sim.limits import TOLERANCE
 from relot.sim.model.network import Needs, Network, Recipe, Source
+from relot.sim.model.plan import Id
 
 Way = Recipe | Source
 
@@ -21,6 +25,24 @@ class Levels(NamedTuple):
 def inputs(network: Network, way: Way) -> Needs:
     """What one unit draws on."""
     return (network.needs if isinstance(way, Recipe) else network.draws)[way.name]
+
+
+def lot(way: Way, units: float, whole: bool, most: float = math.inf) -> float:
+    """The least that a way can give of ``units`` or more, or else its most within ``most``."""
+    step, size = way.multiple or float(whole), max(units, way.minimum)
+    if step:
+        size = step * math.ceil(size / step * (1 - 1e-14) - 1e-10 / max(1.0, step))
+    if size > most * (1 + 1e-14):
+        size = step * math.floor(most / step + 1e-10) if step else most
+    return size if size >= max(way.minimum * (1 - TOLERANCE), TOLERANCE) else 0.0
+
+
+def new_ids(way: Way, taken: set[Id]) -> Iterator[str]:
+    """Ids for a way's new rows, numbered apart from other ways'. Each joins ``taken``."""
+    for number in count(1):
+        if (name := f"{way.name} #{number}") not in taken:
+            taken.add(name)
+            yield name
 
 
 @lru_cache(maxsize=4)

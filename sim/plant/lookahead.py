@@ -3,7 +3,7 @@
 from relot.sim.engine.disruptions import Trouble
 from relot.sim.engine.world import World
 from relot.sim.errors import LimitError, PlanError
-from relot.sim.limits import MAX_YEARS
+from relot.sim.limits import LAST_YEAR
 from relot.sim.model.plan import Id, PlantPlan
 from relot.sim.plant.result import PlantResult
 from relot.sim.plant.rules import check_plan
@@ -35,9 +35,9 @@ def still_to_do(plan: PlantPlan, over: frozenset[Id] | set[Id]) -> PlantPlan:
 
 def play_out(world: World) -> None:
     """Simulate until nothing more happens, and refuse a plan that is then not carried out."""
-    world.clock.play(10 * MAX_YEARS)
-    if world.clock.time >= 10 * MAX_YEARS:
-        raise LimitError(f"the plan takes more than {10 * MAX_YEARS:,} years; check its rates")
+    world.clock.play(LAST_YEAR)
+    if world.clock.time >= LAST_YEAR:
+        raise LimitError(f"the plan takes more than {LAST_YEAR:,} years; check its rates")
     network = world.network
     # For each row that is stuck: the job that it is behind, or else the stock that it lacks.
     behind: dict[Id, tuple[Id, str]] = {}
@@ -68,4 +68,7 @@ def play_out(world: World) -> None:
         row = other
     if steps:
         cure = "change their order" if row else "make or buy more"
-        raise PlanError(f"the plan would never end: {'; '.join(steps.values())}; {cure}")
+        words = list(steps.values())[list(steps).index(row) if row else 0 :]
+        if len(words) > 12:
+            words[6:-5] = [f"and so on through {len(words) - 11:,} more"]
+        raise PlanError(f"the plan would never end: {'; '.join(words)}; {cure}")

@@ -4,29 +4,18 @@ import math
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from itertools import count
 
-from relot.sim.errors import LimitError
-from relot.sim.limits import MAX_ROWS, TOLERANCE
+from relot.sim.errors import LARGEST_NUMBER, LimitError
+from relot.sim.limits import DAYS_PER_YEAR, MAX_ROWS, TOLERANCE
 from relot.sim.model.calendar import Span, merged
 from relot.sim.model.network import Recipe, Source
 from relot.sim.model.plan import Job, Order, PlantPlan, Row, Shipment
-from relot.sim.plant.levels import Way, inputs, levels
+from relot.sim.plant.levels import Way, inputs, levels, lot, new_ids
 from relot.sim.plant.rules import ordered
 from relot.sim.plant.state import PlantState
 
 Caps = Mapping[tuple[type, str], float]
 """The most that new rows may take by a way, which is named by its kind of row and its name."""
-
-
-def lot(way: Way, units: float, whole: bool, most: float = math.inf) -> float:
-    """The least that a way can give of ``units`` or more, or else its most within ``most``."""
-    step, size = way.multiple or float(whole), max(units, way.minimum)
-    if step:
-        size = step * math.ceil(size / step * (1 - 1e-14) - 1e-10 / max(1.0, step))
-    if size > most * (1 + 1e-14):
-        size = step * math.floor(most / step + 1e-10) if step else most
-    return size if size >= max(way.minimum * (1 - TOLERANCE), TOLERANCE) else 0.0
 
 
 class Netting:
@@ -39,10 +28,8 @@ class Netting:
         self.state, self.plan, self.network = state, plan, state.network
         self.new: list[Job | Shipment] = []
         self.short: dict[str, float] = {}
-        self.spare = {
-            key: level - self._safety(key) for key, level in state.end_stocks(plan).items()
-        }
-        if min(self.spare.values(), default=0.0) >= -TOLERANCE:
+        self.spare = state.spare(plan)
+        if all(units >= -state.crumb(key) for key, units in self.spare.items()):
             return
         self._left = dict(caps)
         taken = ordered(plan)
@@ -55,7 +42,7 @@ class Netting:
         for level in stocks:
             jobs: dict[str, list[tuple[float, Job]]] = defaultdict(list)
             for key in level:
-                if self.spare[key] < -TOLERANCE:
+                if self.spare[key] < -state.crumb(key):
                     for need, row in self._cover(key):
                         if isinstance(row, Job):
                             jobs[self.network.recipes[row.recipe].line].append((need, row))
@@ -63,9 +50,6 @@ class Netting:
                             self._add(row)
             for line, wanted in jobs.items():
                 self._schedule(line, wanted)
-
-    def _safety(self, key: str) -> float:
-        return self.network.items[key].safety_stock if self.network.ways[key] else 0.0
 
     def _read(self, plan: PlantPlan) -> None:
         """Note each stock's receipts and claims in time, and when each line is taken."""
@@ -76,7 +60,7 @@ class Netting:
         }
         self._busy: dict[str, list[Span]] = defaultdict(list)
         self._ids = state.ids(plan)
-        self._numbers: dict[str, Iterator[int]] = defaultdict(lambda: count(1))
+        self._names: dict[str, Iterator[str]] = {}
         for goods in state.position.in_transit:
             self._moves[network.brings[goods.source]].append((goods.arrival, goods.quantity))
         for row in state.queue(plan):
@@ -101,7 +85,9 @@ class Netting:
         for key, units in self.state.claims(row):
             self._moves[key].append((time, -units))
             begun = isinstance(row, Order) or row.id in self.state.underway
-            if abs((size := row.quantity if begun else units) - round(size)) > TOLERANCE:
+            if abs((size := row.quantity if begun else units) - round(size)) > TOLERANCE * max(
+                1.0, size / 1e4
+            ):
                 self._bulk.add(key)
 
     def _add(self, row: Job | Shipment) -> None:
@@ -114,27 +100,36 @@ class Netting:
             )
 
     def _cover(self, key: str) -> Iterator[tuple[float, Job | Shipment]]:
-        """Cover the earliest shortfalls that a new row can be in time for, up to the total one."""
-        state, usual = self.state, next(iter(self.network.ways[key]), None)
-        soonest = state.time + (usual.lead_time if isinstance(usual, Source) else 0.0)
-        level = state.position.stocks[key] - self._safety(key)
-        moves, first = sorted([*self._moves[key], (soonest, 0.0)]), None
-        for index, (time, units) in enumerate(moves, 1):
+        """Cover the earliest shortfalls that a new row can be in time for, up to the total one.
+
+        A receipt that is merely late thus adds nothing. The needs of one day share a row.
+        """
+        state, instant, ways = self.state, self.network.instant, self.network.ways[key]
+        soonest = state.time + (ways[0].lead_time if ways and isinstance(ways[0], Source) else 0.0)
+        level = state.position.stocks[key] - state.safety_stock(key)
+        moves = [(time - 2 * instant * (units > 0), units) for time, units in self._moves[key]]
+        crumb = max(state.crumb(key), -1e-13 * sum(units for _, units in moves if units < 0))
+        moves = sorted([*moves, (soonest, 0.0)])
+        days = [math.ceil((max(time, soonest) - instant) * DAYS_PER_YEAR) for time, _ in moves]
+        first, gap = math.inf, 0.0
+        for index, (time, units) in enumerate(moves):
             level += units
-            if first is None and level < -TOLERANCE:
-                first = time
-            last = index == len(moves)
-            if not last and (time < soonest or moves[index][0] <= time + self.network.instant):
+            if level < -crumb:
+                first = min(first, time)
+                gap = max(gap, -level) if time >= soonest else 0.0
+            elif time <= soonest and not gap:
+                first = math.inf
+            if index + 1 < len(moves) and days[index + 1] == days[index]:
                 continue
-            gap = -self.spare[key] if last else min(-level, -self.spare[key])
-            need, first = time if first is None else first, None
-            for way in self.network.ways[key]:
-                if gap > TOLERANCE and (found := self._propose(key, way, gap, need)):
+            gap = min(gap, -self.spare[key])
+            for way in ways:
+                if gap > crumb and (found := self._propose(key, way, gap, first)):
                     row, units = found
                     gap, level = gap - units, level + units
                     self.spare[key] += units
-                    yield need, row
-        if self.spare[key] < -TOLERANCE:
+                    yield first, row
+            first, gap = math.inf, 0.0
+        if self.spare[key] < -2 * crumb:
             self.short[key] = -self.spare[key]
 
     def _propose(
@@ -145,6 +140,8 @@ class Netting:
         most = self._left.get((kind, way.name), math.inf)
         if not any(way is each for each in self._ways[key]):  # It would lead round in a circle.
             most = min(most, *(self.spare[used] / each for used, each in uses))
+        if gap > LARGEST_NUMBER:
+            raise LimitError(f"the orders need {gap:.3g} of {key}; check the quantities in `uses`")
         time, good = need, 1.0
         if isinstance(way, Source):
             time, good = self._departure(way, need)
@@ -154,8 +151,7 @@ class Netting:
             self._left[kind, way.name] -= size
         for used, each in uses:
             self.spare[used] -= each * size
-        while (name := f"{way.name} #{next(self._numbers[way.name])}") in self._ids:
-            pass
+        name = next(self._names.setdefault(way.name, new_ids(way, self._ids)))
         return kind(name, way.name, size, time, proposed=True), size * good
 
     def _departure(self, source: Source, need: float) -> tuple[float, float]:

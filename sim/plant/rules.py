@@ -22,14 +22,9 @@ def check_plan(state: PlantState, plan: PlantPlan) -> PlantPlan:
     A plan that would never end is found out only by `look_ahead` or the simulation.
     """
     checked = check_rows(state, plan)
-    network = state.network
-    scale = max([0.0, *(job.quantity for job in checked.jobs), *ordered(checked).values()])
-    for key, level in state.end_stocks(checked).items():
-        item = network.items[key]
-        if (gap := item.safety_stock * bool(network.ways[key]) - level) > TOLERANCE:
-            tolerance = max(TOLERANCE * item.scale, 1e-13 * max(scale, item.stock))
-            rule, cure = "a plan must balance at its end", "make or buy more, or cancel orders"
-            covered(rule, key, gap, tolerance, "what is claimed", cure)
+    rule, cure = "a plan must balance at its end", "make or buy more, or cancel orders"
+    for key, units in state.spare(checked).items():
+        covered(rule, key, -units, state.crumb(key), "what is claimed", cure)
     return checked
 
 

@@ -6,17 +6,17 @@ from dataclasses import replace
 
 from relot.sim.engine.disruptions import Trouble
 from relot.sim.engine.world import World
-from relot.sim.errors import LimitError, PlanError, bad_value, suggestion
+from relot.sim.errors import LimitError, PlanError, bad_value, checked_number, suggestion
 from relot.sim.limits import DAYS_PER_YEAR, MAX_YEARS
 from relot.sim.model.log import Record
-from relot.sim.model.network import Network
+from relot.sim.model.network import Item, Network
 from relot.sim.model.plan import Order, PlantPlan, Shipment
 from relot.sim.model.policy import Adviser, PlantNews
 from relot.sim.model.position import InTransit, Owed, Position, Underway
 from relot.sim.model.timetable import Timetable
 from relot.sim.model.trouble import Closure, Disruption, Outage
 from relot.sim.plant.filling import fill_in
-from relot.sim.plant.levels import levels
+from relot.sim.plant.levels import Way, levels
 from relot.sim.plant.lookahead import look_ahead, play_out, still_to_do
 from relot.sim.plant.result import PlantResult
 from relot.sim.plant.rules import check_ids, check_plan, check_row, ordered
@@ -34,6 +34,7 @@ class Plant:
     """
 
     def __init__(self, network: Network, listed: PlantPlan) -> None:
+        _check_numbers(network)
         check_ids(listed)
         for row in listed.queue():
             check_row(network, row)
@@ -43,10 +44,10 @@ class Plant:
             orders = [order._replace(backorder_cost=DAYS_PER_YEAR) for order in orders]
         jobs = tuple(job for job in listed.jobs if job.quantity > 0)
         shipments = tuple(shipment for shipment in listed.shipments if shipment.quantity > 0)
-        state = _opening(network, PlantPlan(jobs, shipments, tuple(orders)))
+        state = _scaled(_opening(network, PlantPlan(jobs, shipments, tuple(orders))))
         levels(network)
         self.network, self.plan = network, fill_in(state, state.plan, strict=True)
-        state = replace(state, plan=self.plan)
+        state = _scaled(replace(state, plan=self.plan))
         self.undisrupted = look_ahead(state, self.plan, check=False)
         self.opening = replace(state, undisrupted=self.undisrupted)
 
@@ -97,6 +98,27 @@ class Plant:
                         f"{section}.{field} = {value:,.6g} years is past the limit of {MAX_YEARS} "
                         "years; check its unit"
                     )
+
+
+def _check_numbers(network: Network) -> None:
+    ways = [way for each in network.ways.values() for way in each]
+    parts: list[Item | Way] = [*network.items.values(), *ways]
+    for part in parts:
+        for field, value in vars(part).items():
+            if isinstance(value, int | float) and value != 0 and field != "rate":
+                name = f"{type(part).__name__.lower()} {part.name!r}: {field}"
+                checked_number(name, value, most=1 - 1e-9 if field == "spoilage" else 1e15)
+
+
+def _scaled(state: PlantState) -> PlantState:
+    """Rounding errors grow with what passes through a stock: allow one part in 1e12 of it."""
+    totals = dict(state.position.stocks)
+    for row in state.queue(state.plan):
+        for key, units in state.claims(row):
+            totals[key] += units
+    items = state.network.items
+    scales = {key: total / 1e3 for key, total in totals.items() if total / 1e3 > items[key].scale}
+    return replace(state, position=state.position._replace(scales=scales))
 
 
 def _with_defaults(network: Network, order: Order) -> Order:
@@ -192,18 +214,19 @@ class _Run:
             else order._replace(cancelled=cancelled[order.id])
             for order in self.plan.orders
         )
-        past, underway = list(world.records), {}
+        past, underway = self._known_past(), {}
         for name, line in world.lines.items():
             if begun := line.underway():
                 underway[name] = begun
                 line.log_stretch(past.append, line.stretch_so_far())
         timetable, open_orders = world.disruptions.timetable(), world.customers.open
         owed = [Owed(o, open_orders[o.id].unfilled) for o in orders if o.id in open_orders]
-        in_transit = world.shipping.expected(timetable)
+        in_transit = _joined(world.shipping.expected(timetable))
+        position = Position(world.clock.time, world.levels(), underway, in_transit, owed)
         return replace(
             self.opening,
             plan=PlantPlan(self.plan.jobs, self.plan.shipments, orders),
-            position=Position(world.clock.time, world.levels(), underway, in_transit, owed),
+            position=position._replace(scales=self.opening.position.scales),
             timetable=timetable,
             over=frozenset(r[4] for r in past if r[3] in ("finish", "dispatch") and r[5]),
             past=past,
@@ -211,3 +234,28 @@ class _Run:
             disruptions=tuple(world.disruptions.told.values()),
             earlier_replans=len(self.replans),
         )
+
+    def _known_past(self) -> list[Record]:
+        """The log so far, without the trouble of which no news has come."""
+        trouble, records = self.world.disruptions, self.world.records
+        hit = [journey for journey in trouble.on_the_way if journey.hits]
+        hidden = {j.id for j in hit} - {j.id for j in hit if trouble.known(j)}
+        closed = {(each.start, each.end, each.lane) for each in trouble.known_closures}
+        return [
+            record
+            for record in records
+            if (record[4] not in hidden if record[3] == "disruption" else True)
+            and (record[3] != "closure" or record[:3] in closed)
+        ]
+
+
+def _joined(parts: Iterable[InTransit]) -> list[InTransit]:
+    """Parts of a shipment are one, unless it is known that they differ."""
+    whole: dict[object, InTransit] = {}
+    for part in parts:
+        if other := whole.get(key := (part.id, part.arrival, part.quantity / part.sent)):
+            part = part._replace(
+                sent=other.sent + part.sent, quantity=other.quantity + part.quantity
+            )
+        whole[key] = part
+    return list(whole.values())

@@ -1,18 +1,31 @@
 """What a policy sees of a plant."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
+from relot.sim.limits import TOLERANCE
 from relot.sim.model.log import Record
-from relot.sim.model.network import Network, unspoiled
+from relot.sim.model.network import Network, Source, unspoiled
 from relot.sim.model.plan import Id, Job, Order, PlantPlan, Row, Shipment
 from relot.sim.model.policy import PlantNews
 from relot.sim.model.position import Position, Underway
 from relot.sim.model.timetable import Timetable
 from relot.sim.model.trouble import Disruption, effect, split
+from relot.sim.plant.levels import Way, lot, new_ids
 from relot.sim.plant.result import PlantResult
+
+
+class Delayed(NamedTuple):
+    """``quantity`` units of a shipment are expected in ``stock`` at ``arrival``, ``delay`` late."""
+
+    id: Id
+    stock: str
+    quantity: float
+    arrival: float
+    delay: float
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -124,6 +137,49 @@ class PlantState:
             good = unspoiled(source.spoilage, arrival - leaves - source.lead_time)
             parts.append((arrival, sent * (1 - loss) * good))
         return parts
+
+    @cached_property
+    def delayed(self) -> list[Delayed]:
+        """The shipments still to come, or parts of them, that known trouble makes late."""
+        network, sources = self.network, self.network.sources
+        parts = [(g.id, g.source, g.ready, g.arrival, g.quantity) for g in self.position.in_transit]
+        for row in self.plan.shipments:
+            if row.id not in self.over:
+                leaves = max(self.time, row.leaves)
+                parts += [(row.id, row.source, leaves, *part) for part in self.expected(row)]
+        return [
+            Delayed(row, network.brings[source], quantity, arrival, delay)
+            for row, source, leaves, arrival, quantity in parts
+            if (delay := arrival - max(0.0, leaves + sources[source].lead_time)) > network.instant
+        ]
+
+    def with_new(
+        self, plan: PlantPlan, way: Way, quantity: float, time: float | None = None
+    ) -> PlantPlan:
+        """``plan`` with one more job or shipment, by default now.
+
+        Its quantity is rounded up to whole units and the way's lots, and cut to what is available.
+        """
+        most, taken = math.inf, self.ids(plan)
+        if isinstance(way, Source) and way.available is not None:
+            ordered = sum(row.quantity for row in plan.shipments if row.source == way.name)
+            most = way.available + self.listed.get(way.name, 0.0) - ordered
+        size = lot(way, quantity, True, most) if quantity > 0 else 0.0
+        kind = Shipment if isinstance(way, Source) else Job
+        row = kind(next(new_ids(way, taken)), way.name, size, self.time if time is None else time)
+        return plan.with_rows(row) if size else plan
+
+    def crumb(self, key: str) -> float:
+        """The units of a stock that are no more than a rounding error."""
+        return TOLERANCE * self.position.scales.get(key, self.network.items[key].scale)
+
+    def safety_stock(self, key: str) -> float:
+        """What a plan must leave of a stock. Nothing, if there is no way to fill it."""
+        return self.network.items[key].safety_stock if self.network.ways[key] else 0.0
+
+    def spare(self, plan: PlantPlan) -> dict[str, float]:
+        """What a plan leaves of each stock beyond its safety stock; negative for a shortfall."""
+        return {key: x - self.safety_stock(key) for key, x in self.end_stocks(plan).items()}
 
     def end_stocks(self, plan: PlantPlan) -> dict[str, float]:
         """Each stock's level once a plan is carried out. It is negative if claims stay unmet."""
