@@ -49,6 +49,9 @@ def command(
     group_by: Annotated[
         list[str] | None, _rows("COL", "Merge line items that agree in COL into one shipment.")
     ] = None,
+    by: Annotated[
+        str | None, _rows("COL", "Show the record of each supplier, lane or other value of COL.")
+    ] = None,
     max_delay: Annotated[
         str | None, _rows("X", 'Skip rows later or earlier than this, such as "180 days".')
     ] = None,
@@ -91,6 +94,7 @@ def command(
         only=only,
         where=where,
         group_by=group_by,
+        by=by,
         max_delay=max_delay,
         sheet=sheet,
         header_row=header_row,

@@ -2,27 +2,40 @@
 
 Each replication and each risk has a stream of its own, and each cycle uses the same count of
 numbers from it whether it is hit or not. So no draw depends on the policy, on other risks, on
-the number of replications or cycles, or on the worker that makes it.
+the number of replications or cycles, or on the worker that makes it. A plant has no cycles, so
+there each shipment has numbers of its own for each risk.
 """
 
 import hashlib
 import heapq
 import math
+import struct
+from bisect import bisect_right
+from collections import Counter
 from collections.abc import Iterator
 from operator import attrgetter
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from relot.scenarios.experiments.limits import DEFAULT_CYCLES, DEFAULT_SEED, MAX_RUNS, MAX_SEED
+from relot.scenarios.experiments.limits import (
+    DEFAULT_CYCLES,
+    DEFAULT_SEED,
+    MAX_OUTAGES,
+    MAX_RUNS,
+    MAX_SEED,
+)
 from relot.scenarios.files.distributions import Floats
-from relot.scenarios.files.risks import Risk, Spell
-from relot.scenarios.files.scenario import Scenario
+from relot.scenarios.files.plant.chance import scopes_of
+from relot.scenarios.files.risks import Risk, Scope, Spell
+from relot.scenarios.files.scenario import PlantScenario, Scenario
 from relot.sim import Disruption
-from relot.sim.errors import checked_count
-from relot.sim.limits import MAX_CYCLES
+from relot.sim.errors import LimitError, checked_count
+from relot.sim.limits import DAYS_PER_YEAR, MAX_CYCLES, MAX_YEARS
+from relot.sim.plant import Closure, Outage, PlantResult, Shipment
 
-__all__ = ["DEFAULT_CYCLES", "DEFAULT_SEED", "draw_disruptions"]
+__all__ = ["DEFAULT_CYCLES", "DEFAULT_SEED", "PlantDraw", "draw_disruptions"]
 
 BLOCK = 2048
 """Cycles drawn at once: enough to hide NumPy's overhead, few enough to keep memory flat."""
@@ -65,7 +78,7 @@ def checked_seed(seed: object) -> int:
 def is_random(scenario: Scenario) -> bool:
     """Whether replications can differ from each other."""
     resampled = scenario.history is not None and scenario.history.is_random
-    return resampled or any(risk.mean_probability > 0 for risk in scenario.risks)
+    return resampled or any(risk.mean_probability > 0 or risk.outage for risk in scenario.risks)
 
 
 def _stream(seed: int, replication: int, name: str) -> np.random.Generator:
@@ -105,3 +118,119 @@ def _in_spell(spell: Spell, weather: Floats, length: float, bad: bool | None) ->
     states = np.append(weather < forgets * spell.share, bool(bad))
     last_change = np.maximum.accumulate(np.where(weather < forgets, np.arange(len(weather)), -1))
     return states[last_change]
+
+
+def years_of(scenario: PlantScenario) -> float:
+    """The time that a plant's replication covers: up to the last due time, and at least a day."""
+    return max([1 / DAYS_PER_YEAR, *(order.due for order in scenario.plant.plan.orders)])
+
+
+class PlantDraw:
+    """All the trouble of one replication of a plant, the listed included.
+
+    A shipment's luck goes by its id, so it stays the same when a policy moves it or adds or drops
+    others. ``disruptions`` has those of the last simulation.
+    """
+
+    def __init__(
+        self, scenario: PlantScenario, seed: int = DEFAULT_SEED, replication: int = 1
+    ) -> None:
+        self.scenario, self.disruptions = scenario, list(scenario.disruptions)
+        self._key = checked_seed(seed), checked_count("replication", replication, most=MAX_RUNS)
+        self._risks: dict[Scope, list[Risk]] = {}
+        self._weather: dict[str, tuple[np.random.Generator, list[float]]] = {}
+        self.closures, self.outages = scenario.closures, scenario.outages
+        for risk in scenario.risks:
+            self._risks.setdefault(risk.scope, []).append(risk)
+            kind, name = risk.scope
+            if kind == "lane":
+                self.closures += tuple(Closure(a, b, name, a) for a, b in self._stops(risk))
+            else:
+                self.outages += tuple(
+                    Outage(a, b, known=a, **{kind: name}) for a, b in self._stops(risk)
+                )
+        # More stock, or less, adds or drops a source's first proposed rows and so renumbers the
+        # rest. Counted from the last, they keep their luck through a sweep.
+        planned = sorted(scenario.plant.plan.shipments, key=attrgetter("leaves"))
+        later, self._identities = Counter[str](), dict[str, tuple[str, int]]()
+        for row in reversed(planned):
+            if row.proposed:
+                later[row.source] += 1
+                self._identities[row.id] = row.source, later[row.source]
+        self._planned, self._replayed = planned, dict[Scope, dict[str, int]]()
+
+    def simulate(self, policy: Any, *, review: bool = False) -> PlantResult:
+        """Meet this trouble with a policy, which is asked at each piece of news."""
+        scenario, self.disruptions = self.scenario, list(self.scenario.disruptions)
+        self._replayed.clear()
+        trouble = scenario.disruptions, self.closures, self.outages
+        return scenario.plant.simulate(policy, *trouble, draw=self.strike, review=review)
+
+    def strike(self, shipment: Shipment) -> list[Disruption]:
+        """The disruptions of a shipment as it leaves."""
+        source, history = (
+            self.scenario.plant.network.sources[shipment.source],
+            self.scenario.history,
+        )
+        harms = []
+        for risk in (risk for scope in scopes_of(source) for risk in self._risks.get(scope, ())):
+            chance, delay, loss = self._luck(risk.stream, shipment)
+            if chance < self._probability(risk, shipment.leaves):
+                sizes = risk.delay.quantile(np.array([delay])), risk.loss.quantile(np.array([loss]))
+                harms.append((float(sizes[0][0]), float(sizes[1][0])))
+        for number, (scope, records) in enumerate(history.of(source) if history else ()):
+            if records.is_random:
+                place = int(self._luck(f"history {number}", shipment)[0] * records.length)
+            else:
+                place = self._turn(scope, shipment) % records.length
+            harms.append(records.record(place))
+        hits = [Disruption(shipment.id, *harm) for harm in harms if any(harm)]
+        self.disruptions += hits
+        return hits
+
+    def _luck(self, stream: str, shipment: Shipment) -> list[float]:
+        """Three uniform numbers. A hash gives them far sooner than a new generator would."""
+        key = ascii((*self._key, stream, self._identities.get(shipment.id, shipment.id)))
+        words = struct.unpack("<3Q", hashlib.blake2b(key.encode(), digest_size=24).digest())
+        return [(word >> 11) / 2**53 for word in words]
+
+    def _turn(self, scope: Scope, shipment: Shipment) -> int:
+        """A replay takes the planned shipments as they were to leave, and then the added ones."""
+        if scope not in self._replayed:
+            sources, history = self.scenario.plant.network.sources, self.scenario.history
+            own = {n for n, s in sources.items() if history and scope in dict(history.of(s))}
+            ids = (row.id for row in self._planned if row.source in own)
+            self._replayed[scope] = {row: turn for turn, row in enumerate(ids)}
+        return (turns := self._replayed[scope]).setdefault(shipment.id, len(turns))
+
+    def _probability(self, risk: Risk, time: float) -> float:
+        """Spells and the gaps between them last exponential times, the same for all shipments."""
+        if (spell := risk.spell) is None:
+            return risk.probability
+        if risk.stream not in self._weather:
+            rng = _stream(*self._key, risk.stream)
+            self._weather[risk.stream] = rng, [0.0] * (1 + (rng.random() >= spell.share))
+        rng, changes = self._weather[risk.stream]  # A spell begins at every second of these.
+        while changes[-1] <= max(time, 0.0):
+            mean = spell.length if len(changes) % 2 else spell.every - spell.length
+            changes.append(changes[-1] + mean * rng.exponential())
+            _check_changes(risk, len(changes) // 2)
+        return spell.probability if bisect_right(changes, max(time, 0.0)) % 2 else risk.probability
+
+    def _stops(self, risk: Risk) -> Iterator[tuple[float, float]]:
+        """The outages that begin before the last order is due, as a Poisson process."""
+        if risk.outage is None:
+            return
+        rng, start, years = _stream(*self._key, risk.stream), 0.0, years_of(self.scenario)
+        _check_changes(risk, years / risk.outage.every)
+        while (start := start - risk.outage.every * math.log1p(-rng.random())) < years:
+            if length := float(risk.outage.length.quantile(rng.random(1))[0]):
+                yield start, min(start + length, MAX_YEARS)
+
+
+def _check_changes(risk: Risk, count: float) -> None:
+    if count > MAX_OUTAGES:
+        raise LimitError(
+            f"a risk is past the limit of {MAX_OUTAGES:,} outages or spells in a replication; "
+            f"check the unit of its key every ({risk.description})"
+        )

@@ -16,3 +16,12 @@ MAX_RUNS = 1_000_000
 
 MAX_TOTAL_CYCLES = 10**10
 """Runs × cycles."""
+
+MAX_OUTAGES = 10_000
+"""Of one risk in one replication of a plant."""
+
+MAX_REPLANNED_ROWS = 10_000_000
+"""A plant's rows × the news to expect in a replication: each piece has the whole plan replanned."""
+
+MAX_ORDER_RUNS = 50_000_000
+"""Runs × a plant's orders. Each run keeps a number for each order."""

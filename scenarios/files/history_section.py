@@ -3,11 +3,11 @@
 import hashlib
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,9 @@ from relot.scenarios.output.words import days, listed, percent
 from relot.sim.errors import InputError, LimitError, bad_value, suggestion
 from relot.sim.limits import DAYS_PER_YEAR
 from relot.sim.model.trouble import Disruption
+
+if TYPE_CHECKING:
+    from relot.scenarios.history.result import History
 
 Mode = Literal["resample", "replay"]
 _MODES: dict[str, Mode] = {"resample": "resample", "replay": "replay"}
@@ -69,6 +72,12 @@ class HistorySource:
         how = "drawn at random from" if self.is_random else "replayed in date order from"
         return f"Shipments are {how} {self.summary}."
 
+    def record(self, place: int) -> tuple[float, float]:
+        """The delay and the loss of one shipment, counted from 0."""
+        at = int(np.searchsorted(self.places, place))
+        hit = at < len(self.places) and self.places[at] == place
+        return (float(self.delays[at]), float(self.losses[at])) if hit else (0.0, 0.0)
+
     def draw(self, rng: np.random.Generator, cycles: int) -> Iterator[Disruption]:
         """The disruptions of shipments 1 to ``cycles``. More cycles change no earlier one.
 
@@ -97,18 +106,42 @@ _HistorySection: Any = create_model(
 )
 
 
-def read_section(table: Mapping[str, Any], folder: Path) -> HistorySource:
+def read_section(table: Mapping[str, Any], folder: Path, where: str = "history") -> HistorySource:
     """Check a ``[history]`` table and read its file, whose path is relative to ``folder``."""
-    section = read_table(_HistorySection, table, "history")
+    if "by" in table:
+        cure = "groups are for a plant; for the chain, choose one with where"
+        raise bad_value(f"{where}.by", table["by"], cure)
+    return read_groups(table, folder, where)[""]
+
+
+def read_groups(table: Mapping[str, Any], folder: Path, where: str) -> dict[str, HistorySource]:
+    """The same for each value of the column ``by``. Without one, all rows are the group ""."""
+    section = read_table(_HistorySection, table, where)
     if (mode := _MODES.get(section.mode.strip().lower())) is None:
-        raise bad_value("history.mode", section.mode, suggestion(section.mode, _MODES))
+        raise bad_value(f"{where}.mode", section.mode, suggestion(section.mode, _MODES))
     try:
         sheet = str(section.sheet) if type(section.sheet) is int else section.sheet
         options = Options.given(dict(section, sheet=sheet))
         path = _locate(section.file, folder)
-        return replace(_load(path, _identity(path), options), mode=mode)
+        groups = _load(path, _identity(path), options)
     except (InputError, LimitError) as error:
-        raise type(error)(_as_keys(str(error))) from None
+        text = re.sub(r"(?<![^ (])history\.(?=[a-z_]+ )", f"{where}.", _as_keys(str(error)))
+        raise type(error)(text) from None
+    return {group: replace(records, mode=mode) for group, records in groups.items()}
+
+
+def pooled(groups: Sequence[HistorySource]) -> HistorySource:
+    """Several groups as one, each after the other."""
+    starts = np.cumsum([0, *(each.length for each in groups)]).tolist()
+    return replace(
+        groups[0],
+        length=starts.pop(),
+        places=np.concatenate([g.places + n for g, n in zip(groups, starts, strict=True)]),
+        delays=np.concatenate([each.delays for each in groups]),
+        losses=np.concatenate([each.losses for each in groups]),
+        digest=" ".join(each.digest for each in groups),
+        summary=listed(each.summary for each in groups),
+    )
 
 
 def _locate(name: str, folder: Path) -> Path:
@@ -133,11 +166,23 @@ def _identity(path: Path) -> tuple[int, ...]:
     return status.st_dev, status.st_ino, status.st_size, *stamps, content
 
 
-@lru_cache(maxsize=16)
-def _load(path: Path, identity: tuple[int, ...], options: Options) -> HistorySource:
+@lru_cache(maxsize=128)
+def _load(path: Path, identity: tuple[int, ...], options: Options) -> dict[str, HistorySource]:
     from relot.scenarios.history.reader import read_with
 
     history = read_with(path, options)
+    if not options.by:
+        return {"": _source(history, options.where, history.warnings, history.skipped)}
+    warnings, groups = history.file_warnings, {}
+    for group, rows in history.table.groupby("group", sort=True):
+        chosen = (*options.where, f"{options.by}={group}")
+        groups[str(group)] = _source(replace(history, table=rows), chosen, warnings, 0)
+    return groups
+
+
+def _source(
+    history: "History", where: Sequence[str], warnings: Sequence[str], skipped: int
+) -> HistorySource:
     delays = history.table["delay_days"].to_numpy(float) / DAYS_PER_YEAR
     losses = history.table["loss"].to_numpy(float)
     places = np.flatnonzero((delays > 0) | (losses > 0))
@@ -152,10 +197,10 @@ def _load(path: Path, identity: tuple[int, ...], options: Options) -> HistorySou
     if history.has_losses:
         by = f", by {percent(history.mean_loss)} on average" * bool(history.short)
         facts.append(f"{percent(history.short / history.shipments)} short{by}")
-    facts += [f"unusable rows skipped: {history.skipped:,}"] * bool(history.skipped)
-    chosen = f" with {listed(options.where)}" * bool(options.where)
-    summary = f"the {history.shipments:,} in {path.name}{chosen} ({'; '.join(facts)})"
-    warnings = tuple(map(_as_keys, history.warnings))
+    facts += [f"unusable rows skipped: {skipped:,}"] * bool(skipped)
+    chosen = f" with {listed(where)}" * bool(where)
+    summary = f"the {history.shipments:,} in {history.path.name}{chosen} ({'; '.join(facts)})"
+    warnings = tuple(map(_as_keys, warnings))
     return HistorySource("replay", history.shipments, *held, digest.hexdigest(), summary, warnings)
 
 

@@ -1,11 +1,12 @@
 """Blocks of TOML to paste into a scenario."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from pathlib import Path
 
 from relot.scenarios.history.options import ROLES, Options
+from relot.scenarios.output.words import counted
 from relot.sim.limits import DAYS_PER_YEAR
 
 
@@ -21,6 +22,21 @@ def history_block(
     if not path.is_absolute():
         lines[0] += "  # relative to the scenario file"
     return "\n".join(["[history]", *lines, 'mode = "resample"  # or "replay", in date order'])
+
+
+def mapping_block(kind: str, groups: Iterable[tuple[str, int, bool]]) -> str:
+    """The lines that give each group, with its size and whether that is small, to a plant."""
+    others = " or ".join(f"[history.{k}]" for k in ("supplier", "lane", "source") if k != kind)
+    lines = [
+        f"[history.{kind}]  # or {others}",
+        f"# On the right, put the {kind}'s name in your plant.",
+    ]
+    lines += [
+        f"{_toml(name)} = {_toml(name)}  # {counted(size, 'shipment')}" + ", too few" * few
+        for name, size, few in groups
+        if name
+    ]
+    return "\n".join(lines)
 
 
 def risk_block(late: float, mean_delay_days: float, short: float, mean_loss: float) -> str:

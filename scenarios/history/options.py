@@ -57,6 +57,7 @@ class Options:
     date_format: tuple[str, ...] = ()
     decimal: str | None = None
     encoding: str | None = None
+    by: str | None = None
 
     @classmethod
     def given(cls, arguments: Mapping[str, Any]) -> "Options":
@@ -67,7 +68,7 @@ class Options:
         return cls(**own)
 
     def __post_init__(self) -> None:
-        for field in (*ROLES, "delay_unit", "only", "sheet", "decimal", "encoding"):
+        for field in (*ROLES, "delay_unit", "only", "sheet", "decimal", "encoding", "by"):
             if not isinstance(value := getattr(self, field), str | None):
                 raise bad_value(flag(field), value, "give text")
         self._check_words()

@@ -47,12 +47,14 @@ def read_history(
     decimal: str | None = None,
     encoding: str | None = None,
     missing: str | None = None,
+    by: str | None = None,
 ) -> History:
     """Read shipment records from a CSV, TSV, xlsx, xls or ods file.
 
     The sheet, the header row and the columns are found unless they are named. The options are
     those of ``relot history``: ``where`` is ``{"Mode": "Ocean"}`` or texts such as
-    ``"Mode!=Air"``, and ``max_delay`` is a duration such as ``"90 days"``.
+    ``"Mode!=Air"``, and ``max_delay`` is a duration such as ``"90 days"``. ``by`` names
+    a column, such as the supplier's, whose values are shown side by side as `History.groups`.
 
     Raises InputError if the file can be read in more than one way, naming the option that
     settles it, and LimitError if it is too large.
@@ -76,7 +78,8 @@ def _read(path: Path, options: Options) -> History:
     choice = Choice(header, options)
     filters = [Condition(text, header) for text in options.where]
     keys = [header.index("--group-by", name) for name in options.group_by]
-    wanted = [*choice.columns.values(), *keys, *(condition.column for condition in filters)]
+    by = [header.index("--by", options.by)] if options.by else []
+    wanted = [*choice.columns.values(), *keys, *by, *(condition.column for condition in filters)]
     wanted += [*chain(*choice.twins.values()), *choice.signs.values(), *choice.groups]
     rows = Rows(header, wanted, keys=2 if choice.dated else 0)
     for role, (first, *twins) in choice.twins.items():
@@ -93,7 +96,8 @@ def _read(path: Path, options: Options) -> History:
         raise _nothing_usable(header, skipped, options)
     ordered = "shipped" in names and not says(names["shipped"], SHIPPED)
     key_columns = [rows.columns[key] for key in keys]
-    table = shipment_table(values, rows.lines, used, key_columns, ordered=ordered)
+    groups = rows.columns[by[0]] if by else None
+    table = shipment_table(values, rows.lines, used, key_columns, groups, ordered=ordered)
     for role, rivals in choice.passed_over.items():
         measures.notes[role] += [f"rather than {quoted(rivals, 3)}"] if rivals else []
     reading = Reading(
@@ -109,12 +113,13 @@ def _read(path: Path, options: Options) -> History:
         implausible=doubts.implausible(rows.lines, values, used),
     )
     parts = ordered and not keys and "received" in names
+    mixed = [rows.columns[index] for index in choice.groups if not by]
     warnings = [
         *doubts.about_the_table(header, choice),
         *choice.warnings,
         *measures.warnings,
         *doubts.about_the_values(rows.lines, values, used, parts=parts),
-        *doubts.about_the_groups([rows.columns[index] for index in choice.groups], values, used),
+        *doubts.about_the_groups(mixed, values, used),
     ]
     return History(path, table, reading, options, tuple(dict.fromkeys(warnings)))
 

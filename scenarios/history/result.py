@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,18 +10,17 @@ import numpy as np
 import pandas as pd
 
 from relot.scenarios.history import summary
-from relot.scenarios.history.blocks import history_block, risk_block
+from relot.scenarios.history.blocks import history_block, mapping_block, risk_block
+from relot.scenarios.history.groups import FEW, group_records, group_table, likely_kind, too_few
 from relot.scenarios.history.options import Options
 from relot.scenarios.history.reading import Reading
 from relot.scenarios.output.view import Chart, Presentable, Table, View
-from relot.scenarios.output.words import days, listed, percent
+from relot.scenarios.output.words import counted, days, listed, percent
 from relot.sim.limits import DAYS_PER_YEAR
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-_FEW = 30
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -80,12 +80,33 @@ class History(Presentable):
     @property
     def warnings(self) -> tuple[str, ...]:
         """What to check before trusting the figures."""
+        warnings = list(self.file_warnings)
+        if self._options.by and (few := self.groups["group"][self.groups["too_few"]].tolist()):
+            warnings.append(f"{too_few(few)}. A plant can pool groups under one name.")
+        elif self.shipments < FEW:
+            warnings.append(
+                f"With fewer than {FEW} shipments, these shares are only a rough guide."
+            )
+        return tuple(warnings)
+
+    @property
+    def file_warnings(self) -> tuple[str, ...]:
+        """Those of the `warnings` that are about how the file was read."""
         return tuple(self._all_warnings())
+
+    @cached_property
+    def groups(self) -> pd.DataFrame:
+        """The record of each value of the column ``by``, the largest first."""
+        return group_records(self.table if self._options.by else self.table.assign(group=""))
 
     @property
     def history_block(self) -> str:
         """A ``[history]`` section that makes a scenario use these very records."""
-        return history_block(self.path, self._options, self.reading.columns, self.reading.sheet)
+        block = history_block(self.path, self._options, self.reading.columns, self.reading.sheet)
+        if by := self._options.by:
+            sizes = self.groups[["group", "shipments", "too_few"]].itertuples(index=False)
+            block += f"\n\n{mapping_block(likely_kind(by), sizes)}"
+        return block
 
     @property
     def risk_block(self) -> str:
@@ -106,7 +127,7 @@ class History(Presentable):
         return histogram(self.table, self.reading.columns, "short", ax)
 
     def to_dict(self) -> dict[str, Any]:
-        reading = self.reading
+        reading, by = self.reading, self._options.by
         return {
             "file": str(self.path),
             "shipments": self.shipments,
@@ -136,12 +157,13 @@ class History(Presentable):
             "warnings": list(self.warnings),
             "history_block": self.history_block,
             "risk_block": self.risk_block,
+            **({"by": by, "groups": self.groups.to_dict("records")} if by else {}),
         }
 
     def view(self) -> View:
         snippets = [("To use these records, paste this into a scenario", self.history_block)]
         data = {"shipments_used": lambda: self.table}
-        if self.risk_block:
+        if self.risk_block and not self._options.by:
             snippets.append(("Or this, which sums them up and needs no file", self.risk_block))
         if self.skipped:
             data["skipped"] = lambda: summary.skipped_frame(self.reading)
@@ -149,6 +171,11 @@ class History(Presentable):
             *summary.distributions(self.table),
             *summary.accounts(self.reading, "promised" in self.table),
         ]
+        if by := self._options.by:
+            shown.insert(
+                0, group_table(self.groups, by, delays=self.has_delays, losses=self.has_losses)
+            )
+            data["groups"] = lambda: self.groups
         return View(
             title=f"Shipment history: {self.path.name}",
             answer=list(self._answer()),
@@ -226,10 +253,3 @@ class History(Presentable):
                 f"{percent(self.skipped / (self.skipped + self.reading.rows_used))} of the rows "
                 f"were skipped.{cure if self.has_delays and self.has_losses else ''}"
             )
-        if self.shipments < _FEW:
-            yield f"With fewer than {_FEW} shipments, these shares are only a rough guide."
-
-
-def counted(count: int, noun: str) -> str:
-    """A number with its noun, in the plural if need be."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from relot.scenarios.tables.cells import Column, Floats, Ints, Mask
+from relot.sim.errors import LimitError
 
+MAX_GROUPS = 5_000
 _OVERDELIVERY = 1.1
 _SHOWN = (
     *("line", "shipment", "items", "date", "promised", "arrived", "delay_days"),
@@ -16,7 +18,13 @@ _SHOWN = (
 
 
 def shipment_table(
-    values: dict[str, Floats], lines: Ints, used: Mask, keys: Sequence[Column], *, ordered: bool
+    values: dict[str, Floats],
+    lines: Ints,
+    used: Mask,
+    keys: Sequence[Column],
+    by: Column | None,
+    *,
+    ordered: bool,
 ) -> pd.DataFrame:
     """One row for each shipment, in date order. Early is on time, and surplus is no loss.
 
@@ -24,6 +32,8 @@ def shipment_table(
     """
     kept = slice(None) if used.all() else used
     columns: dict[str, Any] = {"line": lines[kept]} | {n: v[kept] for n, v in values.items()}
+    if by:
+        columns["group"] = by.identities[kept]
     if keys:
         merged = _merged(pd.DataFrame(columns), keys, used, ordered)
         columns = {name: merged[name].to_numpy() for name in merged.columns}
@@ -37,6 +47,15 @@ def shipment_table(
     table = {name: columns[name][order] for name in _SHOWN if name in columns}
     for name in {"promised", "arrived", "date"} & set(table):
         table[name] = (table[name] * 86_400).astype("M8[s]")
+    if by:
+        codes, firsts = np.unique(by.identities, return_index=True)
+        if len(codes) > MAX_GROUPS:
+            raise LimitError(
+                f"--by {by.name!r} has {len(codes):,} groups, past the limit of {MAX_GROUPS:,}; "
+                "name a column such as the supplier's"
+            )
+        spelt = np.array([" ".join(by.text(row).split()) for row in firsts.tolist()], object)
+        table["group"] = spelt[np.searchsorted(codes, columns["group"][order])]
     return pd.DataFrame(table, copy=False)
 
 
@@ -53,8 +72,9 @@ def _merged(frame: pd.DataFrame, keys: Sequence[Column], used: Mask, ordered: bo
     identities = [key.identities[used] for key in keys]
     nameless = ~np.any(identities, axis=0)
     identities.append(np.where(nameless, frame["line"], 0))
+    identities += [frame["group"].to_numpy()] if "group" in frame else []
     rules = {"line": "min", "order": "min", "date": "min", "promised": "min", "arrived": "max"}
-    rules |= {"lateness": "max", "loss": "mean"}
+    rules |= {"lateness": "max", "loss": "mean", "group": "min"}
     groups = frame.groupby(identities, sort=False)
     merged = groups.agg({name: rules.get(name, "sum") for name in frame.columns})
     if ordered:
