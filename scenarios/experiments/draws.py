@@ -137,6 +137,7 @@ class PlantDraw:
     ) -> None:
         self.scenario, self.disruptions = scenario, list(scenario.disruptions)
         self._key = checked_seed(seed), checked_count("replication", replication, most=MAX_RUNS)
+        self._history: Any = scenario.history
         self._risks: dict[Scope, list[Risk]] = {}
         self._weather: dict[str, tuple[np.random.Generator, list[float]]] = {}
         self.closures, self.outages = scenario.closures, scenario.outages
@@ -170,7 +171,7 @@ class PlantDraw:
         """The disruptions of a shipment as it leaves."""
         source, history = (
             self.scenario.plant.network.sources[shipment.source],
-            self.scenario.history,
+            self._history,
         )
         harms = []
         for risk in (risk for scope in scopes_of(source) for risk in self._risks.get(scope, ())):
@@ -197,7 +198,7 @@ class PlantDraw:
     def _turn(self, scope: Scope, shipment: Shipment) -> int:
         """A replay takes the planned shipments as they were to leave, and then the added ones."""
         if scope not in self._replayed:
-            sources, history = self.scenario.plant.network.sources, self.scenario.history
+            sources, history = self.scenario.plant.network.sources, self._history
             own = {n for n, s in sources.items() if history and scope in dict(history.of(s))}
             ids = (row.id for row in self._planned if row.source in own)
             self._replayed[scope] = {row: turn for turn, row in enumerate(ids)}

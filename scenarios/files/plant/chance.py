@@ -172,7 +172,7 @@ def _history(
     if not chosen:
         raise InputError(
             f"{field}: no group of {table['by']!r} has the name of a source, supplier or lane; say "
-            f'whose each is under [history.supplier], as in "{next(iter(groups))}" = "its name here"'
+            f'whose each is under [history.supplier], as in "{next(iter(groups))}" = "its name"'
         )
     parts = [(scope, pooled([groups[name] for name in own])) for scope, own in chosen.items()]
     if few := [name for (_, name), records in parts if records.length < FEW]:
