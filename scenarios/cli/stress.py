@@ -10,9 +10,19 @@ from relot.scenarios.cli import common
 def command(
     scenario: common.ScenarioArgument,
     policy: common.PolicyOption = None,
+    outage: Annotated[
+        str | None,
+        typer.Option(
+            "--outage", metavar="X", help='A plant\'s failures last this long: "2 weeks".'
+        ),
+    ] = None,
+    top: Annotated[
+        int | None,
+        typer.Option("--top", metavar="N", help="Ask the policy only about a plant's N worst."),
+    ] = None,
     longest: Annotated[
         str | None,
-        typer.Option("--longest", metavar="X", help='The curves\' last delay, such as "8 weeks".'),
+        typer.Option("--longest", metavar="X", help='The chain\'s last delay, such as "8 weeks".'),
     ] = None,
     settings: common.SetOption = None,
     json: common.JsonFlag = False,
@@ -20,14 +30,16 @@ def command(
     report: common.ReportOption = None,
     force: common.ForceFlag = False,
 ) -> None:
-    """Find the delay and loss that the chain survives.
+    """Find what would hurt most, and how long it is survived.
 
-    Also gives the time to recover, the harm and the extra cost as a disruption grows.
+    Ranks a plant's shipments, suppliers, lanes, sites and lines by time to survive and by the harm
+    of a delay or outage: by default two weeks, under the policy wait. For the two-stage chain,
+    gives the delay and loss that it survives, and the cost of more.
     """
     from relot.scenarios.studies.stress.survival import stress
 
     common.check_outputs(out, report, force)
     loaded = common.changed_scenario(scenario, settings=settings)
-    with common.progress("Stressing the chain") as update:
-        result = stress(loaded, policy, longest=longest, progress=update)
+    with common.progress("Trying each failure") as update:
+        result = stress(loaded, policy, longest=longest, outage=outage, top=top, progress=update)
     common.emit(result, json=json, out=out, report=report, force=force)

@@ -6,12 +6,13 @@ from functools import cache
 from typing import Any
 
 from relot.policies.loading.spec import PolicyChoice, PolicySpec
-from relot.scenarios.files.scenario import Scenario, ScenarioLike, load_scenario
+from relot.scenarios.files.scenario import PlantScenario, Scenario, ScenarioLike, load_scenario
 from relot.scenarios.output.presenting import Axes, DataFrame, Progress, chart, frame
 from relot.scenarios.output.view import Presentable, Table, View
 from relot.scenarios.output.words import days, money, percent, units
 from relot.scenarios.studies.choices import duration, general_policy, round_steps
 from relot.scenarios.studies.run.costs import HARM_NOTE, saving_caveats
+from relot.scenarios.studies.stress.ranking import stress_plant
 from relot.scenarios.studies.threshold import last_harmless
 from relot.sim import Chain, Disruption, Summary, summarize
 from relot.sim.errors import bad_value
@@ -145,16 +146,31 @@ def stress(
     policy: PolicyChoice | None = None,
     *,
     longest: float | str | None = None,
+    outage: float | str | None = None,
+    top: int | None = None,
     progress: Progress | None = None,
-) -> Stress:
-    """Delay or damage one shipment of the scenario's chain, more and more.
+) -> Any:
+    """Try one failure at a time. A plant gives a `PlantStress`, and the chain a `Stress`.
 
-    The scenario's own disruptions, closures and risks are left out. The curves run to the delay
+    The scenario's own disruptions, closures, outages and risks are left out.
+
+    In a plant, each shipment, supplier, lane, site and line fails for ``outage``, by default two
+    weeks. The policy is `wait` unless one is named, which answers all of them or the ``top`` that
+    do most harm by waiting.
+
+    In the chain, one shipment is delayed or damaged more and more. The curves run to the delay
     ``longest``: by default, past two cycles and past the scenario's longest delay or closure.
     """
-    scenario = load_scenario(scenario)
+    scenario, step = load_scenario(scenario), progress or (lambda done, steps: None)
+    if isinstance(scenario, PlantScenario):
+        if longest is not None:
+            raise bad_value("--longest", longest, "this is for the chain; give a plant --outage")
+        return stress_plant(scenario, policy, outage, top, step)
+    for flag, value in (("--outage", outage), ("--top", top)):
+        if value is not None:
+            raise bad_value(flag, value, "this is for plants; leave it out for the two-stage chain")
     chain, spec = scenario.chain, general_policy(scenario, policy)
-    cycle, step = chain.ideal.cycle, progress or (lambda done, steps: None)
+    cycle = chain.ideal.cycle
     end = None if longest is None else duration("longest", longest)
     if end is not None and not 0 < end <= MAX_RECOVERY_CYCLES * cycle:
         cure = f"give a delay above 0 and of at most {MAX_RECOVERY_CYCLES:,} cycles"
