@@ -55,7 +55,7 @@ def describe(change: Change, network: Network) -> str:
     if isinstance(after, Job):
         line = network.recipes[after.recipe].line
         when = _on(after.start, network, clock=True)
-        return f"Start a new job {after.id} ({goods(after, network)}) on {line} {when}"
+        return f"Start a new job of {goods(after, network)} on {line} {when}"
     if isinstance(after, Shipment):
         verb = "Order" if network.sources[after.source].from_site is None else "Send"
         what = f"{units(after.quantity)} {_supply(after, network)}"

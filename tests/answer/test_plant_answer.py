@@ -1,5 +1,6 @@
 """What `run` and `compare` say of a plant. The bicycle plant's figures are worked by hand."""
 
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 
@@ -9,6 +10,7 @@ from command import relot
 from plants import DAY, large_plant, march
 from relot.policies import Manual
 from relot.scenarios import compare, load_scenario, run, scenario_from_dict
+from relot.scenarios.cli import common
 from relot.sim.plant import Disruption
 
 BICYCLES = load_scenario("bicycles")
@@ -41,7 +43,7 @@ def test_the_answer_follows_a_planners_questions():
         "the books show 13,705.7 more",
         "Just waiting would do 30,071.3 of harm",
         "this plan saves 16,339.9",
-        "Surplus: 100 motor",
+        "Surplus at the end: 100 motor",
         "Assumed: you know of the trouble today, 1 Mar",
     )
     assert " cycle" not in text
@@ -69,6 +71,37 @@ def test_a_cause_leads_past_the_policys_answer_to_the_trouble():
     assert short.cause.endswith("which is new in this plan, now that PO-1 is 30% short")
 
 
+def test_a_customer_is_told_of_each_delivery():
+    plan = Manual(jobs=[{"id": "J2", "start": date(2027, 3, 2)}])
+    stocked = BICYCLES.replace({"item.e-bike.stock": 30})
+    assert run(stocked, plan).calls[0].say == (
+        "SO-1 (100 e-bike): due 4 Mar; 30 on time and 70 on 12 Mar",
+    )
+
+
+def test_optimize_is_the_default_and_its_alternatives_can_be_typed():
+    text = said(run(BICYCLES))
+    in_order(text, "policy optimize", "Why these changes", "No premium freight", "Expediting")
+    assert "--policy optimize,max_changes=3" in text
+
+
+def test_ctrl_c_gives_the_best_plan_so_far(monkeypatch):
+    @contextmanager
+    def interrupting(text):
+        def update(done, total):
+            if 100 < done < total and not pressed:
+                pressed.append(done)
+                raise KeyboardInterrupt
+
+        yield update
+
+    pressed = []
+    monkeypatch.setattr(common, "progress", interrupting)
+    document = relot("run", "bicycles", "--json").json
+    assert "stopped by Ctrl-C" in document["warnings"][0]
+    assert document["costs"]["harm"] <= 15190.01
+
+
 def test_lateness_that_was_there_before_comes_first_and_apart():
     # J2 ends on 8 March at 16:00, so an order due on the 5th is 2.7 days late whatever happens.
     early = BICYCLES.replace({"order.2.due": date(2027, 3, 5)})
@@ -86,7 +119,7 @@ def test_a_change_can_wait_until_its_old_or_its_new_time():
     assert [(step.act_by, step.today) for step in answer.changes] == [
         (pytest.approx(march(4)), False)
     ]
-    assert "Change today: nothing. Can wait: 1 change" in said(answer)
+    assert "Change today: nothing. Can wait until 4 Mar: 1. Start J2" in said(answer)
 
 
 def test_nothing_is_to_be_changed_before_the_news():

@@ -35,7 +35,7 @@ def test_the_end_of_a_day_is_that_day():
             J2._replace(quantity=250, start=march(5, 12)),
             "Raise J2 (200 city bike) to 250, and start it on 5 Mar 12:00, not 4 Mar",
         ),
-        (None, J2, "Start a new job J2 (200 city bike) on Assembly on 4 Mar"),
+        (None, J2, "Start a new job of 200 city bike on Assembly on 4 Mar"),
         (J2, None, "Drop J2 (200 city bike)"),
         (PO, None, "Cancel PO-2 (100 motor)"),
         (

@@ -127,7 +127,7 @@ def test_sorting_notes_titles_and_empty_rows_change_nothing(edited):
         ({"Jobs!H2": date(2027, 3, 9)}, "sheet 'Jobs': row 2: Ends = .* only reports"),
         ({"Order dates!G2": date(2027, 3, 20)}, "Due = .* only reports"),
         ({"Changes!C2": "Start it on Friday"}, "'Changes': row 2: What to do is edited"),
-        (lambda book: book["Changes"].delete_rows(2), "the row of J1 is deleted"),
+        (lambda book: book["Changes"].delete_rows(2), "the row of J2 is deleted"),
         (lambda book: book["Order dates"].delete_rows(2), "enter its quantity under Cancel"),
         ({"Order dates!A4": "SO-9"}, "no such order"),
         ({"Jobs!A3": "j1"}, "row 3: Id = 'j1': row 2 has it too"),

@@ -1,5 +1,6 @@
 """The reasons that `optimize` gives in a plan's ``details``, for a chain and a plant alike."""
 
+import re
 from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any
@@ -28,6 +29,8 @@ def _flag(policy: PolicySpec, options: object) -> str:
     if policy.name != "optimize" or not isinstance(options, Mapping):
         return ""
     argument = policy.with_options(options).argument
+    if argument and re.fullmatch(r"[\w ,=.'\[\]#-]{,100}", argument) and "'" in argument:
+        return f'\n--policy "{argument}"'  # Any shell takes this, and it is easier to read.
     return f"\n{shell_command(['--policy', argument])}" if argument and len(argument) < 120 else ""
 
 

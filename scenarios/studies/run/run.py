@@ -33,12 +33,12 @@ def run(
     simulated until it has recovered, and for at least ``cycles`` cycles.
 
     ``seed`` and ``replication`` replay one replication of an experiment. Without them, risks and
-    history are drawn only if the scenario lists no disruption or closure of its own.
+    history are drawn only for a chain that lists no disruption or closure of its own.
     """
     scenario = load_scenario(scenario)
     if isinstance(scenario, PlantScenario):
         for_chain_only(scenario, cycles=cycles, chart_cycles=chart_cycles)
-        return run_plant(scenario, policy, plan)
+        return run_plant(scenario, policy, plan, _draw(scenario, None, seed, replication))
     if plan is not None:
         cure = "this is for plants; give the chain your own lots with the policy manual"
         raise bad_value("--plan", str(plan), cure)
@@ -65,10 +65,11 @@ def _draw(
     if cycles is not None:
         checked_count("cycles", cycles, most=MAX_CYCLES)
     history, asked = scenario.history, seed is not None or replication is not None
-    listed = scenario.disruptions or scenario.closures
+    is_plant = isinstance(scenario, PlantScenario)
+    listed = is_plant or scenario.disruptions or scenario.closures
     if not (history or scenario.risks) or (listed and not asked):
         return None
-    if cycles is None:
+    if cycles is None and not is_plant:
         cycles = history.length if history and not history.is_random else DEFAULT_CYCLES
     seed = DEFAULT_SEED if seed is None else seed
     return Draw(seed, 1 if replication is None else replication, cycles)

@@ -35,11 +35,11 @@ def blaming(source: str) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Draw:
-    """Which replication of an experiment a run replays."""
+    """Which replication of an experiment a run replays. A plant has no ``cycles``."""
 
     seed: int
     replication: int
-    cycles: int
+    cycles: int | None = None
 
 
 @dataclass(frozen=True, repr=False)

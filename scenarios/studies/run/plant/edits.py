@@ -13,6 +13,7 @@ from relot.scenarios.studies.run.plant import sheets
 from relot.scenarios.studies.run.plant.facts import some
 from relot.scenarios.studies.run.plant.replay import Replayed, enter, merged
 from relot.scenarios.studies.run.plant.sheets import COLUMNS, EDITABLE, Record, plain
+from relot.scenarios.studies.run.simulated import Draw
 from relot.scenarios.tables.cells import folded
 from relot.scenarios.tables.header import find_header, knowing
 from relot.scenarios.tables.rows import Rows, says_total
@@ -46,18 +47,18 @@ class Edits(NamedTuple):
         )
 
 
-def read_edits(path: str | PathLike[str], scenario: PlantScenario) -> Edits:
+def read_edits(path: str | PathLike[str], scenario: PlantScenario, draw: Draw | None) -> Edits:
     """Compare a workbook with what was written to it."""
     file = Path(path).expanduser()
     book = {folded(sheet.name or ""): sheet for sheet in open_sheets(file)}
     record, doubts = _record(book.get(sheets.RECORD_SHEET), scenario), []
     decisions = list(record.decisions)
-    if record.trouble != sheets.trouble_mark(scenario):
+    if record.trouble != sheets.trouble_mark(scenario, draw):
         decisions = [merged(decisions)]
         doubts.append(
             f"{fspath(path)} was written for other trouble than this, and its plan is followed "
-            "from the start. If you did not mean that, give the --shipment, --delay, --loss and "
-            "--known that it was written with."
+            "from the start. If you did not mean that, give the --shipment, --delay, --loss, "
+            "--known or --seed that it was written with."
         )
     edited, reader = [], _Reader(scenario, record, decisions[0].time)
     for name, (part, _) in EDITABLE.items():

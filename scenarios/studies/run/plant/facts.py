@@ -15,10 +15,11 @@ KINDS = {
     "backorder": "Late orders",
     "lost_sales": "Lost sales",
     "premium": "Premiums",
-    "setup": "Set-ups and ordering",
+    "setup": "Set-ups",
     "holding": "Holding",
 }
 _TROUBLE = ("delayed", "stopped")
+_MOST_LOTS = 3
 _CRUMB = 1e-6
 """Fewer units than this are rounding."""
 
@@ -27,6 +28,7 @@ class LateOrder(NamedTuple):
     """An order that is late or short. ``late_by`` is its last unit's wait.
 
     ``late`` counts the units that wait, and ``late_by_before`` is the undisrupted plan's wait.
+    ``deliveries`` has each time at which the customer gets units, with their number.
     """
 
     id: Id
@@ -40,6 +42,7 @@ class LateOrder(NamedTuple):
     cancelled: float
     late_by_before: float
     cause: str
+    deliveries: tuple[tuple[float, float], ...]
 
 
 class Step(NamedTuple):
@@ -155,7 +158,18 @@ class Facts:
             *(order.id, order.customer, order.item, order.quantity, order.due, now.delivered),
             *(self.late_by(now), now.late, now.cancelled, self.late_by(usual)),
             cause or f"{order.id} is overdue at the start",
+            tuple(self._deliveries[of].get(order.id, ())),
         )
+
+    @cached_property
+    def _deliveries(self) -> dict[PlantResult, dict[Id, list[tuple[float, float]]]]:
+        found: dict[PlantResult, dict[Id, list[tuple[float, float]]]] = {}
+        for result in {self.result, self.result.undisrupted}:
+            found[result] = {}
+            for _, end, _, kind, row, count, _ in result.records:
+                if kind == "delivery":
+                    found[result].setdefault(row, []).append((end, count))
+        return found
 
     @cached_property
     def late_orders(self) -> tuple[LateOrder, ...]:
@@ -199,7 +213,8 @@ class Facts:
     def _steps(self, changes: Iterable[Change]) -> tuple[Step, ...]:
         tomorrow = (int(self.now * DAYS_PER_YEAR + 1e-6) + 1 - 1e-6) / DAYS_PER_YEAR
         steps = []
-        for change in changes:
+        # Those of one day come in the order in which they take effect.
+        for change in sorted(changes, key=lambda change: change.after[3] if change.after else 0.0):
             rows = [row for row in (change.before, change.after) if row is not None]
             # A row must be seen to before its old time as well as before its new one.
             times = [row[3] for row in rows if not isinstance(row, Order)]
@@ -207,7 +222,7 @@ class Facts:
             proposed = any(getattr(row, "proposed", False) for row in rows)
             text = describe(change, self.network)
             steps.append(Step(change.kind, change.id, text, by, by < tomorrow, proposed))
-        return tuple(sorted(steps, key=lambda step: step.act_by))
+        return tuple(sorted(steps, key=lambda step: int(step.act_by * DAYS_PER_YEAR + 1e-6)))
 
     @cached_property
     def _decided(self) -> dict[Id, float]:
@@ -255,16 +270,21 @@ class Facts:
         if order.delivered is None:
             return f"{name} is cancelled"
         if order.late_by:
-            when, due = day(order.delivered, self.start, end=True), due_day(order.due, self.start)
-            if due.startswith(when):
-                when = due_day(order.delivered, self.start)
-            on_time = order.quantity - order.cancelled - order.late
-            if on_time < _CRUMB or order.due < 0:
-                parts.append(f"complete on {when}, not {due}")
+            due, by_day = due_day(order.due, self.start), dict[str, float]()
+            for time, count in order.deliveries:
+                when = day(time, self.start, end=time > 0)
+                if time <= order.due + self.network.instant:
+                    when = ""
+                elif due.startswith(when):
+                    when = due_day(time, self.start)
+                by_day[when] = by_day.get(when, 0.0) + count
+            lots = [f"{units(count)} on {when or 'time'}" for when, count in by_day.items()]
+            if len(lots) > _MOST_LOTS:
+                lots[_MOST_LOTS - 1 :] = [f"the rest by {when}"]
+            if len(lots) > 1:
+                parts.append(f"due {due}; {listed(lots)}")
             else:
-                parts.append(
-                    f"{units(on_time)} on time ({due}), the other {units(order.late)} by {when}"
-                )
+                parts.append(f"complete on {when}, not {due}")
         if order.cancelled > _CRUMB:
             parts.append(f"{units(order.cancelled)} cancelled")
         return f"{name}: {'; '.join(parts)}"

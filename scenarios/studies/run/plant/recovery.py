@@ -15,7 +15,7 @@ from relot.scenarios.output.view import Chart, View
 from relot.scenarios.studies.run.plant.facts import Call, Facts, LateOrder, Step
 from relot.scenarios.studies.run.plant.sentences import answer, trouble
 from relot.scenarios.studies.run.plant.tables import plant_tables
-from relot.scenarios.studies.run.simulated import Simulated, blaming
+from relot.scenarios.studies.run.simulated import Draw, Simulated, blaming
 from relot.sim.errors import LimitError, PlanError, bad_value
 from relot.sim.plant import JobTimes, OrderTimes, PlantCosts, PlantResult, ShipmentTimes
 
@@ -69,7 +69,7 @@ class PlantRecovery(Simulated[PlantResult]):
         if self.policy.name == "wait" or not self.result.replans:
             return self.result
         with suppress(PlanError, LimitError):
-            return simulated(self.scenario, policy_spec("wait"))
+            return simulated(self.scenario, policy_spec("wait"), self.draw)
         return None
 
     def _table(self, kind: type[NamedTuple], rows: Iterable[Any], *times: str) -> DataFrame:
@@ -124,7 +124,7 @@ class PlantRecovery(Simulated[PlantResult]):
     def _workbook(self) -> bytes:
         from relot.scenarios.studies.run.plant.workbook import workbook_bytes
 
-        return workbook_bytes(self.scenario, self.facts, self.view())
+        return workbook_bytes(self.scenario, self.facts, self.view(), self.draw)
 
     def _warnings(self) -> list[str]:
         return [*super()._warnings(), *self.doubts]
@@ -149,9 +149,14 @@ class PlantRecovery(Simulated[PlantResult]):
         """The result in words, tables and charts."""
         disturbed = bool(self.changes or trouble(self.scenario, self.facts))
         tables = ("changes", "jobs", "shipments", "orders", "calls", "costs", "events")
+        remarks = list(self.remarks)
+        if draw := self.draw:
+            remarks.append(
+                f"This is one random draw: replication {draw.replication} of seed {draw.seed}."
+            )
         return View(
             self._title if disturbed else f"{self.scenario.name}: the undisrupted plan",
-            answer=[*self.remarks, *answer(self.scenario, self.facts, self.waiting)],
+            answer=[*remarks, *answer(self.scenario, self.facts, self.waiting)],
             tables=plant_tables(self.facts, self._reasons(), disturbed=disturbed),
             charts=[Chart("gantt", "Timeline", self.figure, [(self.policy.label, self.result)])],
             data={name: getattr(self, f"{name}_table") for name in tables},
@@ -161,21 +166,29 @@ class PlantRecovery(Simulated[PlantResult]):
         )
 
 
-def simulated(scenario: PlantScenario, spec: PolicySpec) -> PlantResult:
+def simulated(scenario: PlantScenario, spec: PolicySpec, draw: Draw | None = None) -> PlantResult:
     """The scenario's trouble under a policy. The user's own plan holds even with no trouble."""
     policy: Any = spec.create()
+    if draw is not None:
+        from relot.scenarios.experiments.draws import PlantDraw
+
+        drawn = PlantDraw(scenario, draw.seed, draw.replication)
+        return drawn.simulate(policy, review=spec.name == "manual")
     parts = scenario.disruptions, scenario.closures, scenario.outages
     return scenario.plant.simulate(policy, *parts, review=spec.name == "manual")
 
 
 def run_plant(
-    scenario: PlantScenario, policy: PolicyChoice | None, plan: str | PathLike[str] | None
+    scenario: PlantScenario,
+    policy: PolicyChoice | None,
+    plan: str | PathLike[str] | None,
+    draw: Draw | None,
 ) -> PlantRecovery:
     """Simulate a plant under a policy, or under the plan of an edited workbook."""
     if plan is None:
         spec = scenario.choose_policy(policy)
         with blaming(scenario.source):
-            return PlantRecovery(scenario, spec, simulated(scenario, spec))
+            return PlantRecovery(scenario, spec, simulated(scenario, spec, draw), draw)
     from relot.scenarios.studies.run.plant.edits import read_edits
 
     if policy is not None and scenario.choose_policy(policy).name != "manual":
@@ -183,10 +196,10 @@ def run_plant(
         raise bad_value("--plan", fspath(plan), cure)
     scenario = replace(scenario, inputs={*scenario.inputs, Path(plan).expanduser().absolute()})
     with blaming(fspath(plan)):
-        edits = read_edits(plan, scenario)
+        edits = read_edits(plan, scenario, draw)
         replayed: Any = edits.policy
         spec = policy_spec(replayed)
-        result = simulated(scenario, spec)
+        result = simulated(scenario, spec, draw)
     return PlantRecovery(
-        scenario, spec, result, remarks=(edits.remark(result),), doubts=edits.doubts
+        scenario, spec, result, draw, remarks=(edits.remark(result),), doubts=edits.doubts
     )

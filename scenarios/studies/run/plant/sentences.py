@@ -71,9 +71,12 @@ def trouble(scenario: PlantScenario, facts: Facts) -> str:
     drawn = [hit for hit in (told.disruptions if told else ()) if hit.shipment not in own]
     hits = [hit for hit in (*scenario.disruptions, *drawn) if hit.delay or hit.loss]
     events = [_hit(hit, facts, alone=len(own) == len(scenario.disruptions)) for hit in hits[:_MOST]]
-    outages = told.timetable.outages if told and not scenario.outages else scenario.outages
-    stops = [(f"{each.lane} is closed", each.start, each.end) for each in scenario.closures]
+    # What is listed counts even if the plan is over before it is heard of.
+    closures = (*scenario.closures, *(told.timetable.closures if told else ()))
+    outages = (*scenario.outages, *(told.timetable.outages if told else ()))
+    stops = [(f"{each.lane} is closed", each.start, each.end) for each in closures]
     stops += [(f"{o.line or o.supplier or o.site} is out", o.start, o.end) for o in outages]
+    stops = list(dict.fromkeys(stops))
     for what, first, last in stops[:_MOST]:
         span = day(first, start, clock=True), day(last, start, end=True, clock=True)
         events.append(f"{what} from {span[0]} to {span[1]}.")
@@ -128,7 +131,12 @@ def _changes(facts: Facts) -> list[str]:
         first = day(later[0].act_by, facts.start)
         count = counted(len(later), "change")
         which = "the first" if later[1:] else "it"
-        lines.append(f"Can wait: {count}, listed below. Make {which} by {first}.")
+        if len(facts.changes) > MOST_STEPS:
+            return [*lines, f"Can wait: {count}, listed below. Make {which} by {first}."]
+        lines += [
+            f"Can wait until {first}{' or later' * bool(later[1:])}:",
+            *_numbered(facts.changes)[len(urgent) :],
+        ]
     elif not urgent:
         lines[0] += " Every job and purchase keeps its place in the plan."
     return lines
@@ -188,7 +196,7 @@ def _surplus(facts: Facts) -> str:
     if not surplus:
         return ""
     stocks = some(f"{units(level)} {key}" for key, level in surplus)
-    return f"Surplus: {stocks} are left over at the end. Their price is not in the cost."
+    return f"Surplus at the end: {stocks}. Its purchase price is not in the cost."
 
 
 def _proposed(facts: Facts) -> list[str]:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from relot.scenarios.files.scenario import PlantScenario
 from relot.scenarios.output.words import printable
 from relot.scenarios.studies.run.plant.facts import Facts
+from relot.scenarios.studies.run.simulated import Draw
 from relot.sim.errors import InputError
 from relot.sim.limits import DAYS_PER_YEAR
 from relot.sim.plant import PlantPlan, PlantResult
@@ -156,9 +157,9 @@ def fingerprint(usual: PlantResult) -> str:
     return digest([usual.network.start, rows])
 
 
-def trouble_mark(scenario: PlantScenario) -> str:
+def trouble_mark(scenario: PlantScenario, draw: Draw | None) -> str:
     """What tells one scenario's trouble from another's."""
-    parts = (*scenario.disruptions, *scenario.closures, *scenario.outages)
+    parts = (*scenario.disruptions, *scenario.closures, *scenario.outages, *filter(None, [draw]))
     return digest([list(map(plain, vars(part).values())) for part in parts])
 
 

@@ -13,7 +13,8 @@ from relot.sim.plant.wording import day, due_day
 
 HARM_NOTE = (
     "Extra is the cost beyond the undisrupted plan's, as the books show it. Harm counts only the "
-    "costs that rise, item by item, so that a saving elsewhere cannot hide them."
+    "costs that rise, item by item, so that a saving elsewhere cannot hide them. Set-ups "
+    "include order costs."
 )
 _PROPOSED = "* Proposed: you did not list this row."
 
@@ -21,13 +22,12 @@ _PROPOSED = "* Proposed: you did not list this row."
 def plant_tables(facts: Facts, reasons: Sequence[Table], *, disturbed: bool) -> list[Table]:
     """In the order of the answer. Of a disturbed plan, only the rows that are touched."""
     changes = facts.changes
-    said = len(changes) <= MOST_STEPS and all(step.today for step in changes)
     urgent = [step for step in facts.proposals if step.today]
     unsaid = urgent if len(urgent) > MOST_STEPS else ()
     tables = [
         _late("Late even with no disruption", facts.late_before, facts),
         _late("Orders that are now late or short", facts.late_orders, facts),
-        _steps("Changes", () if said else changes, facts),
+        _steps("Changes", changes if len(changes) > MOST_STEPS else (), facts),
         _calls(facts),
         _costs(facts, disturbed=disturbed),
         *reasons,

@@ -22,6 +22,7 @@ from relot.scenarios.output.workbook import (
 from relot.scenarios.studies.run.plant import sheets
 from relot.scenarios.studies.run.plant.facts import Facts
 from relot.scenarios.studies.run.plant.tables import HARM_NOTE
+from relot.scenarios.studies.run.simulated import Draw
 from relot.scenarios.studies.run.tables import COST_COLUMNS
 
 _RESULT = "font", Font(color="595959")
@@ -32,7 +33,7 @@ _HOW = (
 )
 
 
-def workbook_bytes(scenario: PlantScenario, facts: Facts, view: View) -> bytes:
+def workbook_bytes(scenario: PlantScenario, facts: Facts, view: View, draw: Draw | None) -> bytes:
     """The changes, jobs, purchases, order dates and calls, then the answer and assumptions."""
     book, rows, result = new_book(), sheets.sheets(facts), facts.result
     sheet: Any  # openpyxl's types lack what a write-only sheet borrows.
@@ -65,7 +66,7 @@ def workbook_bytes(scenario: PlantScenario, facts: Facts, view: View) -> bytes:
     record = sheets.Record(
         scenario.name,
         sheets.fingerprint(result.undisrupted),
-        sheets.trouble_mark(scenario),
+        sheets.trouble_mark(scenario, draw),
         result.costs.harm,
         list(sheets.decisions(result)),
         {name: [list(map(sheets.plain, row)) for row in each] for name, each in written.items()},
