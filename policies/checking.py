@@ -1,11 +1,13 @@
 """Trying a policy on random disruptions."""
 
-from dataclasses import dataclass, field, replace
+import re
+from dataclasses import dataclass, field, fields, replace
 from statistics import fmean
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Literal
 
 from relot.policies.loading.spec import PolicyChoice, PolicySpec, policy_spec
 from relot.policies.loading.tracebacks import own_traceback
+from relot.policies.plant_cases import PlantCase, random_plant_case, sample_plant
 from relot.policies.rules.wait import Wait
 from relot.sim import (
     DAYS_PER_YEAR,
@@ -20,8 +22,8 @@ from relot.sim import (
     Supplier,
     simulate,
 )
-from relot.sim.chain.state import PolicyLike
 from relot.sim.errors import bad_value, checked_count
+from relot.sim.plant import Plant, PlantPlan, PlantState
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -47,7 +49,11 @@ class Case:
 
     def simulate(self, policy: PolicyChoice) -> Result:
         """Run the case again, for instance under a debugger."""
-        return _run(self, policy_spec(policy).create())
+        return self.run(policy_spec(policy).create())
+
+    def run(self, policy: Any) -> Result:
+        """`simulate` with an instance."""
+        return simulate(self.chain, self.disruptions, policy, closures=self.closures)
 
     def __str__(self) -> str:
         events = [
@@ -68,7 +74,7 @@ class Case:
 class Failure:
     """A case in which a policy raised, had its plan refused or did not repeat itself."""
 
-    case: Case
+    case: Case | PlantCase
     message: str
     traceback: str = ""
 
@@ -88,64 +94,94 @@ class PolicyCheck:
     failures: tuple[Failure, ...]
     mean_extra: float | None
     mean_extra_of_wait: float | None
+    kind: Literal["chain", "plant"] = "chain"
 
     def __bool__(self) -> bool:
         return not self.failures
 
+    @property
+    def verdict(self) -> str:
+        """How many runs passed or failed, as a sentence."""
+        count = f"failed {len(self.failures):,} of" if self.failures else "passed"
+        where = " on a plant" if self.kind == "plant" else ""
+        return f"{self.policy} {count} {self.runs:,} random runs{where}."
+
     def __repr__(self) -> str:
         if self.failures:
-            count = f"{self.policy} failed {len(self.failures):,} of {self.runs:,} random runs."
-            return f"{count} The simplest: {self.failures[0]}"
+            return f"{self.verdict} The simplest: {self.failures[0]}"
         return (
-            f"{self.policy} passed {self.runs:,} random runs. Its mean extra cost was "
+            f"{self.verdict} Its mean extra cost was "
             f"{self.mean_extra:,.0f}, against {self.mean_extra_of_wait:,.0f} for wait."
         )
 
 
 def check_policy(
-    policy: PolicyChoice, chain: Chain | None = None, *, runs: int = 100, seed: int = 0
+    policy: PolicyChoice,
+    chain: Chain | Plant | None = None,
+    *,
+    runs: int = 100,
+    seed: int = 0,
+    plant: bool = False,
 ) -> PolicyCheck:
     """Try a policy on random delays, losses and closures, which may overlap.
 
     A run fails if the policy raises, a plan is refused, the chain never recovers, or a fresh
     instance decides otherwise on the same case. Without ``chain``, the runs use the paper's chain,
     half of them with a random mix of lead time, late news, spoilage, patience and safety stock.
+    ``chain`` may also be a `Plant`. With ``plant``, or if the policy turns out to be written for
+    plants, the runs use a small one that is built in.
     """
     from numpy.random import default_rng
 
     spec = policy_spec(policy)
     runs = checked_count("runs", runs, most=MAX_RUNS)
     seed = checked_count("seed", seed, least=0, most=2**63 - 1)
-    if chain is not None and not isinstance(chain, Chain):
-        raise bad_value("chain", type(chain).__name__, "give a Chain, such as scenario.chain")
+    if chain is not None and not isinstance(chain, Chain | Plant):
+        cure = "give a Chain or a Plant, such as scenario.chain or scenario.plant"
+        raise bad_value("chain", type(chain).__name__, cure)
+    if plant and isinstance(chain, Chain):
+        raise bad_value("plant", plant, "the scenario is a chain; leave out one of the two")
+    chain = chain or (sample_plant() if plant else None)
     failures, extras, baseline = [], [], []
     for run in range(runs):
         rng = default_rng([seed, run])
-        case = _random_case(rng, chain or (_random_features(rng) if run % 2 else _PAPERS_CHAIN))
+        place = chain or (_random_features(rng) if run % 2 else _PAPERS_CHAIN)
+        case = (
+            random_plant_case(rng, place) if isinstance(place, Plant) else _random_case(rng, place)
+        )
         outcome = _try(spec, case)
         if isinstance(outcome, Failure):
+            if chain is None and _wants_a_plant(outcome):
+                return check_policy(spec, runs=runs, seed=seed, plant=True)
             failures.append(outcome)
         else:
             extras.append(outcome)
-            baseline.append(_run(case, Wait()).costs.extra)
+            baseline.append(case.run(Wait()).costs.extra)
     failures.sort(key=lambda failure: _complexity(failure.case))
     if failures:
         failures[0] = _simplest(spec, failures[0])
     means = (fmean(extras), fmean(baseline)) if extras else (None, None)
-    return PolicyCheck(spec.label, runs, tuple(failures), *means)
+    check = PolicyCheck(spec.label, runs, tuple(failures), *means)
+    return replace(check, kind="plant") if isinstance(chain, Plant) else check
 
 
-def _run(case: Case, policy: PolicyLike) -> Result:
-    return simulate(case.chain, case.disruptions, policy, closures=case.closures)
+def _wants_a_plant(failure: Failure) -> bool:
+    """Whether the policy said so, or asked a chain for something that only a plant has."""
+    found = re.search(r"'(State|Plan)' object has no attribute '(\w+)'", failure.message)
+    if found is None:
+        return "is for plants" in failure.message or "PlantPlan" in failure.message
+    kind = PlantState if found[1] == "State" else PlantPlan
+    return hasattr(kind, found[2]) or found[2] in {each.name for each in fields(kind)}
 
 
-def _try(spec: PolicySpec, case: Case) -> Failure | float:
+def _try(spec: PolicySpec, case: Case | PlantCase) -> Failure | float:
     """The extra cost of a case, or why there is none."""
     try:
-        first, second = _run(case, spec.create()), _run(case, spec.create())
+        first, second = case.run(spec.create()), case.run(spec.create())
     except RelotError as error:
         return Failure(case, str(error), own_traceback(error))
-    if first.lots != second.lots:
+    made = [run.lots if isinstance(run, Result) else run.plan.queue() for run in (first, second)]
+    if made[0] != made[1]:
         return Failure(
             case,
             "two runs of this case made different plans; keep what the policy remembers on its "
@@ -155,11 +191,11 @@ def _try(spec: PolicySpec, case: Case) -> Failure | float:
 
 
 def _simplest(spec: PolicySpec, failure: Failure) -> Failure:
-    """Leave out every disruption and closure that the failure does not need."""
+    """Leave out every disruption, closure and outage that the failure does not need."""
     case = failure.case
-    if len(case.disruptions) + len(case.closures) > 1:
-        for name in ("closures", "disruptions"):
-            events = getattr(case, name)
+    if _complexity(case)[1] > 1:
+        for name in ("outages", "closures", "disruptions"):
+            events: Any = getattr(case, name, ())
             for index in range(len(events)):
                 fewer = replace(case, **{name: events[:index] + events[index + 1 :]})
                 if isinstance(outcome := _try(spec, fewer), Failure):
@@ -167,7 +203,9 @@ def _simplest(spec: PolicySpec, failure: Failure) -> Failure:
     return failure
 
 
-def _complexity(case: Case) -> tuple[int, int]:
+def _complexity(case: Case | PlantCase) -> tuple[int, int]:
+    if isinstance(case, PlantCase):
+        return 0, len(case.disruptions) + len(case.closures) + len(case.outages)
     return len(_features(case.chain)), len(case.disruptions) + len(case.closures)
 
 

@@ -1,6 +1,6 @@
 """relot policies"""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Annotated, Any
 
 import typer
@@ -21,20 +21,25 @@ def command(
     ] = None,
     scenario: Annotated[
         str | None,
-        typer.Option("--scenario", metavar="SCENARIO", help="Check on this scenario's chain."),
+        typer.Option("--scenario", metavar="SCENARIO", help="Check on this chain or plant."),
     ] = None,
+    plant: Annotated[
+        bool, typer.Option("--plant", help="Check on a small built-in plant.")
+    ] = False,
     runs: Annotated[int, typer.Option(metavar="N", help="How many runs to check.")] = 100,
     seed: Annotated[int, typer.Option(metavar="S", help="The seed of those runs.")] = 0,
     json: common.JsonFlag = False,
 ) -> None:
     """List the policies and their options, or check one of your own."""
     if check is None:
-        if scenario is not None:
-            raise bad_value("--scenario", scenario, "add --check with the policy to try on it")
+        if scenario is not None or plant:
+            flag = "--plant" if scenario is None else "--scenario"
+            raise bad_value(flag, scenario or plant, "add --check with the policy to try on it")
         common.emit(_Listing(list_policies()), json=json)
         return
-    chain = None if scenario is None else common.changed_scenario(scenario).chain
-    result = check_policy(check, chain, runs=runs, seed=seed)
+    loaded: Any = scenario and common.changed_scenario(scenario)
+    place = (loaded.plant if hasattr(loaded, "plant") else loaded.chain) if loaded else None
+    result = check_policy(check, place, runs=runs, seed=seed, plant=plant)
     common.emit(_Check(result), json=json)
     if not result:
         raise typer.Exit(1)
@@ -85,11 +90,19 @@ class _Check(Presentable):
     check: PolicyCheck
 
     def to_dict(self) -> dict[str, Any]:
-        return {"passed": bool(self.check), **asdict(self.check)}
+        check = self.check
+        if check.kind == "chain":
+            return {"passed": bool(check), **asdict(check)}
+        trouble = ("disruptions", "closures", "outages")
+        failures = [
+            vars(failure) | {"case": {k: [*map(asdict, getattr(failure.case, k))] for k in trouble}}
+            for failure in check.failures
+        ]
+        return {"passed": bool(check), **asdict(replace(check, failures=())), "failures": failures}
 
     def view(self) -> View:
         check, title = self.check, f"Check of {self.check.policy}"
         if check:
             return View(title, [str(check)])
-        answer = f"{check.policy} failed {len(check.failures):,} of {check.runs:,} random runs."
-        return View(title, [answer], snippets=[("The simplest failure", str(check.failures[0]))])
+        simplest = ("The simplest failure", str(check.failures[0]))
+        return View(title, [check.verdict], snippets=[simplest])
