@@ -35,15 +35,17 @@ def scenario(workbook, chain, due_in=0):
     stages, uses = rows(workbook, f"{chain:02}_SD"), {}
     for arc in rows(workbook, f"{chain:02}_LL"):
         uses.setdefault(arc["destinationStage"], {})[arc["sourceStage"]] = 1
+    inputs = {name for used in uses.values() for name in used}
     items, sources, orders = [], [], []
     for stage in stages:
         name, cost = stage["Stage Name"], stage["stageCost"] or 0
         items.append({"name": name, "holding_cost": 0.25 * cost, "backorder_cost": "1/day"})
-        source = {"name": name, "item": name, "lead_time": (stage["stageTime"] or 0) / 365}
+        source = {"name": name, "item": name, "lead_time": f"{stage['stageTime'] or 0:.9f} days"}
         sources.append(source | {"uses": uses[name]} if name in uses else source)
-        if demand := stage["avgDemand"]:
-            due = START + timedelta(days=due_in)
-            orders.append({"item": name, "quantity": 7 * demand, "due": due})
+        if stage["avgDemand"] or name not in inputs:
+            # Chain 33's longest path ends at a stage with no demand.
+            quantity = max(1, round(7 * (stage["avgDemand"] or 0)))
+            orders.append({"item": name, "quantity": quantity, "due": START + timedelta(due_in)})
     document = {"format": 2, "name": f"Chain {chain}", "start": START.date()}
     return scenario_from_dict(document | {"item": items, "source": sources, "order": orders})
 

@@ -11,7 +11,7 @@ from relot.scenarios.output.words import days, money
 from relot.scenarios.studies.charts import amount
 from relot.scenarios.studies.stress.exposure import Exposure
 from relot.scenarios.studies.stress.graph import Graph
-from relot.sim.charts.labels import shortened
+from relot.sim.charts.measure import shortened
 from relot.sim.charts.style import ALERT, FAINT, INK, MUTED, PALETTE, axes_or_new, plain
 from relot.sim.limits import DAYS_PER_YEAR
 

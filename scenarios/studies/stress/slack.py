@@ -29,6 +29,13 @@ _NONE = Deadline(math.inf)
 _StandsIn = Callable[[Receipt, Receipt], bool]
 
 
+def _tighter(one: Deadline, other: Deadline) -> Deadline:
+    """The earlier or, if only rounding parts them, the one whose order is delivered first."""
+    if abs(one.time - other.time) < 1e-12:
+        return one if one.delivery <= other.delivery else other
+    return one if one.time < other.time else other
+
+
 def _overtakers(*, in_turn: bool) -> _StandsIn:
     """Any later receipt or, if a line or source delivers ``in_turn``, any from another."""
     return lambda own, other: not in_turn or other.way != own.way
@@ -46,7 +53,7 @@ class Slack:
             in_turn = isinstance(flows.rows[row], Job)
             end = self._needed(row, _overtakers(in_turn=in_turn) if hopeful else None)
             if row in flows.next_job:
-                end = min(end, self._start(flows.next_job[row]))
+                end = _tighter(end, self._start(flows.next_job[row]))
             self._ends[row] = end
 
     def survived(self, target: Target) -> Deadline:
@@ -63,9 +70,9 @@ class Slack:
                 latest = end.time - flows.network.sources[row.source].lead_time
                 if target.kind == "shipment" or flows.has_left(row.id):
                     latest -= flows.begins[row.id]
-                longest = min(longest, end.at(latest))
+                longest = _tighter(longest, end.at(latest))
             elif isinstance(row, Job) and any(flows.work(row)):
-                longest = min(longest, self._start(row.id))
+                longest = _tighter(longest, self._start(row.id))
         return longest
 
     def _needed(self, row: Id, stands_in: _StandsIn | None) -> Deadline:
@@ -90,8 +97,8 @@ class Slack:
             return _NONE
         while len(tightest) < len(uses) - index:
             use = uses[-len(tightest)]
-            tightest.append(min(tightest[-1], self._use(use, use.first)))
-        return min(tightest[len(uses) - index - 1], self._use(uses[index], unit))
+            tightest.append(_tighter(tightest[-1], self._use(use, use.first)))
+        return _tighter(tightest[len(uses) - index - 1], self._use(uses[index], unit))
 
     def _use(self, use: Use, unit: float) -> Deadline:
         row, network = self.flows.rows[use.id], self.flows.network
