@@ -53,7 +53,7 @@ BARS = {
     "changeover": BarLook("Set-up", MUTED, "none", 0.9),
     "delay": BarLook("Delay", _ORANGE, _ORANGE, 0.62),
     "overdue": BarLook("Late", ALERT, "none"),
-    "anyway": BarLook("Late anyway", MUTED, "none"),
+    "anyway": BarLook("Late anyway", ALERT, "none", 0.35),
     "ideal": BarLook("Ideal schedule", "none", "#7B8794", dashed=True, backdrop=True),
     "run": BarLook("Run", OWN, OWN, 0.5),
     "transit": BarLook("In transit", OWN, OWN, 0.28),

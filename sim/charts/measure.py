@@ -33,6 +33,12 @@ def _advance(letter: str, bold: bool) -> float:
     return font.load_char(ord(letter)).linearHoriAdvance / 65536 / 100
 
 
+def one_line(name: object) -> str:
+    """A user's name for something, as part of a label."""
+    text = " ".join(str(name)[:1000].split())
+    return text if len(text) <= 40 else text[:39] + "…"
+
+
 def shortened(text: str, width: float, size: float, bold: bool = False) -> str:
     """One line of at most ``width`` points."""
     text = " ".join(text[:1000].split())

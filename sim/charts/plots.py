@@ -13,6 +13,7 @@ from relot.sim.charts.lanes.story import Cycles, choose_cycles
 from relot.sim.charts.lanes.timeline import lay_out, range_caption, refuse_cycles
 from relot.sim.charts.measure import shortened
 from relot.sim.charts.shapes import Timeline
+from relot.sim.errors import bad_value
 from relot.sim.plant import PlantResult
 
 
@@ -51,6 +52,8 @@ def plot_stock(
         refuse_cycles(cycles)
         timeline = stock_timeline(result, start, stocks)
         return stock_axes(timeline, ax, timeline.caption)
+    if stocks:
+        raise bad_value("stocks", stocks, "only a plant's chart takes it; leave it out")
     drawn = range_caption(choose_cycles([result], cycles), result.cycles)
     return stock_axes(_alone(result, start, cycles), ax, f"Stock and backlog in units · {drawn}")
 

@@ -46,6 +46,8 @@ def lay_out(
         return plant_timelines(
             pairs, start=start, zoomable=zoomable, focus=focus, stock=alone and stock
         )
+    if any(isinstance(run, PlantResult) for run in runs):
+        raise bad_value("results", names, "give results of plants or of the chain, not both")
     if focus:
         raise bad_value("focus", focus, "only a plant's chart takes it; give cycles instead")
     cycles = choose_cycles(runs, cycles, max(USUAL_CYCLES, zoomable * MOST_CYCLES // len(runs)))

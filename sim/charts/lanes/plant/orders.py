@@ -5,6 +5,7 @@ from math import fsum
 
 from relot.sim import DAYS_PER_YEAR as YEAR
 from relot.sim.charts.lanes.plant.scope import MOMENT, Scope
+from relot.sim.charts.measure import one_line
 from relot.sim.charts.shapes import Band, Bar, Label, Mark, Subject, Timeline, Tone, first_fit
 from relot.sim.charts.wording import amount, length
 from relot.sim.plant import Order
@@ -31,12 +32,12 @@ def add_orders(timeline: Timeline, scope: Scope) -> None:
         lane = timeline.add_lane("On time", 4 + 12 * (max(rows) + 1), section="Orders")
         for order, row in zip(rest, rows, strict=True):
             top = lane.top + 2 + 12 * row
-            _add_order(timeline, scope, order, Band(top, top + 12), str(order.id))
+            _add_order(timeline, scope, order, Band(top, top + 12), one_line(order.id))
 
 
 def _add_order(timeline: Timeline, scope: Scope, order: Order, lane: Band, label: str) -> None:
     name, band = str(order.id), lane.scaled(0.66)
-    due, what = order.due * YEAR, f"{amount(order.quantity)} {' '.join(order.item[:60].split())}"
+    due, what = order.due * YEAR, f"{amount(order.quantity)} {one_line(order.item)}"
     facts = [f"Order {name}: {what}" + f" for {order.customer}" * bool(order.customer)]
     facts.append(f"Due {_deadline(timeline, due)}")
     since = end = max(due, 0.0)
@@ -46,7 +47,7 @@ def _add_order(timeline: Timeline, scope: Scope, order: Order, lane: Band, label
             steps[max(since, time * YEAR), kind] += units
     usual, owed, notes = max(since, scope.usual[order.id][1]), order.quantity, []
     for (end, kind), units in sorted(steps.items()):
-        # The bar is as thick as the share still owed, and grey while it would be late anyway.
+        # The bar is as thick as the share still owed, and pale while it would be late anyway.
         thickness = band.scaled(max(0.25, owed / order.quantity))
         turn = min(end, max(since, usual)) if scope.touched else since
         timeline.add(Bar("anyway", 0, since, turn, thickness, (), name))

@@ -42,8 +42,9 @@ class Scope:
         self.rows: dict[Id, Row] = {row.id: row for row in usual.plan.queue() + result.plan.queue()}
         self.times, self.usual = _times(result), _times(usual)
         self.changes = {change.id: change for change in result.changes}
+        self.timetable = Timetable(self.network)
         # Outages are not in the log, but each has been news by the last plan.
-        known = result.replans[-1][0].timetable if result.replans else Timetable(self.network)
+        known = result.replans[-1][0].timetable if result.replans else self.timetable
         self.outages, self.closures = known.outages, known.closures
         self.records: dict[Id, list[Record]] = defaultdict(list)
         for record in result.records:

@@ -1,21 +1,24 @@
 """The lanes of a plant's suppliers and lines: shipments and jobs, over their undisrupted places."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, islice, pairwise
 from math import fsum
 from typing import Any, TypeVar
 
 from relot.sim import DAYS_PER_YEAR as YEAR
 from relot.sim.charts.lanes.plant.scope import MOMENT, Scope
+from relot.sim.charts.measure import one_line
 from relot.sim.charts.shapes import Band, Bar, Label, Mark, Subject, Timeline, Tone, first_fit
 from relot.sim.charts.wording import amount, length
 from relot.sim.model.calendar import Span, merged
-from relot.sim.model.timetable import Timetable
 from relot.sim.plant import Closure, Job, Outage, Shipment
+from relot.sim.plant.wording import describe
 
 _Work = TypeVar("_Work", Job, Shipment)
 _PITCH, _MOST_ROWS, _STRIP = 18.0, 12, 10.0
+_MOST_NAMED = 150  # rows; among more, a name beside its bar could be any bar's
 _MOST_SHADED = 1_500  # days
 
 
@@ -79,11 +82,16 @@ def _by_lane(scope: Scope, ids: Iterable[Any], kind: type[_Work]) -> dict[str, l
         if isinstance(row, kind):
             lanes[scope.lane(row)].append(row)
     # By name, so that lanes keep their places from one plan to the next.
-    return defaultdict(list, sorted(lanes.items()))
+    return defaultdict(list, sorted(lanes.items(), key=lambda lane: _natural(lane[0])))
+
+
+def _natural(name: str) -> str:
+    """Sorts "Mill 2" before "mill 10"."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(12), name.casefold())
 
 
 def _time_off(scope: Scope, line: str, span: Span) -> list[Span]:
-    hours = Timetable(scope.network).hours(line)
+    hours = scope.timetable.hours(line)
     if hours is None or span[1] - span[0] > _MOST_SHADED:
         return []
     edges = [time * YEAR for each in hours.spans(span[0] / YEAR, span[1] / YEAR) for time in each]
@@ -124,14 +132,16 @@ def _add_shipment(timeline: Timeline, scope: Scope, shipment: Shipment, band: Ba
         when = timeline.calendar.full
         facts[1:1] = [f"From {shipment.source}", f"Leaves {when(start)}, arrives {when(end)}"]
         facts += [f"{amount(lost)} lost or spoiled"] * bool(lost)
-        texts = _names(scope, shipment, " ")
+        texts = _names(scope, shipment, ": ")
         tone: Tone = "strong" if kind == "changed" else "plain"
         # A journey that is nearly over at time 0 has no room for a name inside it.
-        if end - max(start, timeline.span[0]) > 1.5 * timeline.pace:
-            timeline.add(Label(texts, start, end, band, "inside", 1, tone, subject=name))
+        pieces = [(max(a, timeline.span[0]), b) for _, a, b in journeys]
+        since, until = max(pieces, key=lambda piece: piece[1] - piece[0])
+        if until - since > 1.5 * timeline.pace:
+            timeline.add(Label(texts, since, until, band, "inside", 1, tone, subject=name))
             texts = [", ".join(notes)] * bool(notes)
         else:
-            texts = [", ".join([text, *notes]) for text in texts] + [name]
+            texts = [", ".join([text, *notes]) for text in texts] + texts[-1:]
         if texts:
             tone = "alert" if shipment.id in scope.struck else tone
             timeline.add(Label(texts, start, end, band, "beside", 2, tone, subject=name))
@@ -146,25 +156,38 @@ def _add_job(timeline: Timeline, scope: Scope, job: Job, band: Band) -> None:
         span, runs = scope.times[job.id], []
         facts[1:1] = [f"On {scope.lane(job)}", timeline.calendar.period(*span)]
         for what, begin, end, other in _stages(scope, job):
-            look = {"run": kind, "setup": "changeover", "starved": "waiting"}[what]
-            timeline.add(
-                Bar(look, 0, begin, end, band if what != "starved" else band.scaled(0.7), (), name)
-            )
             if what == "run":
                 runs.append((begin, end))
-            elif what == "starved":
-                wait = f"waits {length(end - begin)} for {other or 'material'}"
+                timeline.add(Bar(kind, 0, begin, end, band, (), name))
+            elif what == "setup":
+                _add_setup(timeline, scope, job, Bar(kind, 0, begin, end, band, (), name))
+            else:
+                timeline.add(Bar("waiting", 0, begin, end, band.scaled(0.7), (), name))
+                wait = f"waits {length(end - begin)} for {one_line(other or 'material')}"
                 facts += [wait[0].upper() + wait[1:]] * (len(facts) < 9)
-                texts = (f"{name} {wait}", wait, "waits")
+                texts = (f"{one_line(name)} {wait}", wait, f"waits {length(end - begin)}", "waits")
                 timeline.add(Label(texts, begin, end, band.scaled(0.7), "inside", 6, subject=name))
         if runs:
             run = max(runs, key=lambda run: run[1] - run[0])
             tone: Tone = "strong" if kind == "changed" else "plain"
-            timeline.add(
-                Label(_names(scope, job, "\n"), *run, band, "inside", 5, tone, subject=name)
-            )
+            names = _names(scope, job, "\n")
+            outside = names[-1:] * (job.id in scope.chosen and len(scope.chosen) <= _MOST_NAMED)
+            timeline.add(Label(names, *run, band, "inside", 5, tone, outside, subject=name))
         start = None if job.firm or job.made is not None else span[0]
     timeline.subjects[name] = Subject(tuple(facts), job.id in scope.touched, start)
+
+
+def _add_setup(timeline: Timeline, scope: Scope, job: Job, bar: Bar) -> None:
+    """Dark only in working time, or a short set-up across a weekend would look long."""
+    hours, spans = scope.timetable.hours(scope.lane(job)), [(bar.start, bar.end)]
+    if hours:
+        worked = islice(hours.spans(bar.start / YEAR, bar.end / YEAR), 50)
+        spans = [(start * YEAR, end * YEAR) for start, end in worked]
+    for (_, start), (end, _) in pairwise([*spans, (bar.end, bar.end)]):
+        if end - start > MOMENT:
+            timeline.add(bar._replace(start=start, end=end))
+    for start, end in spans:
+        timeline.add(bar._replace(kind="changeover", start=start, end=end))
 
 
 def _stages(scope: Scope, job: Job) -> Iterator[tuple[str, float, float, Any]]:
@@ -187,17 +210,14 @@ def _open(
     if usual and row.id in scope.touched:
         timeline.add(Bar("undisrupted", 0, *usual, outline, (), name))
         if now is None or isinstance(row, Job):
-            texts = [f"was {name}", name] if now else [f"{name} dropped", "dropped"]
+            texts = [f"was {one_line(name)}"] if now else [f"{one_line(name)} dropped", "dropped"]
             timeline.add(Label(texts, *usual, strip, "inside", 8, "muted", subject=name))
     if now is None and usual:
         timeline.add(Mark("cancel", 0, usual[1], strip.middle, (), name))
     if usual and abs(shift) > MOMENT:
         facts.append(f"{_shift(shift)} than undisrupted ({timeline.calendar.full(usual[1])})")
     if change := scope.changes.get(row.id):
-        before, word = change.before, "Changed" if now else "Dropped"
-        facts.append(f"{word if before else 'Added'} by this plan")
-        if before and before.quantity != row.quantity:
-            facts[-1] += f", from {amount(before.quantity)} units"
+        facts.append(describe(change, scope.network))
     if row.proposed and now:
         facts.append("Proposed, not listed")
         timeline.add(Mark("proposed", 0, now[0], band.top, (), name))
@@ -209,9 +229,8 @@ def _open(
 
 def _names(scope: Scope, row: Job | Shipment, joint: str) -> list[str]:
     units, item = amount(row.quantity), scope.network.items[scope.stock(row)].name
-    joint = joint.replace(" ", ": ")
-    item = " ".join(item[:60].split())
-    return [f"{row.id}{joint}{units} {item}", f"{row.id}{joint}{units}", str(row.id)]
+    name, item = one_line(row.id), one_line(item)
+    return [f"{name}{joint}{units} {item}", f"{name}{joint}{units}", name][item in name :]
 
 
 def _shift(days: float) -> str:
