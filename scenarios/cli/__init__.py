@@ -22,6 +22,7 @@ __all__ = ["main"]
 
 COMMANDS = (
     "run",
+    "app",
     "examples",
     "init",
     "compare",
