@@ -197,6 +197,8 @@ class _Placer:
             kept_in = min(max(middle, self._first + edge), self._last - edge)
             below = bottom + height / 2 + _GAP
             under = [(kept_in, below), (start + half, below), (end - half, below)]
+            if label.subject:
+                under = []  # Under a job or a shipment lies the place of another.
             after, before = (end + half + 8 / scale, y), (start - half - 8 / scale, y)
             if label.place == "centre":
                 places = [(kept_in, y)]

@@ -4,7 +4,7 @@ from collections import defaultdict
 from math import fsum
 
 from relot.sim import DAYS_PER_YEAR as YEAR
-from relot.sim.charts.lanes.plant.scope import MOMENT, Scope
+from relot.sim.charts.lanes.plant.scope import MOMENT, Scope, goods
 from relot.sim.charts.measure import one_line
 from relot.sim.charts.shapes import Band, Bar, Label, Mark, Subject, Timeline, Tone, first_fit
 from relot.sim.charts.wording import amount, length
@@ -37,7 +37,7 @@ def add_orders(timeline: Timeline, scope: Scope) -> None:
 
 def _add_order(timeline: Timeline, scope: Scope, order: Order, lane: Band, label: str) -> None:
     name, band = str(order.id), lane.scaled(0.66)
-    due, what = order.due * YEAR, f"{amount(order.quantity)} {one_line(order.item)}"
+    due, what = order.due * YEAR, goods(order.quantity, one_line(order.item))
     facts = [f"Order {name}: {what}" + f" for {order.customer}" * bool(order.customer)]
     facts.append(f"Due {_deadline(timeline, due)}")
     since = end = max(due, 0.0)

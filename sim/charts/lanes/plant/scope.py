@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from relot.sim import DAYS_PER_YEAR as YEAR
+from relot.sim.charts.wording import amount
 from relot.sim.errors import bad_value, suggestion
 from relot.sim.model.calendar import Span
 from relot.sim.model.log import Record
@@ -135,6 +136,11 @@ class Scope:
         if not self.touched:
             yield from sorted(self.late, key=lambda o: (self.times[o][0] - self.times[o][1], o))
             yield from sorted(self.times, key=lambda row: self.times[row][1])
+
+
+def goods(quantity: float, item: str) -> str:
+    """Such as "100 motor", but "100 × 3 kW motor"."""
+    return f"{amount(quantity)} {'× ' * item[:1].isdigit()}{item}"
 
 
 def _times(result: PlantResult) -> dict[Id, Span]:

@@ -21,11 +21,11 @@ def touched_stocks(scope: Scope) -> list[str]:
     """The stocks of the struck rows and of the late orders in turn, then those of the rest."""
     struck = [scope.stock(scope.rows[row]) for row in scope.struck if row in scope.chosen]
     rows = [scope.rows[row] for row in (*scope.worse, *scope.touched) if row in scope.chosen]
-    rows += sorted(map(scope.rows.__getitem__, scope.chosen), key=lambda r: isinstance(r, Job))
-    keys = [*struck[: scope.room.stocks // 2], *map(scope.stock, rows)]
-    return list(dict.fromkeys([*keys, *(scope.network.items if scope.whole else ())]))[
-        : scope.room.stocks
-    ]
+    if not scope.touched:
+        rows = sorted((scope.rows[row] for row in scope.chosen), key=lambda r: isinstance(r, Job))
+    most, items = scope.room.stocks, scope.network.items
+    keys = [*struck[: most // 2], *map(scope.stock, rows), *(items if len(items) <= most else ())]
+    return list(dict.fromkeys(keys))[:most]
 
 
 def add_stocks(timeline: Timeline, scope: Scope) -> None:

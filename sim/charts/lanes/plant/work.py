@@ -8,7 +8,7 @@ from math import fsum
 from typing import Any, TypeVar
 
 from relot.sim import DAYS_PER_YEAR as YEAR
-from relot.sim.charts.lanes.plant.scope import MOMENT, Scope
+from relot.sim.charts.lanes.plant.scope import MOMENT, Scope, goods
 from relot.sim.charts.measure import one_line
 from relot.sim.charts.shapes import Band, Bar, Label, Mark, Subject, Timeline, Tone, first_fit
 from relot.sim.charts.wording import amount, length
@@ -172,6 +172,7 @@ def _add_job(timeline: Timeline, scope: Scope, job: Job, band: Band) -> None:
             tone: Tone = "strong" if kind == "changed" else "plain"
             names = _names(scope, job, "\n")
             outside = names[-1:] * (job.id in scope.chosen and len(scope.chosen) <= _MOST_NAMED)
+            names += _wrapped(names[-1])
             timeline.add(Label(names, *run, band, "inside", 5, tone, outside, subject=name))
         start = None if job.firm or job.made is not None else span[0]
     timeline.subjects[name] = Subject(tuple(facts), job.id in scope.touched, start)
@@ -205,7 +206,7 @@ def _open(
 ) -> tuple[str, list[str]]:
     """Draw where a row was to be, and whether it is proposed. Give its kind of bar and facts."""
     name, now, usual = str(row.id), scope.times.get(row.id), scope.usual.get(row.id)
-    facts = [f"{type(row).__name__} {name}: {amount(row.quantity)} {scope.stock(row)}"]
+    facts = [f"{type(row).__name__} {name}: {goods(row.quantity, scope.stock(row))}"]
     shift = now[1] - usual[1] if now and usual else 0.0
     if usual and row.id in scope.touched:
         timeline.add(Bar("undisrupted", 0, *usual, outline, (), name))
@@ -228,9 +229,16 @@ def _open(
 
 
 def _names(scope: Scope, row: Job | Shipment, joint: str) -> list[str]:
-    units, item = amount(row.quantity), scope.network.items[scope.stock(row)].name
-    name, item = one_line(row.id), one_line(item)
-    return [f"{name}{joint}{units} {item}", f"{name}{joint}{units}", name][item in name :]
+    name, item = one_line(row.id), one_line(scope.network.items[scope.stock(row)].name)
+    texts = [f"{name}{joint}{goods(row.quantity, item)}", f"{name}{joint}{amount(row.quantity)}"]
+    return [*texts[item in name :], name]
+
+
+def _wrapped(name: str) -> list[str]:
+    """On two lines, if it has a space."""
+    spaces = [at for at, letter in enumerate(name) if letter == " "]
+    at = min(spaces, key=lambda at: abs(2 * at - len(name)), default=0)
+    return [f"{name[:at]}\n{name[at + 1 :]}"] if spaces else []
 
 
 def _shift(days: float) -> str:
