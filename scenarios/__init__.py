@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from relot.scenarios.examples import example_names, write_example
+    from relot.scenarios.files.check import Check, check
+    from relot.scenarios.files.plant.findings import Finding, InputTable
     from relot.scenarios.files.scenario import (
         PlantScenario,
         Scenario,
@@ -36,9 +38,12 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Buffer",
+    "Check",
     "Comparison",
     "Experiment",
+    "Finding",
     "History",
+    "InputTable",
     "PlantScenario",
     "PolicyMap",
     "RandomValidation",
@@ -48,6 +53,7 @@ __all__ = [
     "Stress",
     "Validation",
     "buffer",
+    "check",
     "compare",
     "example_names",
     "experiment",
@@ -79,6 +85,8 @@ _MODULES = {
     "history.result": ("History",),
     "studies.run.run": ("Recovery", "run"),
     "files.scenario": ("Scenario", "load_scenario", "scenario_from_chain", "scenario_from_dict"),
+    "files.check": ("Check", "check"),
+    "files.plant.findings": ("Finding", "InputTable"),
     "files.plant.scenario": ("PlantScenario",),
     "studies.reproduce": ("Reproduction", "reproduce"),
     "studies.validate": ("RandomValidation", "Validation", "validate", "validate_random"),

@@ -24,6 +24,7 @@ COMMANDS = (
     "run",
     "examples",
     "init",
+    "check",
     "compare",
     "policies",
     "stress",

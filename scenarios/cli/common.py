@@ -5,7 +5,6 @@ import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TextIO
 
@@ -111,6 +110,7 @@ def changed_scenario(
     settings: list[str] | None = None,
 ) -> "Scenario":
     """Load a scenario and apply --set, --shipment, --delay, --loss and --known."""
+    from relot.scenarios.files.plant.findings import Reading
     from relot.scenarios.files.scenario import PlantScenario, read_scenario
     from relot.scenarios.files.sections import parse_count
 
@@ -123,12 +123,10 @@ def changed_scenario(
         if text is not None:
             parse(f"--{name}", text)  # so that an error names the flag
             hit[name] = text
-    scenario, changes = read_scenario(source, changes)
-    scenario = replace(scenario, working_folder=Path.cwd())
+    scenario = read_scenario(Reading(source), changes, Path.cwd())
     if isinstance(scenario, PlantScenario):
-        scenario = scenario.replace(changes) if changes else scenario
         return scenario.disrupted(shipment, **hit) if hit or shipment is not None else scenario
-    changes |= {f"disruption.1.{name}": text for name, text in hit.items()}
+    changes = {f"disruption.1.{name}": text for name, text in hit.items()}
     if shipment is not None:
         changes["disruption.1.shipment"] = parse_count("--shipment", shipment)
     return scenario.replace(changes) if changes else scenario

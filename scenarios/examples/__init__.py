@@ -17,6 +17,7 @@ _NAMES = (
     "rerouting",
     "air-freight",
     "bicycles",
+    "pumps",
 )
 
 
@@ -32,20 +33,55 @@ def example_path(name: str) -> Path:
     return _FOLDER / f"{name}.toml"
 
 
+def _is_for_tables(path: str | os.PathLike[str]) -> bool:
+    """Whether a path is that of a workbook or a folder."""
+    name = os.fspath(path)
+    return name.lower().endswith((".xlsx", "/", os.sep)) or os.path.isdir(name)
+
+
+def means_plant(path: str | os.PathLike[str]) -> bool:
+    """Whether the name of a file to write asks for a plant."""
+    return _is_for_tables(path) or "plant" in Path(path).name.lower()
+
+
 def write_example(
-    path: str | os.PathLike[str], example: str | None = None, *, overwrite: bool = False
+    path: str | os.PathLike[str],
+    example: str | None = None,
+    *,
+    overwrite: bool = False,
+    plant: bool | None = None,
 ) -> Path:
-    """Write a scenario to edit: a bundled example, or else one that explains every key."""
-    path = Path(path)
-    source = _FOLDER / "template.toml" if example is None else example_path(example.lower())
-    check_free(path, overwrite=True, inputs=[source])
-    if os.path.lexists(path) and not overwrite:
-        raise InputError(
-            f"{path}: exists already; choose another name, or replace it with --force "
-            "(overwrite=True in Python)"
-        )
+    """Write a scenario to edit: a bundled example, or else one that explains every key.
+
+    That one is a ``plant`` or else a chain. By default it is a plant in a workbook, in a folder,
+    and in a file with "plant" in its name.
+    """
+    tables, path = _is_for_tables(path), Path(path)
+    if plant is None:
+        plant = tables or means_plant(path)
+    template = _FOLDER / ("plant-template.toml" if plant else "template.toml")
+    source = template if example is None else example_path(example.lower())
     text = source.read_text(encoding="utf-8")
-    if path.suffix.lower() == ".json":
-        text = json.dumps(tomllib.loads(text), indent=2, default=str) + "\n"
-    write_atomic(path, text)
+    document = tomllib.loads(text)
+    files: dict[Path, str | bytes] = {path: text}
+    if tables or (document["format"] != 1 and not path.suffix):
+        if document["format"] == 1:
+            raise InputError(f"{path}: only a plant can be tables; give a name that ends in .toml")
+        from relot.scenarios.examples.sheets import csv_files, workbook
+
+        as_book = path.suffix.lower() == ".xlsx"
+        files = {path: workbook(document)} if as_book else {**csv_files(document, path)}
+    elif path.suffix.lower() == ".json":
+        files[path] = json.dumps(document, indent=2, default=str) + "\n"
+    elif path.suffix.lower() in (".csv", ".xls", ".ods") and plant:
+        raise InputError(f"{path}: give a name that ends in .xlsx or .toml, or in / for CSV files")
+    for file in files:
+        check_free(file, overwrite=True, inputs=[source])
+        if os.path.lexists(file) and not overwrite:
+            raise InputError(
+                f"{file}: exists already; choose another name, or replace it with --force "
+                "(overwrite=True in Python)"
+            )
+    for file, content in files.items():
+        write_atomic(file, content)
     return path

@@ -168,7 +168,8 @@ def named_errors(source: str) -> Iterator[None]:
     except RelotError as error:
         if not source:
             raise
-        raise type(error)(indent(str(error), f"{source}: ")) from None
+        error.args = (indent(str(error), f"{source}: "),)
+        raise error from None
 
 
 def chain_scenario(document: Document, source: str, folder: Path) -> Scenario:

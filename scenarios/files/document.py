@@ -14,6 +14,8 @@ from relot.sim.errors import InputError, LimitError, bad_value, shown
 Document = dict[str, Any]
 
 MAX_BYTES = 5_000_000
+MAX_PLANT_BYTES = 50_000_000
+_PLANT = re.compile(rb'format"? *[=:] *2')
 MAX_DEPTH = 20
 MAX_KEYS = 100_000
 _LISTS = ("disruption", "closure", "risk")
@@ -32,10 +34,12 @@ def read_document(path: Path) -> tuple[Document, str]:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
+            limit = MAX_PLANT_BYTES if _PLANT.search(data, 0, 10_000) else MAX_BYTES
+            data += file.read(limit - MAX_BYTES)
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}); give a .toml or .json file") from None
-    if len(data) > MAX_BYTES:
-        raise LimitError(f"is past the limit of {MAX_BYTES // 10**6} MB; give a scenario file")
+    if len(data) > limit:
+        raise LimitError(f"is past the limit of {limit // 10**6} MB; give a scenario file")
     text, encoding = decode_with_encoding(data, "the file")
     if not text.strip():
         raise InputError("is empty; `relot init` writes a scenario to edit")
@@ -129,7 +133,7 @@ def normalised(document: object) -> Document:
 def _copied(value: Any, path: tuple[str, ...]) -> Any:
     if len(path) > MAX_DEPTH:
         raise _too_deep(path[0])
-    if hasattr(value, "tolist"):
+    if hasattr(value, "tolist") and not hasattr(value, "columns"):
         value = value.tolist()
     if isinstance(value, list | tuple):
         return [_copied(item, (*path, "")) for item in value]

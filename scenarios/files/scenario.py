@@ -1,6 +1,7 @@
 """Loading a scenario of either format."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from os import PathLike, fspath, path
 from pathlib import Path
@@ -8,10 +9,10 @@ from typing import Any, TypeAlias
 
 from relot.scenarios.examples import example_names, example_path
 from relot.scenarios.files.chain import Scenario, chain_scenario, named_errors, scenario_from_chain
-from relot.scenarios.files.document import normalised, read_document
+from relot.scenarios.files.document import Document, edited, key_name, normalised, read_document
 from relot.scenarios.files.plant.findings import Reading
-from relot.scenarios.files.plant.scenario import PlantScenario, plant_scenario
-from relot.scenarios.files.plant.schema import is_plant
+from relot.scenarios.files.plant.scenario import PlantScenario, changed, plant_scenario
+from relot.scenarios.files.plant.schema import READING_KEYS, TABLE_SUFFIXES, is_plant
 from relot.sim.errors import InputError, bad_value, suggestion
 
 __all__ = [
@@ -25,48 +26,149 @@ __all__ = [
 ]
 
 ScenarioLike: TypeAlias = Scenario | str | PathLike[str]
+Changes: TypeAlias = Mapping[str, object]
 
 
-def load_scenario(source: ScenarioLike) -> Scenario:
-    """Read a TOML or JSON file, or a bundled example by its name. No code is run."""
+def load_scenario(
+    source: ScenarioLike,
+    *,
+    changes: Changes | None = None,
+    within: str | PathLike[str] | None = None,
+) -> Scenario:
+    """Read a TOML or JSON file, a workbook, a folder of tables or an example. No code is run.
+
+    ``changes`` are those of `Scenario.replace`, and may also say how tables are read. With
+    ``within``, no file outside that folder is read, and a relative ``source`` starts there.
+    """
     if isinstance(source, Scenario):
-        return source
+        return source.replace(changes) if changes else source
     if not isinstance(source, str | PathLike):
         raise bad_value("scenario", source, "give a file, an example's name or a Scenario")
-    return read_scenario(fspath(source), {})[0]
-
-
-def read_scenario(name: str, changes: dict[str, object]) -> tuple[Scenario, dict[str, object]]:
-    """The scenario, and those of the changes that are still to be made."""
-    file = Path(path.expanduser(name))
-    if not path.isfile(file) and name.lower() in example_names():
-        file = example_path(name.lower())
-    elif not path.exists(file):
-        near = [str(found) for found in file.parent.glob("*.toml")] if len(name) < 200 else []
-        cure = suggestion(name, [*example_names(), *near[:20]])
-        raise InputError(f"{name}: no such file or bundled example; {cure}")
-    with named_errors(name):
-        document, encoding = read_document(file)
-    scenario = _built(document, name, file.absolute().parent)
-    scenario.inputs.add(file.absolute())
-    if encoding.lower().startswith("utf") or str(document).isascii():
-        return scenario, changes
-    warning = (
-        f"{name} does not say its encoding, and was read as {encoding}. Numbers are not "
-        "affected; if a name looks wrong, save the file as UTF-8."
-    )
-    return replace(scenario, warnings=(warning, *scenario.warnings)), changes
+    return read_scenario(Reading(fspath(source), within=within), changes or {})
 
 
 def scenario_from_dict(
     document: Mapping[str, Any], *, folder: str | PathLike[str] = "."
 ) -> Scenario:
-    """A scenario from the keys and values of a file. Its paths start at ``folder``."""
-    return _built(normalised(document), "", Path(folder).absolute())
+    """A scenario from the keys and values of a file. Its paths start at ``folder``.
+
+    A section of a plant may be a pandas table.
+    """
+    return built(normalised(document), Reading("", Path(folder).absolute()), {})
 
 
-def _built(document: dict[str, Any], source: str, folder: Path) -> Scenario:
+def read_scenario(reading: Reading, changes: Changes, typed_in: Path | None = None) -> Scenario:
+    """Read a source. A path among the ``changes`` is sought in the folder ``typed_in`` first."""
+    name, file = reading.source, _located(reading)
+    reading.folder = (file if file.is_dir() else file.parent).absolute()
+    tables = file.absolute() if file.is_dir() or _is_table(file) else None
+    document: Document = {"format": 2}
+    encoding = "utf-8"
+    if head := (_scenario_in(file, reading) if tables else file):
+        with named_errors(name):
+            document, encoding = read_document(head)
+        reading.inputs.add(head.absolute())
+        if tables and "supplier" not in document:
+            document.setdefault("format", 2)
+    warnings: list[str] = []
+    if not (encoding.lower().startswith("utf") or str(document).isascii()):
+        warnings.append(
+            f"{name} does not say its encoding, and was read as {encoding}. Numbers are not "
+            "affected; if a name looks wrong, save the file as UTF-8."
+        )
     if is_plant(document):
-        return plant_scenario(document, Reading(source, folder))
-    with named_errors(source):
-        return chain_scenario(document, source, folder)
+        for warning in warnings:
+            reading.add("doubt", warning.removeprefix(f"{name} "))
+        return built(document, reading, changes, tables, typed_in)
+    return built(document, reading, changes, None, typed_in, warnings)
+
+
+def _located(reading: Reading) -> Path:
+    name = reading.source
+    file = Path(reading.within or "", path.expanduser(name))
+    if name.lower() in example_names() and not (path.isfile(file) or _holds_tables(file)):
+        return example_path(name.lower())
+    if not path.exists(reading.allowed(file, "scenario", name)):
+        near = [str(found) for found in file.parent.glob("*.toml")] if len(name) < 200 else []
+        cure = suggestion(name, [*example_names(), *near[:20]])
+        raise InputError(f"{name}: no such file or bundled example; {cure}")
+    return file
+
+
+def _is_table(file: Path) -> bool:
+    if file.suffix.lower() not in TABLE_SUFFIXES or file.suffix.lower() == ".txt":
+        return False
+    with suppress(OSError), file.open("rb") as stream:  # A chain's file may have any name.
+        return b"\n[demand]" not in stream.read(4096)
+    return True
+
+
+def _holds_tables(folder: Path) -> bool:
+    """Whether a folder is a plant's, and not the output of an example that has the same name."""
+    return path.isdir(folder) and any(folder.glob("[iI]tem*"))
+
+
+def _scenario_in(folder: Path, reading: Reading) -> Path | None:
+    """The one scenario file that a folder of tables may hold."""
+    try:
+        files = sorted(folder.iterdir()) if folder.is_dir() else []
+    except OSError as error:
+        raise InputError(f"{reading.source}: cannot be read ({error.strerror})") from None
+    files = [f for f in files if f.suffix.lower() in (".toml", ".json") and f.name[0] != "."]
+    if len(files) > 1:
+        names = ", ".join(file.name for file in files[:12])
+        raise InputError(f"{reading.source}: holds several scenario files; give one of: {names}")
+    return reading.allowed(files[0], "scenario", files[0].name) if files else None
+
+
+def built(
+    document: Document,
+    reading: Reading,
+    changes: Changes,
+    tables: Path | None = None,
+    typed_in: Path | None = None,
+    warnings: list[str] | None = None,
+) -> Scenario:
+    """The scenario of a document, and of the ``tables`` in a workbook or folder."""
+    scenario: Scenario
+    if is_plant(document):
+        # Changes come before the checks, so that they can mend a fault.
+        first = {key: key_name(key.partition(".")[0]) for key in changes}
+        early = {key: changes[key] for key in changes if first[key] in (*READING_KEYS, "defaults")}
+        late = {key: changes[key] for key in changes if first[key] in ("policy", "history")}
+        others = {key: changes[key] for key in changes if key not in early and key not in late}
+        if (
+            tables
+            or early
+            or any(k in READING_KEYS or hasattr(v, "iloc") for k, v in document.items())
+        ):
+            document = _with_tables(
+                document, reading, tables, early | {k: v for k, v in others.items() if k == "start"}
+            )
+            others.pop("start", None)
+        scenario, changes = (
+            plant_scenario(changed(document, others, reading, edited), reading),
+            late,
+        )
+    else:
+        with named_errors(reading.source):
+            reading.check_history(document)
+            scenario = chain_scenario(document, reading.source, reading.folder)
+        scenario.inputs.update(reading.inputs)
+        scenario = replace(scenario, warnings=(*(warnings or ()), *scenario.warnings))
+    scenario = replace(scenario, working_folder=typed_in)
+    reading.check_history(edited({}, {k: v for k, v in changes.items() if "history" in k.lower()}))
+    return scenario.replace(changes) if changes else scenario
+
+
+def _with_tables(
+    document: Document, reading: Reading, source: Path | None, changes: Changes
+) -> Document:
+    from relot.scenarios.files.plant.sheets.gather import Tables
+
+    with reading.catching():
+        tables = Tables(reading, source)
+        document = edited(tables.settings(document), changes)
+        if not reading.faults or tables.found:
+            return tables.rows(document)
+    raise reading.error()

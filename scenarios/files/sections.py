@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from pydantic_core import ErrorDetails
 
 _HERE = "\0"  # stands for a field's name, which only the finished error knows
-_MOST_SHOWN = 5
+_MOST_SHOWN, _MOST_KEPT = 5, 1000
 
 
 def parsed_by(parse: Callable[[str, object], object]) -> PlainValidator:
@@ -61,10 +61,13 @@ def read_table(model: type[Model], table: object, where: str = "") -> Model:
     }
     # A misspelt key is one mistake, not also a missing key.
     problems = [p for p in problems if not (p["type"] == "missing" and p["loc"] in meant)]
-    lines = [_message(model, problem, where) for problem in problems[:_MOST_SHOWN]]
+    every = [_message(model, problem, where) for problem in problems[:_MOST_KEPT]]
+    lines = every[:_MOST_SHOWN]
     if len(problems) > _MOST_SHOWN:
         lines.append(f"and {len(problems) - _MOST_SHOWN:,} more")
-    raise InputError("\n".join(lines))
+    fault = InputError("\n".join(lines))
+    vars(fault)["every"] = every  # for `relot check`
+    raise fault
 
 
 def _message(model: type[BaseModel], problem: "ErrorDetails", where: str) -> str:

@@ -32,6 +32,10 @@ class Delimited:
     def describe(self) -> str:
         return f"text in {self.encoding}, separated by {SEPARATORS[self.separator]}"
 
+    def length(self) -> int:
+        """The number of lines."""
+        return self.data.count(b"\n")
+
     def head(self, rows: int) -> list[tuple[int, list[Any]]]:
         """The first rows, each with the line it starts on."""
         reader = self._reader(self.data[:_HEAD_BYTES])

@@ -5,7 +5,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 from warnings import catch_warnings
 
@@ -17,6 +17,7 @@ from relot.sim.errors import InputError, LimitError, RelotError
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _FILLED_CELL = re.compile(rb"""r=["']([A-Za-z]{1,7})(\d{1,10})["'][^<>/]{0,200}>""")
+_HIDING = re.compile(rb'formatCode="00+"| t="e"|</f>(?:<v ?/>|<v></v>|</c>)')
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)([\s/>][^<>]*)")
 _ODS_REPEAT = re.compile(rb"""number-(?:rows|columns)-repeated=["'](\d{1,18})""")
 _ODS_SPAN = re.compile(rb"""number-rows-spanned=["'](\d{1,18})""")
@@ -34,10 +35,16 @@ class Worksheet:
         self.book, self.name, self.hidden, self._data = book, name, hidden, data
         self._merged = merged
         self._loaded: Any = None
+        self._shown: dict[tuple[int, int], str] = {}
         self._all: list[list[Any]] = []
 
     def describe(self) -> str:
         return f"sheet {self.name!r}"
+
+    def length(self) -> int:
+        """The number of the last row that holds anything."""
+        self._rows(1)
+        return int(self._loaded.end[0]) + 1 if self._loaded.end else 0
 
     def head(self, rows: int) -> list[tuple[int, list[Any]]]:
         """The first rows, each with its number."""
@@ -75,6 +82,35 @@ class Worksheet:
             return None
         return "%" in re.sub(r'"[^"]*"|\\.', "", form)
 
+    def show_hidden_values(self) -> None:
+        """From now on, give the texts that a spreadsheet shows where a cell's value hides them.
+
+        Those are a number's leading zeros, an error such as #N/A, and a formula without a result.
+        """
+        from openpyxl import load_workbook
+
+        if not _may_hide_values(self._data):
+            return
+        # openpyxl has no one error for what it cannot read.
+        with suppress(Exception), catch_warnings(action="ignore"):
+            books = [
+                load_workbook(io.BytesIO(self._data), True, data_only=x) for x in (True, False)
+            ]
+            sheets: list[Any] = [book[self.name] for book in books]
+            for sheet in sheets:
+                sheet.reset_dimensions()
+            for rows in zip(*sheets, strict=True):
+                for cell, written in zip(*rows, strict=True):
+                    value, form = cell.value, cell.number_format or ""
+                    if type(value) is int and re.fullmatch("00+", form):
+                        self._shown[cell.row - 1, cell.column - 1] = str(value).zfill(len(form))
+                    elif cell.data_type == "e" or (
+                        value is None and cell.data_type == "n" and written.value
+                    ):
+                        self._shown[written.row - 1, written.column - 1] = str(
+                            value or written.value
+                        )
+
     def release(self) -> None:
         """Free the cells of a sheet that was looked at and not chosen."""
         self._loaded = None
@@ -86,7 +122,18 @@ class Worksheet:
             if self._loaded.end is None:
                 return []
             rows: list[list[Any]] = self._loaded.to_python(skip_empty_area=False, nrows=count)
+        for (row, column), text in self._shown.items():
+            if row < len(rows) and column < len(rows[row]):
+                rows[row][column] = text
         return rows
+
+
+def _may_hide_values(data: bytes) -> bool:
+    if not data.startswith(_ZIP):
+        return False
+    with _readable(), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        parts = (name for name in archive.namelist() if re.match("xl/(styles|worksheets)", name))
+        return any(_HIDING.search(archive.read(name)) for name in parts)
 
 
 def is_workbook(data: bytes) -> bool:

@@ -1,5 +1,6 @@
 """Faults and doubts, each with its place, collected while a plant is read."""
 
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -7,8 +8,9 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, Literal
 
+from relot.scenarios.files.chain import places
 from relot.scenarios.tables.names import folded
-from relot.sim.errors import InputError, LimitError, RelotError, shown
+from relot.sim.errors import InputError, LimitError, RelotError, bad_value, shown
 
 Level = Literal["fault", "doubt"]
 
@@ -80,19 +82,37 @@ class Reading:
     """
 
     source: str
-    folder: Path
-    within: Path | None = None
+    folder: Path = field(default_factory=Path.cwd)
+    within: str | os.PathLike[str] | None = None
     findings: list[Finding] = field(default_factory=list)
     tables: list[InputTable] = field(default_factory=list)
     places: dict[str, list[Place | None]] = field(default_factory=dict)
     inputs: set[Path] = field(default_factory=set)
     unread: set[str] = field(default_factory=set)
-    """The sections that could not be read, whose names are therefore not missed elsewhere."""
+    """The sections and columns that could not be read, and so are not missed elsewhere."""
+    settled: int = 0
+    """How many of the findings are about the files, and not about the plant in them."""
     comparisons: int = 0
 
     @property
     def faults(self) -> list[Finding]:
         return [finding for finding in self.findings if finding.level == "fault"]
+
+    def allowed(self, file: Path, field: str = "file", name: str | None = None) -> Path:
+        """The file, unless it lies outside the folder that may be read."""
+        if self.within is None:
+            return file
+        inside = Path(os.path.realpath(self.within))
+        if "\0" in str(file) or not Path(os.path.realpath(file)).is_relative_to(inside):
+            raise bad_value(field, name or file.name, "this is not among the files that were given")
+        return file
+
+    def check_history(self, document: Mapping[str, Any]) -> None:
+        """Refuse shipment records outside the folder that may be read."""
+        table = document.get("history")
+        if isinstance(table, dict) and isinstance(name := table.get("file"), str):
+            for file in places(name, self.folder):
+                self.inputs.add(self.allowed(file, "history.file", name))
 
     def add(
         self,
@@ -105,12 +125,12 @@ class Reading:
         place: Place | None = None,
     ) -> None:
         """Note a finding about the ``row``-th entry of a section, or about a place in a table."""
-        places, text = self.places.get(section, ()), None if value is None else str(value)[:200]
+        known, text = self.places.get(section, ()), None if value is None else str(value)[:200]
         file, sheet, column = self.source, "", ""
-        if place := place or (places[row - 1] if row and row <= len(places) else None):
+        if place := place or (known[row - 1] if row and row <= len(known) else None):
             table, row = place
             file, sheet, column = table.file, table.sheet, table.columns.get(key, "")
-            if column and row in table.rows:
+            if column and row is not None and row in table.rows and key != "uses":
                 text = table.rows[row][table.header.index(column)][:200]
         finding = Finding(level, cure, file, sheet, section, row, column, key, text, bool(place))
         if level == "fault" or len(self.findings) < MAX_FINDINGS:

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 from relot.scenarios.tables.names import folded
 from relot.scenarios.tables.units import parse_moment
-from relot.sim.errors import bad_value
+from relot.sim.errors import InputError, bad_value
 
 MAX_HOLIDAYS = 20_000
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -17,6 +17,7 @@ _OFF = "closed|off|none"
 _DAYS_THEN_SHIFTS = re.compile(
     rf"([a-z][a-z ,&/-]*?)\W*((?:(?:{_SHIFT.pattern}|{_OFF})(?:\W|and\b)*)+)"
 )
+_BETWEEN = re.compile(r"[;\n]|,(?! ?\d{4}(?![-/.\d]))|(?<=-\d\d) (?=\d{4}-)")
 _RANGE = re.compile(r" to | - | ?\.\.+ ?|(?<=\d{4}-\d\d-\d\d)[/-]")
 
 
@@ -25,6 +26,7 @@ def parse_hours(field: str, value: object) -> list[list[tuple[float, float]]]:
     cure = 'give days and hours, such as { "mon-fri" = "08:00-16:00" } or "mon-fri 08:00-16:00"'
     pairs = value.items() if isinstance(value, dict) else [("", value)]
     text = folded(" ".join(f"{days} {_joined(shifts)}" for days, shifts in pairs))
+    text = re.sub(r"""^\W+|["'\[\]]""", "", text)
     week: list[list[tuple[float, float]]] = [[] for _ in WEEKDAYS]
     at = 0
     while at < len(text):
@@ -67,12 +69,23 @@ def _days(field: str, value: object, text: str) -> list[int]:
     return days
 
 
+def is_days(text: str) -> bool:
+    """Whether a text names weekdays, as "Mon" and "mon-fri" do."""
+    try:
+        return bool(_days("", text, folded(text)))
+    except InputError:
+        return False
+
+
 def parse_holidays(field: str, value: object) -> list[date]:
     """Dates and ranges: "2027-08-02 to 2027-08-13", a pair, or a table of from and to."""
     days: set[date] = set()
-    if isinstance(value, str):
-        value = re.split(r"[;\n]|,(?! ?\d{4}(?![-/.\d]))", value)
+    listed = []
     for each in value if isinstance(value, list) else [value]:
+        listed += (
+            _BETWEEN.split(re.sub(r"""["'\[\]]""", "", each)) if isinstance(each, str) else [each]
+        )
+    for each in listed:
         if isinstance(each, dict):
             ends = [each.get("from"), each.get("to")]
         elif isinstance(each, str):

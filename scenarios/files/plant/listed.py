@@ -83,7 +83,9 @@ def _shipment(row: Entry, parts: Parts) -> Shipment | None:
         return None
     lead_time = parts.network.sources[name].lead_time
     leaves = row["leaves"] if "leaves" in row else row["arrives"] - lead_time
-    if leaves + lead_time < -_INSTANT:
+    if leaves < -MAX_YEARS:
+        row.note("fault", "arrives", f"it would have left over {MAX_YEARS} years ago; correct it")
+    elif leaves + lead_time < -_INSTANT:
         cure = "it was due before the start, and is taken to arrive then; give its new date"
         row.note("doubt", "leaves" if "leaves" in row else "arrives", cure)
     leaves = 0.0 if abs(leaves) < _INSTANT else leaves

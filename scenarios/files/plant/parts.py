@@ -49,7 +49,7 @@ class Parts:
     """A plant's sound parts as a ``network``, and the ``names`` of all, by their section."""
 
     def __init__(self, document: Document, reading: Reading) -> None:
-        sections = ("item", "calendar", "line", "recipe", "source", "use")
+        sections = ("item", "calendar", "line", "recipe", "source", "use", "stock")
         self.rows = rows = {name: entries(document, name, reading) for name in sections}
         self.names = names = {
             "item": spelt_alike(rows["item"], "name"),
@@ -57,14 +57,19 @@ class Parts:
             **{name: unique(rows[name], "name", {}) for name in sections[1:5]},
         }
         self.stock_rows: dict[str, Entry] = {}
-        items = self._items()
-        self._stocks = Network(items)
+        self._stocks = Network(self._items())
+        self._has_sites = any("site" in row for row in rows["item"])
+        self._other_sites: set[str] = set()
+        self._add_stock()
+        items = [Item(**row) for row in self.stock_rows.values()]
         self.lines = self._lines(document, reading)
         self.ways: dict[str, list[Entry]] = {}
         """The recipes and sources of each item."""
         spelt_alike(rows["source"], "supplier")
         for row in rows["recipe"] + rows["source"]:
             self._name_way(row)
+        self.way_rows = {(row.section, row["name"]): row for row in rows["recipe"] + rows["source"]}
+        self.use_rows: dict[tuple[str, str, str], Entry] = {}
         self._add_uses()
         recipes = [recipe for row in rows["recipe"] if (recipe := self._recipe(row))]
         for key in ("supplier", "lane"):
@@ -89,7 +94,12 @@ class Parts:
 
     def site(self, row: Entry, key: str = "site") -> str | None:
         """A row's site: empty if it gives none or the plant has none, and None if it is unknown."""
-        if key not in row or (not self.names["site"] and key == "site"):
+        if key not in row:
+            return ""
+        if key == "site" and not self._has_sites:
+            if len(self._other_sites) == 1 and folded(row[key]) not in self._other_sites:
+                row.note("doubt", key, "the items have no sites, so all sites share one stock")
+            self._other_sites.add(folded(row[key]))
             return ""
         return row.named(key, self.names["site"], "site")
 
@@ -105,9 +115,19 @@ class Parts:
                     items.append(item)
         return items
 
+    def _add_stock(self) -> None:
+        for row in self.rows["stock"]:
+            item, site = row.named("item", self.names["item"]), self.site(row)
+            if site is not None and (key := self.stock(row, item, site)) and row.sound:
+                own = self.stock_rows[key]
+                own["stock"] = own.get("stock", 0.0) + row["quantity"]
+                own |= row.only("safety_stock")
+                if own.written.pop("stock", 0):
+                    own.note("doubt", "stock", "the stock table's quantities are added to this")
+
     def _lines(self, document: Document, reading: Reading) -> dict[str, Line]:
         calendars = {row["name"]: Calendar(**row) for row in self.rows["calendar"] if row.sound}
-        if not document.get("line"):
+        if not document.get("line") and "line" not in reading.unread:
             used = spelt_alike(self.rows["recipe"], "line")
             self.names["line"] |= used
             listed = {**document, "line": [{"name": name} for name in used.values()]}
@@ -135,12 +155,11 @@ class Parts:
                 row.note("fault", "uses", f"there is no such item; {cure}", written)
 
     def _add_uses(self) -> None:
-        by_name = {(r.section, r["name"]): r for ways in self.ways.values() for r in ways}
         for row in self.rows["use"]:
             item, users = row.named("item", self.names["item"]), []
             for key in ("recipe", "source"):
                 if name := row.named(key, self.names[key]):
-                    users.append(by_name[key, name])
+                    users.append(self.way_rows[key, name])
             if parent := row.named("parent", self.names["item"], "item"):
                 ways = self.ways.get(parent, [])
                 users = [way for way in ways if way.section == "recipe"]
@@ -151,6 +170,7 @@ class Parts:
                 if item in user["uses"]:
                     cure = f"{user['name']!r} uses this item already; the quantities are added"
                     row.note("doubt", "item", cure)
+                self.use_rows[user.section, user["name"], item] = row
                 user["uses"][item] = user["uses"].get(item, 0.0) + row["quantity"]
 
     def _connects(self, row: Entry, site: str, origin: str, key: str) -> bool:

@@ -1,6 +1,6 @@
 """A plant's scenario: the plant, what goes wrong in it and the policy that answers."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
@@ -9,10 +9,12 @@ from typing import Any, NamedTuple, NoReturn
 from relot.policies.loading.spec import PolicyChoice, policy_spec
 from relot.scenarios.files.chain import Scenario
 from relot.scenarios.files.document import Document, key_name
+from relot.scenarios.files.plant.assumptions import NOTE, plant_rows
 from relot.scenarios.files.plant.findings import Finding, Reading, listing
 from relot.scenarios.files.plant.listed import listed_plan, trouble
 from relot.scenarios.files.plant.parts import Names, Parts
-from relot.scenarios.files.plant.schema import FORMAT, KEYS, MAX_ROWS, TOP_KEYS
+from relot.scenarios.files.plant.schema import FORMAT, KEYS, MAX_ROWS, READING_KEYS, TOP_KEYS
+from relot.scenarios.files.plant.structure import check_supply, doubt_costs
 from relot.scenarios.files.schema import parse_day, parse_text
 from relot.scenarios.output.content import Table
 from relot.scenarios.tables.names import folded
@@ -54,16 +56,17 @@ class PlantScenario(Scenario):
 
         A row is given by its name, its id or its number from 1, and None removes a key or a row.
         """
-        changes = {_by_number(self.document, key, x): x for key, x in changes.items()}
         touched = {key_name(key.partition(".")[0]) for key in changes}
-        document = {key: value for key, value in self.document.items() if key not in touched}
-        before = {key: self.document.get(key, [] if key in KEYS else None) for key in touched}
-        document |= self._edited(before, changes)
-        places = {name: rows for name, rows in self.reading.places.items() if name not in touched}
-        reading = replace(self.reading, findings=[], places=places, unread=set())
-        copy = plant_scenario(
-            document, reading, self.built if touched <= _BESIDE_THE_PLANT else None
-        )
+        for key in sorted(touched.intersection(READING_KEYS)):
+            cure = (
+                "the tables have been read; give this in the file, or to load_scenario as changes"
+            )
+            raise InputError(f"{key}: {cure}")
+        settled = self.reading.findings[: self.reading.settled]
+        reading = replace(self.reading, findings=settled, unread=set(), comparisons=0)
+        document = changed(self.document, changes, reading, self._edited)
+        shared = self.built if touched <= _BESIDE_THE_PLANT else None
+        copy = plant_scenario(document, reading, shared)
         return replace(copy, working_folder=self.working_folder)
 
     def disrupted(self, shipment: str | None = None, **values: object) -> "PlantScenario":
@@ -97,8 +100,21 @@ class PlantScenario(Scenario):
 
     def assumptions(self) -> Table:
         """Everything that the scenario assumes, in words."""
-        rows = [("About", self.description), ("Start", str(self.start or ""))]
-        return Table("Assumptions", ("Part", "Assumed"), [row for row in rows if row[1]])
+        rows = [("About", self.description)] * bool(self.description)
+        hits = (*self.disruptions, *self.closures, *self.outages)
+        rows += plant_rows(self.plant, hits, self.reading.tables)
+        rows += [("Risk", risk.description) for risk in self.risks]
+        rows += [("History", self.history.description)] if self.history else []
+        return Table("Assumptions", ("Part", "Assumed"), rows, NOTE)
+
+    def to_toml(self) -> str:
+        """The scenario as one file, with the rows of all its tables.
+
+        Only the shipment records of a ``[history]`` stay in their own file.
+        """
+        import tomli_w
+
+        return tomli_w.dumps(self.document)
 
 
 def _no_chain(scenario: PlantScenario) -> NoReturn:
@@ -111,15 +127,35 @@ def _no_chain(scenario: PlantScenario) -> NoReturn:
 PlantScenario.chain = property(_no_chain)  # type: ignore[assignment]
 
 
+def changed(
+    document: Document,
+    changes: Mapping[str, object],
+    reading: Reading,
+    edit: Callable[[Document, Mapping[str, object]], Document],
+) -> Document:
+    """A copy with keys changed. A row that is changed is no longer the one in its table."""
+    touched = {key_name(key.partition(".")[0]) for key in changes}
+    before = {key: document.get(key, [] if key in KEYS else None) for key in touched}
+    before |= {key: [row] for key, row in before.items() if key in KEYS and isinstance(row, dict)}
+    after = edit(before, {_by_number(before, key, x): x for key, x in changes.items()})
+    reading.places = dict(reading.places)
+    for key in touched & reading.places.keys():
+        rows = after[key] if isinstance(after.get(key), list) else []
+        triples = zip(reading.places[key], before[key], rows, strict=False)
+        reading.places[key] = [place if old == new else None for place, old, new in triples]
+    return {key: value for key, value in document.items() if key not in touched} | after
+
+
 def _by_number(document: Document, key: str, value: object) -> str:
     """A dotted key with a row's number in place of its name or id."""
     section, _, rest = key.partition(".")
     rows = document.get(section := key_name(section), [])
-    if section not in KEYS or not rest:
+    if section not in KEYS or not rest or not isinstance(rows, list):
         return key
     first = rest.partition(".")[0]
     if first.isdecimal() and first[0] != "0" and len(first) < 9 and int(first) <= len(rows) + 1:
         return key
+    rows = [row if isinstance(row, dict) else {} for row in rows]
     names = [folded(r.get("id") or r.get("name") or r.get("shipment") or "") for r in rows]
     parts = rest.split(".")
     for length in range(min(len(parts), 20), 0, -1):
@@ -136,6 +172,7 @@ def plant_scenario(
 ) -> PlantScenario:
     """Check the keys and values of format 2, and raise one error for all the faults."""
     document = _tidied(document, reading)
+    reading.settled = len(reading.findings)
     if built is None:
         built = _plant(document, reading)
     else:
@@ -174,10 +211,14 @@ def _tidied(document: Document, reading: Reading) -> Document:
     for key, value in document.items():
         with reading.catching(key):
             tidy[key] = _top_value(key, value, reading)
+    if not (tidy.get("item") or reading.faults):
+        cure = "a plant needs items, how each is got, and orders; `relot init plant.xlsx` shows how"
+        reading.add("fault", f"there are no items; {cure}")
+        reading.unread.add("item")
     if "start" not in tidy:
         tidy["start"] = date.today()
-        if "start" not in document:
-            cure = f"none is given, so the plan starts today, {date.today()}; add one to fix it"
+        if "start" not in document and "start" not in reading.unread and tidy.get("item"):
+            cure = f"none is given, so the plan starts today, {date.today()}; give it in the settings, or with --set"
             reading.add("doubt", cure, key="start")
     return tidy
 
@@ -191,7 +232,7 @@ def _top_value(key: str, value: Any, reading: Reading) -> Any:
             raise InputError(f"{key}: {len(rows):,} rows are past the limit of {MAX_ROWS:,}")
         return [row for row in rows if row is not None]
     if key not in TOP_KEYS:
-        cure = reading.nearest(key, {key: key for key in (*KEYS, *TOP_KEYS, "tables", "columns")})
+        cure = reading.nearest(key, {key: key for key in (*KEYS, *TOP_KEYS, *READING_KEYS)})
         if key in ("supplier", "manufacturer", "link"):
             cure = "it belongs to the two-stage chain, which has format = 1"
         raise InputError(f"{key}: unknown key; {cure}")
@@ -211,11 +252,16 @@ def _plant(document: Document, reading: Reading) -> _Built:
     first, plant = len(reading.findings), None
     parts = Parts(document, reading)
     plan = listed_plan(document, parts, reading)
+    check_supply(parts, plan)
     if not reading.faults:
         with reading.catching():
             plant = Plant(parts.network, plan)
             plan = plant.plan
+            doubt_costs(plant, reading)
     sources = parts.network.sources
     arrivals = {row.id: row.leaves + sources[row.source].lead_time for row in plan.shipments}
     names = parts.names | {"shipment": {folded(name): name for name in arrivals}}
+    if plant is None:  # A disruption may name a shipment that has a fault.
+        ids = (row.get("id") for row in document.get("shipment", ()) if isinstance(row, dict))
+        names["shipment"] |= {folded(name): str(name) for name in ids if name}
     return _Built(plant, names, arrivals, reading.findings[first:])

@@ -24,6 +24,7 @@ KEYS = {
     section: (tuple(tuple(keys.split("|")) for keys in needed.split()), tuple(optional.split()))
     for section, needed, optional in (
         ("item", "name", f"site stock safety_stock holding_cost {_COSTS}"),
+        ("stock", "item quantity", "site safety_stock"),
         ("calendar", "name hours", "holidays"),
         ("line", "name", "site calendar"),
         (
@@ -50,6 +51,9 @@ KEYS = {
 """For each section: the keys that it needs, each with its alternatives, and the optional ones."""
 
 TOP_KEYS = ("format", "name", "description", "start", "policy", "risk", "history", "defaults")
+READING_KEYS = ("tables", "columns", "date_format", "decimal")
+"""The keys that say how tables are read."""
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 UNITS = units.IN_A_YEAR | dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 31_536_000.0)
 _KINDS = {
     key: kind
@@ -62,7 +66,7 @@ _KINDS = {
     }.items()
     for key in keys.split()
 } | {key: key for key in ("uses", "hours", "holidays", "loss", "spoilage", "notice", "firm")}
-_ENDS_OF_DAY = ("due", "to", "until")
+ENDS_OF_DAY = ("due", "to", "until")
 _YES, _NO = "true yes y x 1 firm firmed ja oui wahr", "false no n 0 - nein non falsch"
 
 
@@ -106,7 +110,11 @@ class Entry(dict[str, Any]):
         """The name in ``key`` as its own section spells it, if it is given and known."""
         if key not in self:
             return None
-        if (name := known.get(folded(self[key]))) is not None:
+        # Odoo writes an item as "[code] description".
+        name = known.get(wanted := folded(self[key])) or known.get(
+            wanted[1:].partition("] ")[0] * (wanted[:1] == "[")
+        )
+        if name is not None:
             self[key] = name
         elif (section or key) in self.reading.unread:
             self.sound = False
@@ -154,7 +162,9 @@ def entries(document: Document, section: str, reading: Reading) -> list[Entry]:
                 _doubt_bare(entry, key, value)
         for keys in KEYS[section][0]:
             given = [key for key in keys if key in row]
-            if not given:
+            if not given and not reading.unread.isdisjoint(f"{section}.{key}" for key in keys):
+                entry.sound = False
+            elif not given:
                 entry.note("fault", keys[0], f"this is missing; give {' or '.join(keys)}")
             elif len(given) > 1 and "item" not in keys:
                 entry.note("fault", given[1], f"give only one of {' and '.join(given)}")
@@ -187,7 +197,7 @@ def _doubt_bare(entry: Entry, key: str, value: object) -> None:
 
 def _parser(kind: str, key: str, start: date | None) -> Callable[[str, object], Any]:
     return (
-        partial(years_to, start=start, end=key in _ENDS_OF_DAY) if kind == "when" else PARSERS[kind]
+        partial(years_to, start=start, end=key in ENDS_OF_DAY) if kind == "when" else PARSERS[kind]
     )
 
 

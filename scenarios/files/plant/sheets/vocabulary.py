@@ -1,0 +1,206 @@
+"""What people and ERP systems call the sheets and columns. The first name in a list wins.
+
+The lists hold plain English, and the labels and field names of SAP, Dynamics 365, NetSuite, Odoo
+and frePPLe. Only letters and digits count, and "qty", "no" and "#" stand for their long forms.
+"""
+
+import re
+from functools import cache
+
+from relot.scenarios.files.plant.schema import keys_of
+from relot.scenarios.tables.cells import unaccented
+from relot.scenarios.tables.names import folded
+
+_TABLES = {
+    "item": "part, material, product, article, sku, released product, marc",
+    "stock": "inventory, on hand, stock on hand, on hand inventory, inventory on hand, buffer, "
+    "stock level, inventory balance, mard, mb52, stock quant",
+    "calendar": "shift, working hour, working time, shop calendar",
+    "line": "work center, work centre, resource, machine, production line, crhd, mrp workcenter",
+    "recipe": "routing, route, operation, routing line, production version",
+    "source": "supplier, vendor, item supplier, item vendor, info record, purchasing info record, "
+    "vendor pricelist, product supplierinfo, item distribution, sourcing",
+    "use": "bom, bill of material, bills of material, bom line, production bom, component, "
+    "operation material, stpo, mrp bom",
+    "job": "production order, work order, manufacturing order, planned order, process order, mo, "
+    "wo, coois, mrp production, schedule",
+    "shipment": "purchase order, purchase, po, purchase line, purchase order line, receipt, "
+    "scheduled receipt, transfer order, distribution order, inbound, ekpo, me2m, me2l, me2n",
+    "order": "sales order, customer order, sales line, sales order line, sale order, so, vbap, "
+    "va05, backlog",
+    "demand": "steady demand",
+    "disruption": "delay",
+    "closure": "",
+    "outage": "downtime",
+    "risk": "",
+    "settings": "scenario, general, parameter, option, start, config, plant, info, meta",
+    "policy": "",
+    "history": "",
+    "defaults": "",
+    "columns": "mapping",
+    "notes": "read me, help, about, instruction",
+}
+_ITEM = (
+    "item number, item code, item id, item, part number, part, material number, material, matnr, "
+    "sku, product number, product code, internal reference, default code, article number, article"
+)
+_PRODUCT = f"{_ITEM}, product, product id, product variant, item name, product name"
+_LINE = (
+    "work center, work centre, work center number, work center id, manufacturing work center, "
+    "arbpl, resource, resource id, machine, production line"
+)
+_OPEN = (
+    "open quantity, outstanding quantity, remaining quantity, quantity remaining, quantity open, "
+    "still to be delivered, still to be delivered quantity, deliver remainder"
+)
+_QUANTITY = "quantity, order quantity, ordered quantity, quantity ordered, menge, units"
+_DOCUMENT = "order number, order id, document number, order reference, reference, order, number"
+OPEN_QUANTITIES = _OPEN
+_COLUMNS = {
+    "item": f"{_PRODUCT}, number",
+    "site": "site, plant, werks, site id, location, location code, location id, warehouse, "
+    "destination, to site, receiving site",
+    "stock": "stock, on hand, quantity on hand, on hand quantity, stock on hand, opening stock, "
+    "in stock, inventory, unrestricted, unrestricted stock, unrestricted use, labst, "
+    "physical inventory, location on hand, stock quantity",
+    "safety_stock": "safety stock, safety stock quantity, safety stock level, eisbe, "
+    "minimum stock, min stock, minimum, min quantity",
+    "holding_cost": "holding cost, carrying cost, storage cost",
+    "backorder_cost": "backorder cost, late cost, lateness cost, late penalty",
+    "lost_sale_cost": "lost sale cost, lost sales cost, cancellation cost",
+    "calendar": "calendar, shop calendar code, work calendar, working hours, calendar id, "
+    "factory calendar, available",
+    "line": f"line, {_LINE}",
+    "recipe": "recipe, routing, routing number, operation, operation id",
+    "rate": "rate, run rate, production rate, output rate, output, speed, units, pieces",
+    "time_per_unit": "time per unit, run time, run time per unit, cycle time, duration per unit, "
+    "duration per, machine time, processing time, manual duration, time",
+    "setup_time": "setup time, changeover time, setup, changeover",
+    "setup_cost": "setup cost, changeover cost",
+    "uses": "uses, components, inputs",
+    "minimum": "minimum, minimum order quantity, moq, min order quantity, minimum quantity, "
+    "min quantity, minimum lot size, bstmi, minbm, size minimum",
+    "multiple": "multiple, order multiple, pack size, rounding value, bstrf, size multiple, "
+    "multiple quantity, lot multiple",
+    "lead_time": "lead time, planned delivery time, planned deliv time, pl deliv time, plifz, "
+    "aplfz, lead time calculation, purchase lead time, delivery lead time, transit time, "
+    "delivery time",
+    "supplier": "supplier, vendor, vendor number, supplier number, vendor account, lifnr, "
+    "supplier id, buy from vendor number, supplier name, vendor name, preferred vendor",
+    "lane": "lane, route",
+    "order_cost": "order cost, ordering cost, cost per order",
+    "premium": "premium, surcharge, extra cost",
+    "customer": "customer, customer name, sold to party, kunnr, sell to customer number, "
+    "customer number, customer account, customer id, client",
+    "firm": "firm, firmed, fixed, locked, frozen",
+    "known": "known, known on, known since",
+    "status": "status, order status, line status, state",
+    "position": "position, line number, order line, line id, posnr, ebelp, sales document item",
+    "delivered": "quantity delivered, delivered quantity, quantity shipped, shipped quantity, "
+    "quantity received, received quantity, quantity fulfilled received, quantity fulfilled, "
+    "delivered, received, shipped, wemng",
+    "base": "base quantity, bmeng, bmsch, per series",
+    "item.name": f"{_ITEM}, number, code, name, product, product id, item name, product name",
+    "stock.quantity": "{stock}, quantity",
+    "calendar.name": "name, calendar, shop calendar code, code",
+    "calendar.days": "days, day, weekday, weekdays",
+    "calendar.from": "from, start, start time, starting time, work from",
+    "calendar.to": "to, end, end time, ending time, work to",
+    "calendar.hours": "hours, working hours, shifts, shift",
+    "calendar.holidays": "holidays, holiday, days off",
+    "line.name": f"line, {_LINE}, number, code, name",
+    "recipe.name": "name, recipe, routing",
+    "recipe.setup_time": "{setup_time}, duration",
+    "source.name": "name, source, info record, purchasing info rec",
+    "source.from": "from, from site, origin, origin id, supplying plant, transfer from code",
+    "use.parent": "parent, parent item, parent item number, parent part, assembly, assembly item, "
+    "finished item, finished good, header material, production bom number, product",
+    "use.item": "component, component item, component number, bom component, idnrk, child, "
+    "child item, member item, bom lines component, input, {item}",
+    "use.quantity": "quantity per, component quantity, bom quantity, member quantity, "
+    "quantity per unit, bom lines quantity, usage, quantity, menge",
+    "job.id": "id, job, job id, job number, production order, prod order number, work order, "
+    f"work order number, manufacturing order, aufnr, {_DOCUMENT}",
+    "job.quantity": f"{_QUANTITY}, quantity to produce, target quantity, total order quantity, "
+    "gamng, scheduled quantity",
+    "job.start": "start, start date, planned start, planned start date, starting date time, "
+    "starting date, basic start date, gstrp, scheduled start, scheduled start date, "
+    "production start date, scheduled date",
+    "job.made": "made, quantity made, quantity produced, finished quantity, built, "
+    "confirmed quantity, quantity completed, completed quantity",
+    "shipment.id": "id, shipment, shipment id, po, po number, purchase order, "
+    f"purchase order number, purchasing document, ebeln, {_DOCUMENT}",
+    "shipment.quantity": f"{_OPEN}, {_QUANTITY}, scheduled quantity",
+    "shipment.arrives": "arrives, arrival, arrival date, eta, confirmed delivery date, "
+    "confirmed receipt date, expected receipt date, expected arrival, promised receipt date, "
+    "planned receipt date, receipt date, delivery date, eindt, expected date, date planned, "
+    "receive by, due date, due, end date",
+    "shipment.leaves": "leaves, departure, departure date, etd, ship date, shipping date",
+    "order.id": "id, sales order, sales order number, so, so number, sales document, vbeln, "
+    f"{_DOCUMENT}, name",
+    "order.quantity": f"{_OPEN}, {_QUANTITY}, kwmeng, product uom quantity",
+    "order.due": "due, due date, confirmed ship date, promised date, promise date, "
+    "promised delivery date, commitment date, shipment date, ship date, expected ship date, "
+    "delivery date, edatu, requested ship date, requested delivery date, requested date, "
+    "required date, need by, need by date, deadline",
+    "disruption.shipment": "shipment, {shipment.id}",
+    "disruption.arrives": "arrives, new arrival, new date, new eta, eta",
+    "disruption.delay": "delay, late by, late",
+    "from": "from, start, start date",
+    "to": "to, end, end date, until",
+}
+EXTRA_KEYS = {
+    "calendar": ("days", "from", "to"),
+    "recipe": ("base",),
+    "use": ("base",),
+    "job": ("status",),
+    "shipment": ("position", "status", "delivered"),
+    "order": ("position", "status", "delivered"),
+}
+"""The keys that only a table has."""
+
+_IN_DAYS = (
+    "planned delivery time, planned deliv time, pl deliv time, plifz, aplfz, purchase lead time, "
+    "delivery lead time, lead time calculation"
+)
+_SHORT = {"qty": "quantity", "no": "number", "nr": "number", "num": "number", "nbr": "number"}
+_FILLERS = ("open", "list", "export", "master", "data", "table", "sheet", "report", "my", "all")
+
+
+def _words(name: str) -> list[str]:
+    text = re.sub("(?<=[a-z])(?=[A-Z])", " ", name[:200]).replace("#", " no ")
+    return [_SHORT.get(word, word) for word in re.findall(r"[^\W_]+", unaccented(folded(text)))]
+
+
+def squashed(name: str) -> str:
+    """A name's letters and digits, so that ``Order Qty.`` is ``order_quantity``."""
+    return "".join(_words(name))
+
+
+def known_names(names: str) -> list[str]:
+    """One of the lists, as its names are compared."""
+    names = re.sub(r"\{(.+?)\}", lambda other: _COLUMNS[other[1]], names)
+    return [squashed(name) for name in names.split(", ") if name]
+
+
+DAY_COLUMNS = known_names(_IN_DAYS)
+"""The columns that their ERP system always gives in days."""
+
+
+@cache
+def column_names(section: str) -> dict[str, list[str]]:
+    """For each key of a section, the columns that may hold it."""
+    return {
+        key: known_names(f"{_COLUMNS.get(f'{section}.{key}') or _COLUMNS.get(key, '')}, {key}")
+        for key in (*keys_of(section), *EXTRA_KEYS.get(section, ()))
+    }
+
+
+def section_named(name: str) -> str:
+    """The section that a sheet or file holds, by a name such as "Open POs 2027-03-01"."""
+    words = [word for word in _words(name) if not word.isdecimal() and word not in _FILLERS]
+    wanted = "".join(words).removesuffix("s")
+    for section, names in _TABLES.items():
+        if wanted in (known.removesuffix("s") for known in known_names(f"{section}, {names}")):
+            return section
+    return ""
