@@ -23,7 +23,7 @@ def command(
         bool | None,
         typer.Option(
             "--plant/--chain",
-            help='A plant, as in a workbook, a folder or a name with "plant", or the paper\'s chain.',
+            help='A plant, as in a workbook, a folder or a name with "plant", or a chain.',
         ),
     ] = None,
     json: common.JsonFlag = False,

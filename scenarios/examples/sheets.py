@@ -38,7 +38,7 @@ def _tables(document: dict[str, Any]) -> dict[str, _Rows]:
         for item, quantity in way.get("uses", {}).items()
     ]
     sections |= {"risk": document["risk"]} if "risk" in document else {}
-    tables = {}
+    tables: dict[str, _Rows] = {"notes": notes}
     for name, rows in sections.items():
         keys = [key for section, key, _ in notes if section == name and key]
         keys = list(dict.fromkeys([*keys, *(key for row in rows for key in row if key != "uses")]))
@@ -46,7 +46,7 @@ def _tables(document: dict[str, Any]) -> dict[str, _Rows]:
             keys,
             *([_cell(k, row[k]) if k in row else None for k in keys] for row in rows),
         ]
-    return {"notes": notes} | tables
+    return tables
 
 
 def csv_files(document: dict[str, Any], folder: Path) -> dict[Path, str]:

@@ -28,7 +28,7 @@ _FIELD = re.compile(r"([\w.]+) = (?:'(.*?)'|(.*?)): (.*)")
 
 @dataclass(frozen=True, repr=False)
 class Check(Presentable):
-    """What was found in a scenario, and its ``tables`` as read. With faults, ``scenario`` is None."""
+    """The findings, and the ``tables`` as read. With faults, ``scenario`` is None."""
 
     source: str
     findings: tuple[Finding, ...]

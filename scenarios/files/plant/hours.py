@@ -80,7 +80,7 @@ def is_days(text: str) -> bool:
 def parse_holidays(field: str, value: object) -> list[date]:
     """Dates and ranges: "2027-08-02 to 2027-08-13", a pair, or a table of from and to."""
     days: set[date] = set()
-    listed = []
+    listed: list[object] = []
     for each in value if isinstance(value, list) else [value]:
         listed += (
             _BETWEEN.split(re.sub(r"""["'\[\]]""", "", each)) if isinstance(each, str) else [each]

@@ -166,7 +166,9 @@ class Parts:
                 if not users and "recipe" not in row.reading.unread:
                     cure = "no recipe makes this item, so the row is not used; add a recipe, or "
                     row.note("doubt", "parent", cure + "name the source that is sent the input")
-            for user in users if row.sound and item else ():
+            if not (row.sound and item):
+                continue
+            for user in users:
                 if item in user["uses"]:
                     cure = f"{user['name']!r} uses this item already; the quantities are added"
                     row.note("doubt", "item", cure)

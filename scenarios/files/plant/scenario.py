@@ -10,6 +10,7 @@ from relot.policies.loading.spec import PolicyChoice, policy_spec
 from relot.scenarios.files.chain import Scenario
 from relot.scenarios.files.document import Document, key_name
 from relot.scenarios.files.plant.assumptions import NOTE, plant_rows
+from relot.scenarios.files.plant.chance import Histories, read_chance
 from relot.scenarios.files.plant.findings import Finding, Reading, listing
 from relot.scenarios.files.plant.listed import listed_plan, trouble
 from relot.scenarios.files.plant.parts import Names, Parts
@@ -47,6 +48,7 @@ class PlantScenario(Scenario):
     chain: Chain = field(init=False, repr=False, compare=False)
     plant: Plant = field(repr=False, compare=False)
     outages: tuple[Outage, ...] = field(repr=False)
+    history: Histories | None = field(repr=False)  # type: ignore[assignment]
     document: Document = field(repr=False, hash=False)
     reading: Reading = field(repr=False, compare=False)
     built: _Built = field(repr=False, compare=False)
@@ -101,10 +103,10 @@ class PlantScenario(Scenario):
     def assumptions(self) -> Table:
         """Everything that the scenario assumes, in words."""
         rows = [("About", self.description)] * bool(self.description)
-        hits = (*self.disruptions, *self.closures, *self.outages)
+        hits: list[Any] = [*self.disruptions, *self.closures, *self.outages]
         rows += plant_rows(self.plant, hits, self.reading.tables)
         rows += [("Risk", risk.description) for risk in self.risks]
-        rows += [("History", self.history.description)] if self.history else []
+        rows += [("History", text) for text in self.history.descriptions] if self.history else []
         return Table("Assumptions", ("Part", "Assumed"), rows, NOTE)
 
     def to_toml(self) -> str:
@@ -141,7 +143,7 @@ def changed(
     reading.places = dict(reading.places)
     for key in touched & reading.places.keys():
         rows = after[key] if isinstance(after.get(key), list) else []
-        triples = zip(reading.places[key], before[key], rows, strict=False)
+        triples = zip(reading.places[key], before[key] or (), rows, strict=False)
         reading.places[key] = [place if old == new else None for place, old, new in triples]
     return {key: value for key, value in document.items() if key not in touched} | after
 
@@ -178,6 +180,7 @@ def plant_scenario(
     else:
         reading.findings += built.findings
     disruptions, closures, outages = trouble(document, built.names, built.arrivals, reading)
+    risks, history = read_chance(document, built.names, reading)
     with reading.catching():
         options = dict(document.get("policy", {}))
         name = parse_text("policy.name", options.pop("name", DEFAULT_POLICY))
@@ -192,8 +195,8 @@ def plant_scenario(
         disruptions=disruptions,
         closures=closures,
         outages=outages,
-        risks=(),
-        history=None,
+        risks=risks,
+        history=history,
         policy=policy,
         source=reading.source,
         folder=reading.folder,
@@ -218,7 +221,8 @@ def _tidied(document: Document, reading: Reading) -> Document:
     if "start" not in tidy:
         tidy["start"] = date.today()
         if "start" not in document and "start" not in reading.unread and tidy.get("item"):
-            cure = f"none is given, so the plan starts today, {date.today()}; give it in the settings, or with --set"
+            cure = f"none is given, so the plan starts today, {date.today()}"
+            cure += "; give it at the top of the file, in the settings, or with --set"
             reading.add("doubt", cure, key="start")
     return tidy
 
@@ -236,7 +240,7 @@ def _top_value(key: str, value: Any, reading: Reading) -> Any:
         if key in ("supplier", "manufacturer", "link"):
             cure = "it belongs to the two-stage chain, which has format = 1"
         raise InputError(f"{key}: unknown key; {cure}")
-    if key in ("policy", "history", "defaults") and not isinstance(value, dict):
+    if key in ("policy", "defaults") and not isinstance(value, dict):
         raise bad_value(key, value, f"give a table of keys and values, under [{key}]")
     for section, table in value.items() if key == "defaults" else ():
         if section not in KEYS or not isinstance(table, dict):

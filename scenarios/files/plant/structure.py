@@ -44,11 +44,11 @@ def check_supply(parts: Parts, plan: PlantPlan) -> None:
     else:
         return
     depth: dict[str, int] = {}
-    for item in order:
-        depth[item] = 1 + max((depth[used] for used in graph.get(item, ())), default=0)
-        if depth[item] > MAX_LEVELS:
+    for name in order:
+        depth[name] = 1 + max((depth[used] for used in graph.get(name, ())), default=0)
+        if depth[name] > MAX_LEVELS:
             cure = f"its bill of material is past the limit of {MAX_LEVELS} levels; join some"
-            rows[next(iter(graph[item].values()))].note("fault", "item", cure)
+            rows[next(iter(graph[name].values()))].note("fault", "item", cure)
             return
     spare = _spare(parts, plan)
     # A stock that is filled by transfer comes before the one that it draws on.

@@ -94,7 +94,7 @@ def choose(section: str, header: Sequence[str], told: Mapping[str, object]) -> d
         and not {"recipe", "source", "parent"} & {*chosen, *told}
     ):
         others = [fit[3] for fit in sorted(fits) if fit[2] == "item" and fit[3] != chosen["item"]]
-        chosen |= {"parent": choice for choice in others[:1]}
+        chosen |= {"parent": others[0]} if others else {}
     for key, rival in (("arrives", "leaves"), ("rate", "time_per_unit")):
         if (key in told) != (rival in told) and told.get(key, told.get(rival)) != "":
             chosen.pop(rival if key in told else key, None)

@@ -1,6 +1,7 @@
 """Finds a plant's tables, in a workbook, a folder or ``[tables]``, and reads them all."""
 
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -87,6 +88,8 @@ class Tables:
                 with self.reading.catching(each.section, (table, None)):
                     for line, key, value in self._pairs(each, table):
                         with self.reading.catching(each.section, (table, line)):
+                            if re.match(r"history\.\d", key):
+                                document = {"history": [], **document}
                             document = edited(document, {key: value})
         return document
 
@@ -146,7 +149,9 @@ class Tables:
         """The document with the rows of all its tables, and without the keys that lead to them."""
         document, reading = dict(document), self.reading
         named, told = (self._by_section(document, key) for key in ("tables", "columns"))
-        style = {key: document.pop(key) for key in ("date_format", "decimal") if key in document}
+        style: Document = {
+            key: document.pop(key) for key in ("date_format", "decimal") if key in document
+        }
         for section, given in [("", style), *told.items()]:
             _check_style(section, given)
         if self.found and "start" in document:
@@ -176,19 +181,22 @@ class Tables:
             elif self._is_news(each, document):
                 reading.tables.append(table := each.table())
                 name = each.sheet or Path(each.file).name
-                cure = f'this table is passed over; if it is meant, give tables.{section or "SECTION"} = "{name}"'
+                setting = f'tables.{section or "SECTION"} = "{name}"'
+                cure = f"this table is passed over; if it is meant, give {setting}"
                 reading.add("doubt", cure, place=(table, None))
         for section, each in jobs:
             self._read(document, section, each, style | told.get(section, {}))
         return document
 
     def _is_news(self, found: Found, document: Document) -> bool:
-        history = document.get("history")
-        if (
-            isinstance(history, dict)
-            and Path(str(history.get("file"))).name == Path(found.file).name
-        ):
-            return bool(found.sheet) and folded(history.get("sheet", "")) != folded(found.sheet)
+        given = document.get("history", [])
+        for table in given if isinstance(given, list) else [given]:
+            name = Path(str(table.get("file") if isinstance(table, dict) else "")).name
+            if name == Path(found.file).name and folded(found.sheet) in (
+                "",
+                folded(table.get("sheet")),
+            ):
+                return False
         return found.sheets[0].length() > 1
 
     def _by_section(self, document: Document, key: str) -> Document:

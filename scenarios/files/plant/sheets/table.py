@@ -21,7 +21,7 @@ from relot.scenarios.files.plant.sheets.vocabulary import (
 )
 from relot.scenarios.tables.cells import Column
 from relot.scenarios.tables.header import find_header, knowing
-from relot.scenarios.tables.names import folded
+from relot.scenarios.tables.names import folded, text_of
 from relot.scenarios.tables.rows import OVERFULL, TOTAL, Rows
 from relot.scenarios.tables.sheets import Sheet
 from relot.scenarios.tables.workbook import Worksheet
@@ -176,13 +176,15 @@ def _has_columns(table: InputTable, given: set[str], told: Document, reading: Re
     for keys in missing:
         cure = (
             f"no column holds {' or '.join(keys)}; add one, or say which it is with "
-            f'columns.{section}.{keys[0]} = "...". Not used yet: {listing(table.passed_over, 30) or "none"}'
+            f'columns.{section}.{keys[0]} = "...". Not used yet: '
+            + (listing(table.passed_over, 30) or "none")
         )
         reading.add("fault", cure, section, key=keys[0], place=place)
     free = [key for key in column_names(section) if key not in given and key not in told]
     for name in table.passed_over[: 0 if missing else 200]:
         if key := resembled(section, name, free):
-            cure = f'the column {name!r} is passed over; if it is meant, give columns.{section}.{key} = "{name}"'
+            setting = f'columns.{section}.{key} = "{name}"'
+            cure = f"the column {name!r} is passed over; if it is meant, give {setting}"
             reading.add("doubt", cure, section, key=key, place=place)
     return not missing
 
@@ -276,7 +278,7 @@ def _calendars(rows: Mapping[int, Document]) -> dict[int, Document]:
             row |= {f"hours.{days}": shifts for days, shifts in hours.items()}
             hours = ""
         if "from" in row or "to" in row:
-            hours = "-".join(values.text_of(row.get(key, "")) for key in ("from", "to"))
+            hours = "-".join(text_of(row.get(key, "")) for key in ("from", "to"))
         shifts = [f"{row.get('days', '')} {hours}".strip()] if hours or "days" in row else []
         shifts += [f"{key[6:]} {each}" for key, each in row.items() if key.startswith("hours.")]
         if shifts:
