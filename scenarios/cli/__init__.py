@@ -25,6 +25,7 @@ COMMANDS = (
     "app",
     "examples",
     "init",
+    "check",
     "compare",
     "policies",
     "stress",
