@@ -68,7 +68,7 @@ class Filters {
       const sentence = panel.subjects.get(picked)?.sentence;
       return sentence ? [panels.length > 1 ? `${panel.timeline.name}: ${sentence}` : sentence] : [];
     });
-    this.sentence.textContent = sentences.join(" ");
+    this.sentence.textContent = sentences.join("\n");
     this.bar.hidden = !sentences.length;
     this.orders.value = picked ?? "";
     if (this.orders.selectedIndex < 0) this.orders.value = "";

@@ -74,7 +74,7 @@ def _blank(scopes: Sequence[Scope], start: dt.date | None, name: str) -> Timelin
     first, last = min(first for first, _ in extents), max(last for _, last in extents)
     first = first if first > last / 4 > 0 else 0.0
     days = max(1.0, last - first)
-    span, pace = (first - 0.025 * days, first + 1.07 * days), days / 20
+    span, pace = (first - 0.025 * days, first + 1.09 * days), days / 20
     calendar = Calendar(start or scopes[0].network.start, span, pace)
     return Timeline(calendar, span, pace, name, inches=11.5)
 

@@ -56,7 +56,12 @@ def _add_order(timeline: Timeline, scope: Scope, order: Order, lane: Band, label
         if len(facts) < 8 and order.id in scope.late:
             facts.append(f"{amount(units)} {_VERBS[kind]} {_deadline(timeline, end)}")
     late = {day: n for (day, kind), n in steps.items() if kind == "delivery" and day > due + MOMENT}
-    if late:
+    if len(late) == 2:
+        (one, some), (other, more) = sorted(late.items())
+        notes.append(
+            f"{amount(some)} late by {length(one - due)}, {amount(more)} by {length(other - due)}"
+        )
+    elif late:
         part = fsum(late.values()) < order.quantity * (1 - 1e-9)
         units_late = f"{amount(fsum(late.values()))} of them " * part
         notes.append(f"{units_late}{'up to ' * (len(late) > 1)}{length(max(late) - due)} late")
@@ -70,13 +75,15 @@ def _add_order(timeline: Timeline, scope: Scope, order: Order, lane: Band, label
     timeline.add(Mark("deadline" if notes else "met", 0, max(due, 0.0), band.middle, (), name))
     outcome = ", ".join(notes) or "on time"
     facts.insert(2, outcome[0].upper() + outcome[1:])
-    texts = [label] if label else [f"{what}: {outcome}", outcome.replace(" of them", "")]
+    texts = [label] if label else [f"{what}: {outcome}", outcome]
+    if late and not label:
+        texts.append(f"+{length(max(late) - due)}")
     tone: Tone = "alert" if notes and (order.id in scope.worse or not scope.touched) else "muted"
     timeline.add(Label(texts, max(due, 0.0), end, band, "beside", 1, tone, subject=name))
     sentence = scope.result.causes.sentence(order.id) if notes else None
     cause = [str(row) for row in scope.cause(order.id)]
     notable = bool(notes) or order.id in scope.touched
-    said = f"{sentence}." if sentence else f"{name}: {outcome}."
+    said = f"{sentence}." if sentence else f"{name}{':' if notes else ' is'} {outcome}."
     timeline.subjects[name] = Subject(tuple(facts), notable, None, cause, said)
 
 

@@ -160,7 +160,7 @@ def _add_job(timeline: Timeline, scope: Scope, job: Job, band: Band) -> None:
                 runs.append((begin, end))
                 timeline.add(Bar(kind, 0, begin, end, band, (), name))
             elif what == "setup":
-                _add_setup(timeline, scope, job, Bar(kind, 0, begin, end, band, (), name))
+                _add_setup(timeline, scope, job, Bar("changeover", 0, begin, end, band, (), name))
             else:
                 timeline.add(Bar("waiting", 0, begin, end, band.scaled(0.7), (), name))
                 wait = f"waits {length(end - begin)} for {one_line(other or 'material')}"
@@ -179,16 +179,16 @@ def _add_job(timeline: Timeline, scope: Scope, job: Job, band: Band) -> None:
 
 
 def _add_setup(timeline: Timeline, scope: Scope, job: Job, bar: Bar) -> None:
-    """Dark only in working time, or a short set-up across a weekend would look long."""
+    """Thick only in working time, or a short set-up across a weekend would look long."""
     hours, spans = scope.timetable.hours(scope.lane(job)), [(bar.start, bar.end)]
     if hours:
         worked = islice(hours.spans(bar.start / YEAR, bar.end / YEAR), 50)
         spans = [(start * YEAR, end * YEAR) for start, end in worked]
     for (_, start), (end, _) in pairwise([*spans, (bar.end, bar.end)]):
         if end - start > MOMENT:
-            timeline.add(bar._replace(start=start, end=end))
+            timeline.add(bar._replace(start=start, end=end, band=bar.band.scaled(0.15)))
     for start, end in spans:
-        timeline.add(bar._replace(kind="changeover", start=start, end=end))
+        timeline.add(bar._replace(start=start, end=end))
 
 
 def _stages(scope: Scope, job: Job) -> Iterator[tuple[str, float, float, Any]]:
