@@ -265,3 +265,31 @@ def large_plant(items=200, jobs=1000):
         for n, time in enumerate(due)
     ]
     return Plant(Network(stocks, lines, recipes, sources, start=MONDAY), PlantPlan(orders=orders))
+
+
+def workshop(*rows, stock=100, calendar=None, steel=(), part=(), make=(), buy=(), more=()):
+    """A part of one steel, made at 10 an hour after a set-up of 2; steel takes 2 days to come.
+
+    ``steel``, ``part``, ``make`` and ``buy`` change those four, and ``more`` adds to the network.
+    """
+    parts = [
+        replace(Item("steel", stock=stock), **dict(steel)),
+        replace(Item("part", backorder_cost=1 / DAY), **dict(part)),
+        Line("L", calendar=calendar),
+        replace(Recipe("make", "part", "L", 10 / HOUR, 2 * HOUR, 50, {"steel": 1}), **dict(make)),
+        replace(Source("buy", "steel", 2 * DAY, "Mill", "road"), **dict(buy)),
+        *more,
+    ]
+    return plant_of(*parts, *rows)
+
+
+def plant_of(*parts):
+    """A plant that starts on Monday 1 March, from its parts and rows in any order."""
+    kinds = (Item, Line, Recipe, Source, Job, Shipment, Order)
+    lists = [[part for part in parts if isinstance(part, kind)] for kind in kinds]
+    return Plant(Network(*lists[:4], start=MONDAY), PlantPlan(*lists[4:]))
+
+
+def told(rows):
+    """Each job or shipment of a plan as its id, quantity and planned time."""
+    return [(row.id, round(row.quantity, 6), clock_time(row[3])) for row in rows]

@@ -11,6 +11,7 @@ from typing import ClassVar
 from relot.policies.rules.kinds import plants_only
 from relot.policies.rules.wait import Wait
 from relot.sim.errors import PlanError
+from relot.sim.model.calendar import WorkingTime
 from relot.sim.model.plan import Id, Row
 from relot.sim.plant import Job, Order, PlantPlan, PlantState, Shipment, fill_in, look_ahead
 
@@ -143,15 +144,18 @@ class _Dispatch:
         if first.start > self.now and first.id not in state.underway:
             self._at(first.start, line)
             return
+        floor = max(self.free[line], first.start)
         for place, job in enumerate(islice(queue, _REACH if first.id in self.late else 1)):
-            movable = state.can_move(job)
-            if (movable or not place) and self._has_inputs(job, line):
+            if place and job.firm and job.start > self.now:
+                self._at(job.start, line)
+                return
+            if self._has_inputs(job, line):
                 # The set-up needs no material, so it can be over when the last input comes.
-                setup = state.network.recipes[job.recipe].setup_time
-                start = hours.latest(hours.reading(self.now) - setup) if hours else self.now - setup
-                start = max(start, self.free[line], first.start)
-                work = state.work(job)
-                end = hours.after(start, work) if hours else start + work
+                work, setup = state.work(job), state.network.recipes[job.recipe].setup_time
+                start = max(_moved(hours, self.now, -setup), floor)
+                if place and first.firm:  # It keeps its date, so the other must begin before that.
+                    start = max(_moved(hours, first.start, -work), self.free[line])
+                end = _moved(hours, start, work)
                 if not place or self.bold or end <= self.late[first.id]:
                     self.overtaken.update(other.id for other in islice(queue, place))
                     del queue[place]
@@ -161,5 +165,12 @@ class _Dispatch:
                     self._at(end, state.network.makes[job.recipe], job.quantity)
                     self._at(end, line)
                     return
-            if not movable:
+            if state.made(job) or (job.firm and (place or job.start <= self.free[line])):
                 return
+
+
+def _moved(hours: WorkingTime | None, time: float, work: float) -> float:
+    """The time so much work later, or earlier if that is negative."""
+    if hours is None:
+        return time + work
+    return hours.after(time, work) if work > 0 else hours.latest(hours.reading(time) + work)
