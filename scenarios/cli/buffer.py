@@ -6,6 +6,7 @@ import typer
 
 from relot.scenarios.cli import common
 from relot.scenarios.tables.units import parse_rate, parse_share
+from relot.sim.errors import bad_value
 
 
 def command(
@@ -14,6 +15,13 @@ def command(
     on_time: Annotated[
         str | None,
         typer.Option("--on-time", metavar="X", help="The least share on time, such as 98%."),
+    ] = None,
+    budget: Annotated[
+        str | None,
+        typer.Option(metavar="X", help="The most that a plant's stock may cost to hold a year."),
+    ] = None,
+    years: Annotated[
+        float | None, typer.Option(metavar="Y", help="How long a plant's steady demand lasts.")
     ] = None,
     material_holding_cost: Annotated[
         str | None, typer.Option(metavar="X", help="What a unit of material costs to hold a year.")
@@ -39,12 +47,16 @@ def command(
 
     The cost is that of holding it plus that of the scenario's risks or history.
     """
+    from relot.scenarios.files.scenario import PlantScenario
     from relot.scenarios.studies.buffer.safety_stock import buffer
 
     common.check_outputs(out, report, force)
     target = None if on_time is None else parse_share("--on-time", on_time)
     loaded = common.changed_scenario(scenario, settings=settings)
     if material_holding_cost is not None:
+        if isinstance(loaded, PlantScenario):
+            cure = "this is for the chain; give each of a plant's items its holding_cost"
+            raise bad_value("--material-holding-cost", material_holding_cost, cure)
         cost = parse_rate("--material-holding-cost", material_holding_cost)
         loaded = loaded.replace({"manufacturer.material_holding_cost": cost})
     with common.progress("Trying safety stocks") as update:
@@ -52,6 +64,8 @@ def command(
             loaded,
             policy,
             on_time=target,
+            budget=None if budget is None else parse_rate("--budget", budget),
+            years=years,
             effort=effort,
             replications=replications,
             cycles=cycles,

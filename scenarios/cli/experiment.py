@@ -29,6 +29,9 @@ def command(
             metavar="C", help=f"Disrupt shipments 1 to C.  [default: {limits.DEFAULT_CYCLES}]"
         ),
     ] = None,
+    years: Annotated[
+        float | None, typer.Option(metavar="Y", help="How long a plant's steady demand lasts.")
+    ] = None,
     seed: Annotated[
         int, typer.Option(metavar="S", help="The seed of all the draws.")
     ] = limits.DEFAULT_SEED,
@@ -71,12 +74,13 @@ def command(
 ) -> None:
     """Compare policies over years of random disruptions."""
     from relot.scenarios.experiments.workers import WorkerError
+    from relot.scenarios.files.scenario import PlantScenario
     from relot.scenarios.studies.experiment.cautions import load_of
     from relot.scenarios.studies.experiment.experiment import experiment
 
     common.check_outputs(out, report, force)
     loaded = common.changed_scenario(scenario, settings=settings)
-    if load_of(loaded).unbounded:
+    if not isinstance(loaded, PlantScenario) and load_of(loaded).unbounded:
         print(_OVERLOADED, file=sys.stderr)
     try:
         with common.progress("Replications") as update:
@@ -85,6 +89,7 @@ def command(
                 policies or None,
                 replications=replications,
                 cycles=cycles,
+                years=years,
                 seed=seed,
                 vary=_sweep(vary or []),
                 one_at_a_time=one_at_a_time,

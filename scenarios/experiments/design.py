@@ -7,14 +7,30 @@ from os import PathLike
 from typing import Any
 
 from relot.policies.loading.spec import PolicyChoice, PolicySpec, policy_spec
-from relot.scenarios.experiments.limits import DEFAULT_CYCLES, MAX_POLICIES
-from relot.scenarios.experiments.replication import Case
+from relot.scenarios.experiments.draws import PlantDraw
+from relot.scenarios.experiments.limits import (
+    DEFAULT_CYCLES,
+    MAX_ORDER_RUNS,
+    MAX_POLICIES,
+    MAX_REPLANNED_ROWS,
+)
+from relot.scenarios.experiments.replication import Case, is_steady, measures_of, span_of
 from relot.scenarios.experiments.sweep import Point, Sweep
-from relot.scenarios.files.scenario import Scenario
-from relot.sim.errors import InputError, LimitError, RelotError, bad_value, suggestion
+from relot.scenarios.files.scenario import PlantScenario, Scenario
+from relot.sim.errors import (
+    InputError,
+    LimitError,
+    RelotError,
+    bad_value,
+    checked_number,
+    suggestion,
+)
+from relot.sim.limits import MAX_YEARS
 
 DEFAULT_POLICIES = ("wait", "catch-up", "paper")
 """`optimize` solves a problem at every disruption, so it runs only when it is named."""
+
+PLANT_POLICIES = ("wait", "resequence")
 
 Policies = Iterable[PolicyChoice] | PolicyChoice | None
 
@@ -33,6 +49,29 @@ class Design:
     cycles: int
     scenarios: Sequence[Scenario]
     options: Sequence[dict[str, Any]]
+
+    @property
+    def of_plant(self) -> bool:
+        """Whether the scenario is a plant, for which ``cycles`` is 1 and means nothing."""
+        return isinstance(self.scenario, PlantScenario)
+
+    @property
+    def measures(self) -> tuple[str, ...]:
+        """What each replication yields."""
+        return measures_of(self.scenario)
+
+    @property
+    def per(self) -> str:
+        """What follows a cost in words. A list of orders has its costs in all."""
+        return " a year" * is_steady(self.scenario)
+
+    def cost(self, kind: str) -> str:
+        """The measure that readers are shown for a kind of cost."""
+        return kind + "_per_year" * bool(self.per)
+
+    def scale(self, point: int) -> float:
+        """What turns a cost a year at a point into the one that readers are shown."""
+        return 1.0 if self.per else span_of(self.scenarios[point], self.cycles)
 
     def index(self, point: int, policy: int) -> int:
         """The case of a policy at a point. All three count from 0."""
@@ -71,16 +110,58 @@ class Design:
 
 def default_cycles(scenario: Scenario) -> int:
     """A history that is replayed is replayed whole."""
+    if isinstance(scenario, PlantScenario):
+        return 1
     history = scenario.history
     return history.length if history and not history.is_random else DEFAULT_CYCLES
+
+
+def over_years(scenario: Scenario, years: float | None, cycles: int | None) -> Scenario:
+    """A plant whose steady demand lasts so many years. Only the chain has ``cycles``."""
+    if not isinstance(scenario, PlantScenario):
+        if years is not None:
+            raise bad_value("--years", years, "this is for plants; give the chain --cycles")
+        return scenario
+    if cycles is not None:
+        cure = "a plant has no cycles; it runs through its orders, or --years of steady demand"
+        raise bad_value("--cycles", cycles, cure)
+    if years is None:
+        return scenario
+    if not (rows := scenario.document.get("demand")):
+        cure = "this is how long steady demand lasts; add a [[demand]], or leave it out"
+        raise bad_value("--years", years, cure)
+    until = f"{checked_number('--years', years, positive=True, most=MAX_YEARS):.6f} years"
+    return scenario.replace({f"demand.{n}.until": until for n in range(1, len(rows) + 1)})
+
+
+def check_plant(scenario: Scenario, runs: int) -> None:
+    """Refuse a plant whose replications are past the limits of size."""
+    if not isinstance(scenario, PlantScenario):
+        return
+    plan, draw = scenario.plant.plan, PlantDraw(scenario)
+    if not plan.orders:
+        raise InputError(f"{scenario.source or scenario.name}: add an [[order]] or a [[demand]]")
+    if runs * len(plan.orders) > MAX_ORDER_RUNS:
+        raise LimitError(
+            f"{runs:,} runs of {len(plan.orders):,} orders are past the limit of "
+            f"{MAX_ORDER_RUNS:,} orders in all; use fewer replications, or a smaller sweep"
+        )
+    if (rows := len(plan.queue())) * (news := draw.news()) > MAX_REPLANNED_ROWS:
+        raise LimitError(
+            f"replanning {rows:,} jobs, shipments and orders about {news:,} times in a replication "
+            f"is past the limit of {MAX_REPLANNED_ROWS:,} rows; use more replications of "
+            "fewer --years"
+        )
 
 
 def chosen_policies(scenario: Scenario, policies: Policies) -> list[PolicySpec]:
     """The policies that were named, or else the quick built-in ones and the scenario's own."""
     if policies is None:
-        specs = [scenario.choose_policy(name) for name in DEFAULT_POLICIES]
+        plant = isinstance(scenario, PlantScenario)
+        specs = [scenario.choose_policy(n) for n in (PLANT_POLICIES if plant else DEFAULT_POLICIES)]
         # A plan of one's own is written for one disruption, and fits no other.
         own = "name" in scenario.document.get("policy", {}) and scenario.policy.name != "manual"
+        own = own and not (plant and scenario.policy.name == "optimize")
         return [*specs, scenario.policy] if own and scenario.policy not in specs else specs
     several = isinstance(policies, Iterable) and not isinstance(policies, str | PathLike)
     choices: list[PolicyChoice] = list(policies) if several else [policies]  # type: ignore[arg-type, list-item]

@@ -167,6 +167,11 @@ class PlantDraw:
         trouble = scenario.disruptions, self.closures, self.outages
         return scenario.plant.simulate(policy, *trouble, draw=self.strike, review=review)
 
+    def news(self) -> int:
+        """About how often the policy is asked, if it sends the planned shipments."""
+        hit = sum(bool(self.strike(row)) for row in self._planned)
+        return hit + len(self.closures) + len(self.outages)
+
     def strike(self, shipment: Shipment) -> list[Disruption]:
         """The disruptions of a shipment as it leaves."""
         source, history = (

@@ -34,7 +34,8 @@ def failures(design: Design, cases: Sequence[Case], samples: Sequence[Sample]) -
         label, point = design.label_of(index), design.point_of(index)
         command = _command(cases[index])
         for number, error in sorted(sample.errors.items()):
-            draw = f"--seed {design.seed} --replication {number} --cycles {design.cycles}"
+            draw = f"--seed {design.seed} --replication {number}"
+            draw += f" --cycles {design.cycles}" * (not design.of_plant)
             where = f", point={point!r}" if point else ""
             call = f"result.replay({number}, {label!r}{where})"
             yield Failure(label, point, number, error, f"{command} {draw}" if command else call)

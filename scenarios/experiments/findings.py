@@ -11,7 +11,8 @@ import numpy as np
 
 from relot.scenarios.experiments.design import Design
 from relot.scenarios.experiments.failures import Failure
-from relot.scenarios.experiments.replication import MEASURES
+from relot.scenarios.experiments.promises import Promise, promises
+from relot.scenarios.experiments.replication import SHARES, usual_cost
 from relot.scenarios.experiments.runner import Sample
 from relot.scenarios.experiments.statistics import Estimate, Precision, Tail, estimate, saving, tail
 from relot.scenarios.experiments.sweep import Point
@@ -36,6 +37,7 @@ class PolicyEstimates:
     failed: int
     measures: dict[str, Estimate]
     tail: Tail
+    orders: tuple[Promise, ...] = ()
 
     @property
     def extra_per_year(self) -> Estimate:
@@ -81,7 +83,7 @@ class Findings:
 
     @property
     def cycles(self) -> int:
-        """The last shipment that disruptions can hit."""
+        """The last shipment that disruptions can hit. A plant has no cycles, and gives 1."""
         return self._design.cycles
 
     @property
@@ -109,7 +111,8 @@ class Findings:
         frame = self._table(["policy"], [(entry.point, entry.policy) for entry in self.policies])
         frame = frame.loc[frame.index.repeat(count)].reset_index(drop=True)
         frame["replication"] = np.tile(numbers, len(self._samples))
-        frame[list(MEASURES)] = np.concatenate([sample.rows for sample in self._samples])
+        names = list(self._design.measures)
+        frame[names] = np.concatenate([sample.rows[:, : len(names)] for sample in self._samples])
         frame["error"] = [sample.errors.get(n, "") for sample in self._samples for n in numbers]
         return frame
 
@@ -129,6 +132,21 @@ class Findings:
             numbers = *vars(each.extra_per_year).values(), *vars(each.saving or UNKNOWN).values()
             rows.append((each.point, each.policy, each.other, *numbers, each.clear, each.verdict))
         return self._table(["policy", "other", *_NUMBERS, "clear", "verdict"], rows)
+
+    def orders_table(self) -> "pd.DataFrame":
+        """One row for each order of a plant under each policy at each point."""
+        rows = [
+            (
+                *(entry.point, entry.policy, one.id, one.item, one.quantity, one.due),
+                *(*vars(one.on_time).values(), one.cut_short, one.time_90, one.date_90),
+            )
+            for entry in self.policies
+            for one in entry.orders
+        ]
+        chances = "on_time", "on_time_low", "on_time_high", "cut_short"
+        return self._table(
+            ["policy", "id", "item", "quantity", "due", *chances, "time_90", "date_90"], rows
+        )
 
     def failures_table(self) -> "pd.DataFrame":
         """`failures` as a table."""
@@ -154,8 +172,9 @@ def _estimates(design: Design, index: int, sample: Sample) -> PolicyEstimates:
         point=design.point_of(index),
         replications=len(extra),
         failed=len(sample.errors),
-        measures={name: measure_estimate(name, sample[name]) for name in MEASURES},
+        measures={name: measure_estimate(name, sample[name]) for name in design.measures},
         tail=tail(extra) if len(extra) else Tail(math.nan, math.nan),
+        orders=tuple(promises(design.scenario_of(index), sample)),
     )
 
 
@@ -163,8 +182,8 @@ def measure_estimate(measure: str, values: Floats) -> Estimate:
     """The mean of the replications that did not fail, with an interval of possible values."""
     if not len(finished := values[~np.isnan(values)]):
         return UNKNOWN
-    least = -math.inf if measure == "extra_per_year" else min(0.0, float(finished.min()))
-    most = 1.0 if measure in ("fill_rate", "on_time") else math.inf
+    least = -math.inf if measure in ("extra_per_year", "extra") else min(0.0, float(finished.min()))
+    most = 1.0 if measure in SHARES else math.inf
     return estimate(finished).within(least, most)
 
 
@@ -180,7 +199,7 @@ def _differences(design: Design, samples: Sequence[Sample]) -> Iterator[Differen
             if not costs.size:
                 continue
             # Policies that do the same by different sums must not be told apart by rounding.
-            scale = design.scenarios[point].chain.ideal.annual_cost + np.abs(costs[0])
+            scale = usual_cost(design.scenarios[point]) + np.abs(costs[0])
             costs[1] = np.where(np.abs(costs[1] - costs[0]) <= TOLERANCE * scale, *costs)
             if costs[1].mean() < costs[0].mean():
                 first, second, costs = second, first, costs[::-1]
@@ -188,14 +207,18 @@ def _differences(design: Design, samples: Sequence[Sample]) -> Iterator[Differen
             share = saving(costs[0], costs[1], comparisons=comparisons)
             clear = gap.high is not None and gap.high < 0
             labels = design.label_of(first), design.label_of(second)
-            verdict = _verdict(gap, share) if clear else "no clear difference"
+            verdict = (
+                _verdict(gap.times(design.scale(point)), share, design.per)
+                if clear
+                else "no clear difference"
+            )
             yield Difference(*labels, design.point_of(first), gap, share, clear, verdict)
 
 
-def _verdict(gap: Estimate, share: Estimate | None) -> str:
+def _verdict(gap: Estimate, share: Estimate | None, per: str) -> str:
     # A share of a cost that is near or below zero says less than the amount.
     if share is None or share.mean > 1 + TOLERANCE or share.margin >= share.mean:
-        return f"cheaper by {money(-gap.mean)} ± {money(gap.margin)} a year"
+        return f"cheaper by {money(-gap.mean)} ± {money(gap.margin)}{per}"
     mean, margin = 100 * share.mean, 100 * share.margin
     if margin < 1e-6:
         return f"cheaper by {mean:.3g}%"

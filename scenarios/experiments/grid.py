@@ -7,7 +7,7 @@ import numpy as np
 
 from relot.scenarios.experiments.design import Design
 from relot.scenarios.experiments.findings import measure_estimate
-from relot.scenarios.experiments.replication import MEASURES, WORDS
+from relot.scenarios.experiments.replication import SHARES, WORDS, usual_cost
 from relot.scenarios.experiments.runner import Sample
 from relot.scenarios.experiments.statistics import Estimate
 from relot.scenarios.experiments.sweep import Point
@@ -34,10 +34,10 @@ class MeasureGrid:
 
     def __init__(self, design: Design, samples: Sequence[Sample], measure: str | None) -> None:
         if measure is None:
-            bases = {scenario.chain.ideal.annual_cost for scenario in design.scenarios}
-            measure = "extra_per_year" if len(bases) == 1 else "total_per_year"
-        if measure not in MEASURES:
-            raise bad_value("measure", measure, suggestion(str(measure), MEASURES))
+            bases = {usual_cost(scenario) for scenario in design.scenarios}
+            measure = design.cost("extra" if len(bases) == 1 else "total")
+        if measure not in design.measures:
+            raise bad_value("measure", measure, suggestion(str(measure), design.measures))
         self.design, self.measure = design, measure
         self.title, self.factor = WORDS[measure]
         shape = len(design.sweep.points), len(design.labels), -1
@@ -75,7 +75,7 @@ class MeasureGrid:
         if label is not None:
             return self.design.find_policy(label)
         means = [self.base(policy).mean for policy in range(len(self.design.labels))]
-        higher_is_better = self.measure in ("fill_rate", "on_time")
+        higher_is_better = self.measure in SHARES
         return int(np.argmin(np.nan_to_num(np.array(means) * (-1) ** higher_is_better, nan=np.inf)))
 
     def key(self, key: str | None, besides: str | None = None) -> str:

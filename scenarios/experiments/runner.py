@@ -10,7 +10,7 @@ from loky import cpu_count
 from relot.policies.loading.spec import PolicySpec
 from relot.scenarios.experiments import limits
 from relot.scenarios.experiments.draws import checked_seed
-from relot.scenarios.experiments.replication import MEASURES, Case, Outcome, Task
+from relot.scenarios.experiments.replication import MEASURES, Case, Outcome, Task, columns_of
 from relot.scenarios.experiments.workers import LocalPool, Workers, described
 from relot.scenarios.files.distributions import Floats
 from relot.scenarios.files.scenario import Scenario
@@ -38,9 +38,16 @@ class Sample:
 
     rows: Floats = field(default_factory=lambda: np.empty((0, len(MEASURES))))
     errors: dict[int, str] = field(default_factory=dict)
+    columns: Sequence[str] = MEASURES
+
+    @classmethod
+    def of(cls, scenario: Scenario, replications: int = 0) -> Self:
+        """Room for the replications of a scenario."""
+        columns = columns_of(scenario)
+        return cls(np.full((replications, len(columns)), np.nan), {}, columns)
 
     def __getitem__(self, measure: str) -> Floats:
-        return self.rows[:, MEASURES.index(measure)]
+        return self.rows[:, self.columns.index(measure)]
 
     def finished(self, measure: str) -> Floats:
         """One measure of the replications that did not fail."""
@@ -49,7 +56,7 @@ class Sample:
 
     def extend_to(self, replications: int) -> None:
         """Make room for more replications."""
-        more = np.full((max(0, replications - len(self.rows)), len(MEASURES)), np.nan)
+        more = np.full((max(0, replications - len(self.rows)), len(self.columns)), np.nan)
         self.rows = np.concatenate([self.rows, more])
 
     def missing(self) -> list[int]:
@@ -96,9 +103,7 @@ class Runner:
         """Replications 1 to ``replications`` of each case, all on the same draws."""
         listed = [Case(*case) for case in cases]
         check_size(len(listed), replications, cycles)
-        samples = [Sample() for _ in listed]
-        for sample in samples:
-            sample.extend_to(replications)
+        samples = [Sample.of(case.scenario, replications) for case in listed]
         for _ in self.fill(listed, samples, cycles, checked_seed(seed), progress):
             pass
         return samples

@@ -25,6 +25,11 @@ class Estimate:
             return math.inf
         return max(self.high - self.mean, self.mean - self.low)
 
+    def times(self, factor: float) -> "Estimate":
+        """The same in another unit."""
+        low, high = (None if end is None else factor * end for end in (self.low, self.high))
+        return Estimate(factor * self.mean, low, high)
+
     def within(self, least: float, most: float) -> "Estimate":
         """The same, with the interval cut to the values that are possible."""
         if self.low is None or self.high is None:
@@ -71,6 +76,16 @@ def estimate(values: ArrayLike, *, comparisons: int = 1) -> Estimate:
     student = -float(stdtrit(count - 1, (1 - CONFIDENCE) / (2 * comparisons)))
     margin = student * float(sample.std(ddof=1)) / math.sqrt(count)
     return Estimate(mean, mean - margin, mean + margin)
+
+
+def chance(hits: int, count: int) -> Estimate:
+    """The share of replications with some outcome, with Clopper and Pearson's interval."""
+    from scipy.special import betaincinv
+
+    miss = (1 - CONFIDENCE) / 2
+    low = float(betaincinv(hits, count - hits + 1, miss)) if hits else 0.0
+    high = float(betaincinv(hits + 1, count - hits, 1 - miss)) if hits < count else 1.0
+    return Estimate(hits / count, low, high)
 
 
 def saving(cheaper: ArrayLike, dearer: ArrayLike, *, comparisons: int = 1) -> Estimate | None:

@@ -11,6 +11,7 @@ from typing import Any
 
 from relot.scenarios.experiments.limits import MAX_POINTS
 from relot.scenarios.files.document import key_name, parse_value
+from relot.scenarios.files.plant.schema import KEYS
 from relot.scenarios.tables.units import may_be_thousands
 from relot.sim.errors import LimitError, bad_value
 
@@ -27,6 +28,7 @@ class Sweep:
 
     values: dict[str, tuple[Any, ...]]
     one_at_a_time: bool = False
+    warnings: tuple[str, ...] = ()
 
     @cached_property
     def points(self) -> tuple[Point, ...]:
@@ -50,6 +52,7 @@ def read_sweep(vary: Vary | None, one_at_a_time: bool) -> Sweep:
     if vary is not None and not isinstance(vary, Mapping):
         raise bad_value("vary", vary, 'give a mapping such as {"demand.backorder_cost": [10, 20]}')
     values: dict[str, tuple[Any, ...]] = {}
+    warnings = []
     for typed, given in (vary or {}).items():
         key = _spelt(typed)
         if key in values:
@@ -57,6 +60,12 @@ def read_sweep(vary: Vary | None, one_at_a_time: bool) -> Sweep:
         if key in ("policy", "policy.name"):
             raise bad_value("vary", typed, "give each policy with --policy instead")
         values[key] = _values(key, given)
+        numbers = re.findall(r"\d+\.\d+(?![\deE])", given) if isinstance(given, str) else []
+        if doubtful := [number for number in numbers if may_be_thousands(number)]:
+            warnings.append(
+                f"In the sweep of {key}, {doubtful[0]} is read as {float(doubtful[0]):g}. "
+                f"If you mean thousands, write {doubtful[0].replace('.', '')}."
+            )
     if one_at_a_time and not values:
         raise bad_value("one_at_a_time", True, "give the keys to change with --vary")
     sizes = [len(each) for each in values.values()]
@@ -65,7 +74,7 @@ def read_sweep(vary: Vary | None, one_at_a_time: bool) -> Sweep:
             f"a sweep of {count:,} points is past the limit of {MAX_POINTS:,}; "
             "give fewer values, or change the keys --one-at-a-time"
         )
-    return Sweep(values, one_at_a_time)
+    return Sweep(values, one_at_a_time, tuple(warnings))
 
 
 def point_text(point: Point) -> str:
@@ -81,6 +90,9 @@ def amount(value: object) -> tuple[Decimal, str] | None:
 
 def _spelt(key: object) -> str:
     section, dot, rest = str(key).strip().partition(".")
+    if key_name(section) in KEYS and "." in rest:
+        row, _, last = rest.rpartition(".")
+        return f"{key_name(section)}.{row}.{key_name(last)}"  # A plant's row goes by its name.
     # Below these two, names are the user's own and keep their letter case.
     own = key_name(section) in ("policy", "history")
     return key_name(section) + dot + (rest.replace("-", "_") if own else key_name(rest))

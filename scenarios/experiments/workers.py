@@ -16,6 +16,7 @@ import loky
 
 from relot import __version__
 from relot.scenarios.experiments.replication import Outcome, Task, run_task
+from relot.scenarios.files.scenario import PlantScenario
 from relot.sim.errors import RelotError
 
 POOL_RESTARTS = 3
@@ -151,7 +152,8 @@ def described(tasks: Iterable[Task]) -> str:
 
 def how_to_replay(task: Task) -> str:
     """The options with which `relot run` repeats one of a task's replications."""
-    return f"replay each with relot run --seed {task.seed} --cycles {task.cycles} --replication K"
+    cycles = f" --cycles {task.cycles}" * (not isinstance(task.case.scenario, PlantScenario))
+    return f"replay each with relot run --seed {task.seed}{cycles} --replication K"
 
 
 def run_packed(packed: bytes) -> Outcome:

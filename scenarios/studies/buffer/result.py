@@ -1,7 +1,7 @@
 """The result of a search for the best safety stock."""
 
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from relot.policies.loading.spec import PolicySpec
 from relot.scenarios.experiments.statistics import Estimate
@@ -35,6 +35,7 @@ class Buffer(Presentable):
     cycles: int
     replications: int
     search_replications: int
+    _other_cure: ClassVar[str] = "try a policy that cancels fewer orders, such as catch-up"
 
     def __repr__(self) -> str:
         saving = money(self.saving_per_year.mean)
@@ -82,7 +83,7 @@ class Buffer(Presentable):
             "scenario": self.scenario.name,
             "policy": self.policy.name,
             "options": self.policy.options,
-            **self.best.stock.settings,
+            **self._settings(),
             "saving_per_year": asdict(self.saving_per_year),
             "on_time": asdict(self.on_time),
             "target": self.target,
@@ -102,13 +103,13 @@ class Buffer(Presentable):
         """The stock to hold and what it saves, then the trade-off."""
         rows = [["Now", *_row(self.current)], ["Best found", *_row(self.best)]]
         basis = (
-            f"From {self.replications:,} fresh replications of {self.cycles:,} cycles "
+            f"From {self._length(self.replications).replace(' ', ' fresh ', 1)} "
             f"(seed {self.seed}), which the search did not see."
             if self.replications
             else f"From the {self.cycles:,} cycles of the history."
         )
         setting = "\n".join(f"{k} = {value:.10g}" for k, value in self.best.stock.settings.items())
-        table = Table("Stock in units, and costs a year", _COLUMNS, rows, basis)
+        table = Table(f"Stock in units, and costs{self._per}", _COLUMNS, rows, basis)
         return View(
             f"{self.scenario.name}: safety stock under {self.policy.label}",
             self._answer(),
@@ -122,6 +123,20 @@ class Buffer(Presentable):
             self.scenario,
             snippets=[("Set these under [manufacturer]", setting)] if self._changes else [],
         )
+
+    def _settings(self) -> dict[str, Any]:
+        return self.best.stock.settings
+
+    def _length(self, replications: int) -> str:
+        return f"{replications:,} replications of {self.cycles:,} cycles"
+
+    @property
+    def _per(self) -> str:
+        return " a year"
+
+    @property
+    def _searched(self) -> str:
+        return f"{self.search_replications * self.cycles:,} cycles"
 
     @property
     def _changes(self) -> bool:
@@ -150,7 +165,7 @@ class Buffer(Presentable):
             ends = sorted(sign * end for end in (saving.low, saving.high) if end is not None)
             interval = f" (95% interval {money(ends[0])} to {money(ends[1])})" if ends else ""
             answer.append(
-                f"That {verb} {money(sign * saving.mean)} a year{interval}, against "
+                f"That {verb} {money(sign * saving.mean)}{self._per}{interval}, against "
                 f"{self._words(self.current)} now."
             )
         low, high = self.on_time.low, self.on_time.high
@@ -172,10 +187,7 @@ class Buffer(Presentable):
                 "priced on and the saving is too high. Use mode = resample for an interval."
             )
         if self.target_met is False:
-            warnings.append(
-                "The stock misses the target. Raise --effort, or try a policy that cancels "
-                "fewer orders, such as catch-up."
-            )
+            warnings.append(f"The stock misses the target. Raise --effort, or {self._other_cure}.")
         elif self._changes and self.target is None and low is not None and low <= 0:
             warnings.append(
                 "The fresh draws do not show that this stock beats the present one. "
@@ -192,7 +204,7 @@ class Buffer(Presentable):
         rows = [["best" if n == chosen else "", *_row(curve[n])] for n in sorted({*spread, chosen})]
         note = (
             f"Of {len(self.candidates):,} candidates, all priced on the same "
-            f"{self.search_replications * self.cycles:,} cycles. Close ones may then be "
+            f"{self._searched}. Close ones may then be "
             "compared on more. Quote the figures above, not these."
         )
         return Table("The trade-off", _COLUMNS, rows, note)

@@ -5,19 +5,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from relot.policies.loading.spec import PolicyChoice, PolicySpec
+from relot.scenarios.experiments.design import over_years
 from relot.scenarios.experiments.draws import checked_seed, is_random
 from relot.scenarios.experiments.limits import DEFAULT_CYCLES, DEFAULT_SEED, MAX_RUNS, MAX_SEED
 from relot.scenarios.experiments.runner import Runner, check_size
 from relot.scenarios.experiments.statistics import estimate
-from relot.scenarios.files.scenario import Scenario, ScenarioLike, load_scenario
+from relot.scenarios.files.scenario import PlantScenario, Scenario, ScenarioLike, load_scenario
 from relot.scenarios.output.presenting import Progress
 from relot.scenarios.studies.buffer import draws as stock_draws
 from relot.scenarios.studies.buffer.draws import Draws
+from relot.scenarios.studies.buffer.plant.search import PlantSearch
 from relot.scenarios.studies.buffer.result import Buffer
 from relot.scenarios.studies.buffer.search import Candidate, Stock, StockSearch
 from relot.scenarios.studies.choices import general_policy
-from relot.scenarios.tables.units import parse_share
-from relot.sim.errors import InputError, checked_count, checked_number
+from relot.scenarios.tables.units import parse_rate, parse_share
+from relot.sim.errors import InputError, bad_value, checked_count, checked_number
 from relot.sim.limits import MAX_CYCLES
 
 MAX_EFFORT = 100
@@ -43,42 +45,65 @@ def buffer(
     seed: int = DEFAULT_SEED,
     workers: int | None = None,
     progress: Progress | None = None,
+    budget: float | str | None = None,
+    years: float | None = None,
 ) -> Buffer:
-    """Search for the best material and finished safety stock under the risks and history.
+    """Search for the best safety stock under the risks and history.
 
     Candidates are compared on equal draws. The winner's saving over the scenario's own stock is
     then estimated on ``replications`` fresh ones. ``on_time`` is a least share of units on time,
     and ``effort`` multiplies the draws. Listed disruptions and closures are left out.
+
+    A plant gives a `PlantBuffer`, with a stock for each item. Its ``budget`` is the most that
+    holding them may cost a year, and ``years`` sets how long its steady demand lasts.
     """
-    scenario = load_scenario(scenario)
+    scenario = over_years(load_scenario(scenario), years, cycles)
     _check_scenario(scenario)
+    if policy is None and isinstance(scenario, PlantScenario):
+        policy = "wait" if scenario.policy.name in ("optimize", "manual") else None
     spec, seed = general_policy(scenario, policy), checked_seed(seed)
     target = None if on_time is None else parse_share("on_time", on_time)
     effort = checked_number("effort", effort, positive=True, most=MAX_EFFORT)
+    if replications is not None:
+        replications = checked_count("replications", replications, least=2, most=MAX_RUNS // 2)
+    if isinstance(scenario, PlantScenario):
+        most = None if budget is None else parse_rate("budget", budget)
+        with Runner(workers) as runner:
+            search = PlantSearch(runner, scenario, spec, seed, target, most, progress)
+            return search.run(effort, replications)
+    if budget is not None:
+        raise bad_value(
+            "--budget", budget, "this is for plants; the chain's table has the trade-off"
+        )
     candidates, *hits = _FOR_OPTIMIZE if spec.name == "optimize" else _FOR_OTHERS
     candidates = round(candidates * min(max(effort, 1.0), 4.0) ** 0.5)
-    budget = [math.ceil(count * effort) for count in hits]
+    wanted = [math.ceil(count * effort) for count in hits]
     recurring = replace(scenario, disruptions=(), closures=())
-    searched, fresh = _draws(recurring, budget, seed, replications, cycles)
+    searched, fresh = _draws(recurring, wanted, seed, replications, cycles)
     with Runner(workers) as runner:
         study = _Study(runner, recurring, spec, searched, fresh, candidates, progress)
         return replace(study.run(target), scenario=scenario)
 
 
 def _check_scenario(scenario: Scenario) -> None:
-    name, maker = scenario.source or scenario.name, scenario.chain.manufacturer
-    problems = []
+    name, problems = scenario.source or scenario.name, []
+    maker = None if isinstance(scenario, PlantScenario) else scenario.chain.manufacturer
     if not scenario.risks and scenario.history is None:
         problems.append(
             "there is no [[risk]] or [history], so nothing says how often shipments are hit; add "
             'one, such as a [[risk]] with probability = "10%" and delay = "5 days"'
         )
-    if not maker.material_holding_cost:
+    elif maker is None and not is_random(scenario):
+        problems.append(
+            "nothing is random here, so there are no fresh draws to check a stock on; give a "
+            '[[risk]] a probability above 0, or the history mode = "resample"'
+        )
+    if maker and not maker.material_holding_cost:
         problems.append(
             "manufacturer.material_holding_cost = 0: material that is free to hold has no best "
             "stock; set what a unit costs to hold for a year, or pass --material-holding-cost"
         )
-    if not maker.holding_cost:
+    if maker and not maker.holding_cost:
         problems.append(
             "manufacturer.holding_cost = 0: goods that are free to hold have no best stock; "
             "set what a unit costs to hold for a year"
@@ -88,13 +113,11 @@ def _check_scenario(scenario: Scenario) -> None:
 
 
 def _draws(
-    scenario: Scenario, budget: list[int], seed: int, replications: int | None, cycles: int | None
+    scenario: Scenario, wanted: list[int], seed: int, replications: int | None, cycles: int | None
 ) -> tuple[Draws, Draws | None]:
     """The draws to search on, and fresh ones if the scenario has any to give."""
     if cycles is not None:
         cycles = checked_count("cycles", cycles, most=MAX_CYCLES)
-    if replications is not None:
-        replications = checked_count("replications", replications, least=2, most=MAX_RUNS // 2)
     # No fresh draw can be one that the search has seen, as their seeds lie far apart.
     search_seed = (seed + 2**64) % (MAX_SEED + 1)
     rate, history = stock_draws.hits_per_cycle(scenario, search_seed), scenario.history
@@ -103,7 +126,7 @@ def _draws(
     if not is_random(scenario):
         return Draws(seed, cycles or DEFAULT_CYCLES, [1]), None
     cycles = cycles or min(MAX_CYCLES, max(_LEAST_CYCLES, round(_HITS_A_REPLICATION / rate)))
-    hits, (search_hits, fresh_hits) = max(rate * cycles, 0.5), budget
+    hits, (search_hits, fresh_hits) = max(rate * cycles, 0.5), wanted
     replications = replications or max(_LEAST_REPLICATIONS, round(fresh_hits / hits))
     check_size(2, replications, cycles)
     count = max(1, round(search_hits / hits))
@@ -151,7 +174,7 @@ class _Study:
             result = self._checked(search, search.best.stock, target, afresh)
         return result
 
-    def _price(self, stocks: Sequence[Stock], draws: Draws) -> list[stock_draws.Priced]:
+    def _price(self, stocks: Sequence[Stock], draws: Draws) -> list[stock_draws.Priced[Candidate]]:
         if self.progress:
             expected = (self.candidates + 3 * _RUN_OFF_SIZE) * len(self.searched.replications)
             expected += 2 * len(self.fresh.replications) if self.fresh else 0

@@ -11,7 +11,7 @@ from relot.scenarios.experiments.draws import is_random
 from relot.scenarios.experiments.runner import Sample
 from relot.scenarios.experiments.statistics import estimate
 from relot.scenarios.experiments.sweep import point_text
-from relot.scenarios.files.scenario import Scenario
+from relot.scenarios.files.scenario import PlantScenario, Scenario
 from relot.scenarios.output.words import days, listed, percent, ranges
 
 FEW_DISRUPTIONS = 30
@@ -76,6 +76,25 @@ def _at_point(
     scenario: Scenario, samples: dict[str, Sample], cycles: int
 ) -> Iterator[tuple[str, str]]:
     ran = {label: s for label, s in samples.items() if len(s.finished("disruptions"))}
+    if not isinstance(scenario, PlantScenario):
+        yield from _long_recovery(scenario, ran, cycles)
+        yield from _little_chance(scenario, ran, "--cycles or ")
+        yield from _after_the_end(scenario, cycles)
+        return
+    yield from _little_chance(scenario, ran, "")
+    usual = scenario.plant.undisrupted
+    if late := sum(order.late > 0 or order.cancelled > 0 for order in usual.orders):
+        yield (
+            "late",
+            f"Even if nothing goes wrong, {late:,} of {len(usual.orders):,} orders are late or cut "
+            "short. That counts in the service and the total cost, but not in the extra cost; "
+            "check the opening stock and the open shipments.",
+        )
+
+
+def _long_recovery(
+    scenario: Scenario, ran: dict[str, Sample], cycles: int
+) -> Iterator[tuple[str, str]]:
     yield from _overload(scenario, ran, cycles)
     run_on = {label: s.finished("run_on_cycles").mean() for label, s in ran.items()}
     if slow := [label for label in ran if run_on[label] > max(LONG_RUN_ON * cycles, 1)]:
@@ -85,6 +104,11 @@ def _at_point(
             "cycles on average to recover, so the yearly figure depends on --cycles. If it grows "
             "with them, the backlog has no bound.",
         )
+
+
+def _little_chance(
+    scenario: Scenario, ran: dict[str, Sample], longer: str
+) -> Iterator[tuple[str, str]]:
     seen = max((s.finished("disruptions").sum() for s in ran.values()), default=0)
     # A stored experiment lacks its history, and shows only by its results that it drew from one.
     differ = any(np.ptp(s.finished("extra_per_year")) for s in ran.values())
@@ -94,8 +118,11 @@ def _at_point(
         yield (
             "rare",
             f"The replications met too few disruptions to trust the intervals ({seen:.0f} in "
-            "all); raise --cycles or --replications.",
+            f"all); raise {longer}--replications.",
         )
+
+
+def _after_the_end(scenario: Scenario, cycles: int) -> Iterator[tuple[str, str]]:
     if late := {hit.shipment for hit in scenario.disruptions if hit.shipment > cycles}:
         yield "late", f"The disruption of shipment {ranges(late)} is left out; raise --cycles."
     if any(

@@ -10,16 +10,19 @@ from relot.scenarios.experiments import limits
 from relot.scenarios.experiments.design import (
     Design,
     Policies,
+    check_plant,
     chosen_policies,
     default_cycles,
     make_design,
+    over_years,
 )
 from relot.scenarios.experiments.draws import checked_seed, is_random
 from relot.scenarios.experiments.failures import failures
+from relot.scenarios.experiments.replication import columns_of
 from relot.scenarios.experiments.runner import Progress, Runner, Sample, check_size
 from relot.scenarios.experiments.statistics import Precision, estimate
 from relot.scenarios.experiments.sweep import Vary, read_sweep
-from relot.scenarios.files.scenario import ScenarioLike, load_scenario
+from relot.scenarios.files.scenario import Scenario, ScenarioLike, load_scenario
 from relot.scenarios.studies.experiment.result import Experiment
 from relot.scenarios.studies.experiment.store import Store, versions
 from relot.scenarios.tables.units import parse_share
@@ -44,9 +47,11 @@ def experiment(
     scheduler: str | None = None,
     out: str | PathLike[str] | None = None,
     progress: Progress | None = None,
+    years: float | None = None,
 ) -> Experiment:
     """Run each policy through the same random disruptions of shipments 1 to ``cycles``.
 
+    A plant runs through its orders instead, and ``years`` sets how long its steady demand lasts.
     ``vary`` maps dotted keys to the values to sweep. With ``precision``, such as "1%",
     replications are added until each interval is that tight or there are ``max_replications``.
     The work runs on ``workers`` processes, by default on all cores, or on the Dask cluster at
@@ -55,17 +60,19 @@ def experiment(
 
     A replication that fails raises nothing: see `Experiment.failures`.
     """
-    scenario = load_scenario(scenario)
+    scenario = over_years(load_scenario(scenario), years, cycles)
     specs, sweep = chosen_policies(scenario, policies), read_sweep(vary, one_at_a_time)
     cycles = default_cycles(scenario) if cycles is None else cycles
     size = len(specs) * len(sweep.points)
     check_size(size, replications, cycles)
     asked = _asked_precision(precision, max_replications)
-    cap = _cap(size, replications, cycles, max_replications)
+    cap = _cap(scenario, size, replications, cycles, max_replications)
     design, cases = make_design(scenario, specs, sweep, checked_seed(seed), int(cycles))
+    for each in design.scenarios:
+        check_plant(each, size * (replications if asked is None else cap))
     store = None if out is None else Store(Path(out), design, cases)
 
-    samples, count = tuple(Sample() for _ in cases), int(replications)
+    samples, count = tuple(Sample.of(case.scenario) for case in cases), int(replications)
     with Runner(workers, scheduler=scheduler) as runner, store.claim() if store else nullcontext():
         while True:
             for sample in samples:
@@ -112,9 +119,10 @@ def _asked_precision(precision: float | str | None, cap: int | None) -> float | 
     return share
 
 
-def _cap(cases: int, replications: int, cycles: int, given: int | None) -> int:
+def _cap(scenario: Scenario, cases: int, replications: int, cycles: int, given: int | None) -> int:
     if given is None:
-        room = min(limits.MAX_RUNS, limits.MAX_TOTAL_CYCLES // int(cycles)) // cases
+        room = min(limits.MAX_RUNS, limits.MAX_TOTAL_CYCLES // int(cycles))
+        room = min(room, limits.MAX_ORDER_RUNS // len(columns_of(scenario))) // cases
         return min(limits.DEFAULT_MAX_REPLICATIONS, room)
     if (cap := checked_count("max_replications", given, most=limits.MAX_RUNS)) < replications:
         cure = f"this is below the {replications:,} replications to start with; lower those too"

@@ -8,29 +8,35 @@ from relot import __version__
 from relot.scenarios.experiments.design import Design
 from relot.scenarios.experiments.findings import Difference, Findings, PolicyEstimates
 from relot.scenarios.experiments.grid import MeasureGrid
-from relot.scenarios.experiments.replication import WORDS
+from relot.scenarios.experiments.replication import WORDS, span_of
 from relot.scenarios.experiments.statistics import Estimate
 from relot.scenarios.experiments.sweep import Point, point_text
 from relot.scenarios.output.view import Table, View
 from relot.scenarios.output.words import days, listed, money, percent
+from relot.scenarios.studies.experiment.orders import order_sentence, order_table
 
 MOST_ROWS, MOST_FAILURES = 60, 3
-_SHOWN = (
-    *(f"{kind}_per_year" for kind in ("setup", "holding", "backorder", "lost_sales", "total")),
-    *("fill_rate", "on_time", "mean_wait", "longest_wait", "recovery_time"),
-)
+_COSTS = ("setup", "holding", "backorder", "lost_sales", "premium", "total")
+_SERVICE = ("fill_rate", "on_time", "orders_on_time", "mean_wait", "longest_wait", "recovery_time")
 
 
 def experiment_view(result: Findings, grid: MeasureGrid) -> View:
     """The answer first, then the tables that bear it out."""
     design = grid.design
     swept = bool(design.sweep.values)
-    tables = [_sweep_table(result, grid)] if swept else list(_policy_tables(result))
+    tables = [_sweep_table(result, grid)] if swept else list(_policy_tables(result, design))
     if len(design.sweep.values) > 1:
         tables.append(_swing_table(grid))
     if result.differences:
         tables.append(_difference_table(result, design))
-    answer = _sweep_answer(result, grid) if swept else _answer(result.policies, result.differences)
+    answer = (
+        _sweep_answer(result, grid)
+        if swept
+        else _answer(design, result.policies, result.differences)
+    )
+    if design.of_plant and not swept and (ranked := _ranked(result.policies)):
+        answer.append(order_sentence(ranked[0], design.scenario.start))
+        tables.insert(1, order_table(ranked[0], design.scenario.start))
     return View(
         f"{design.scenario.name}: experiment",
         answer=[*answer, _basis(result, design)],
@@ -40,6 +46,7 @@ def experiment_view(result: Findings, grid: MeasureGrid) -> View:
             "summary": result.summary_table,
             "differences": result.differences_table,
             "failures": result.failures_table,
+            **({"orders": result.orders_table} if design.of_plant else {}),
         },
         scenario=design.scenario,
         snippets=[
@@ -62,11 +69,13 @@ def _unbeaten(best: str, differences: Sequence[Difference]) -> list[str]:
     return [pair[pair[0] == best] for pair in pairs if best in pair]
 
 
-def _answer(entries: Sequence[PolicyEstimates], differences: Sequence[Difference]) -> list[str]:
+def _answer(
+    design: Design, entries: Sequence[PolicyEstimates], differences: Sequence[Difference]
+) -> list[str]:
     if not (ranked := _ranked(entries)):
         return ["Every replication failed."]
     best, *others = ranked
-    cost = f"an extra {_interval(best.extra_per_year, money)} a year"
+    cost = f"an extra {_measured(best, design.cost('extra'))}{design.per}"
     if not others:
         return [f"Under {best.policy}, the disruptions cost {cost}."]
     if rivals := _unbeaten(best.policy, differences):
@@ -123,25 +132,31 @@ def _sweep_answer(result: Findings, grid: MeasureGrid) -> list[str]:
             if wins
             else "No policy is clearly the cheapest at any point.",
         )
-    if grid.measure == "total_per_year":
-        sentences.append("The sweep changes what the undisrupted chain costs, so totals are shown.")
+    if grid.measure == design.cost("total"):
+        what = "plan" if design.of_plant else "chain"
+        sentences.append(
+            f"The sweep changes what the undisrupted {what} costs, so totals are shown."
+        )
     return sentences
 
 
 def _basis(result: Findings, design: Design) -> str:
     scenario, count = design.scenario, result.replications
-    span = design.cycles * scenario.chain.ideal.cycle
+    span = span_of(scenario, design.cycles)
     years = f" ({span:,.1f} years)" if span >= 1.5 else f" ({days(span)})"
+    what = "the plant's orders" if design.of_plant else f"{design.cycles:,} cycles"
     text = (
-        f"This rests on {count:,} replication{'s' * (count > 1)} of {design.cycles:,} cycles"
+        f"This rests on {count:,} replication{'s' * (count > 1)} of {what}"
         f"{'' if design.sweep.values else years}, with seed {design.seed}; ± marks a 95% interval."
     )
     if result.precision and result.precision.met:
         text += f" Each extra cost is known to within {percent(result.precision.asked)}."
     if (version := result.versions.get("relot")) != __version__:
         text += f" It was run with relot {version}, whose results may differ from this one's."
-    if scenario.disruptions or scenario.closures:
-        text += " The scenario's listed disruptions and closures happen in every replication."
+    outages = getattr(scenario, "outages", ())
+    if scenario.disruptions or scenario.closures or outages:
+        kinds = listed(["disruptions", "closures", *["outages"] * bool(outages)])
+        text += f" The scenario's listed {kinds} happen in every replication."
     return text
 
 
@@ -161,23 +176,25 @@ def _measured(entry: PolicyEstimates, measure: str) -> str:
     return _interval(entry.measures[measure], words)
 
 
-def _policy_tables(result: Findings) -> Iterator[Table]:
+def _policy_tables(result: Findings, design: Design) -> Iterator[Table]:
     entries = [*_ranked(result.policies), *(e for e in result.policies if not e.replications)]
     note = "The last two columns are of the replications' yearly figures, not of single years."
+    note = note if design.per else "The last two columns are of single replications."
     if result.replications < 100:
         note += " With under 100 replications they are rough."
     rows = []
     for entry in entries:
-        worst = (_figure(value, money) for value in vars(entry.tail).values())
-        rows.append((entry.policy, _interval(entry.extra_per_year, money), *worst))
+        worst = (_figure(design.scale(0) * value, money) for value in vars(entry.tail).values())
+        rows.append((entry.policy, _measured(entry, design.cost("extra")), *worst))
     columns = "Policy", "Mean", "95th percentile", "Mean of the worst 5%"
-    yield Table("Extra cost a year", columns, rows, note)
+    yield Table(f"Extra cost{design.per}", columns, rows, note)
+    shown = [name for name in (*map(design.cost, _COSTS), *_SERVICE) if name in design.measures]
     for start in range(0, len(entries), 3):
         some = entries[start : start + 3]
         yield Table(
             "Costs and service" + ", continued" * bool(start),
             ("Measure", *(entry.policy for entry in some)),
-            [(WORDS[name][0], *(_measured(each, name) for each in some)) for name in _SHOWN],
+            [(WORDS[name][0], *(_measured(each, name) for each in some)) for name in shown],
         )
 
 
@@ -231,12 +248,14 @@ def _difference_table(result: Findings, design: Design) -> Table:
     differences = _front_runners(result, design) if swept else result.differences
     rows = []
     for each in differences:
-        gap = _interval(each.extra_per_year, money)
+        gap = _interval(
+            each.extra_per_year.times(design.scale(design.find_point(each.point))), money
+        )
         rows.append([*_cells(design, each.point), each.policy, each.other, gap, each.verdict])
     note = "Policies meet the same disruptions, so a difference is known better than each cost."
     if count > 1:
         note += f" The intervals of all {count:,} pairs hold together with 95% confidence."
     rows, more = _cut(rows, "differences.csv")
-    columns = [*_keys(design), "Policy", "Against", "Difference a year", "Verdict"]
+    columns = [*_keys(design), "Policy", "Against", f"Difference{design.per}", "Verdict"]
     title = "The two cheapest at each point" if swept else "Differences"
     return Table(title, columns, rows, note + more)

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from relot.scenarios.experiments.findings import Findings
 from relot.scenarios.experiments.grid import MeasureGrid
-from relot.scenarios.experiments.replication import Case
+from relot.scenarios.experiments.promises import Promise
+from relot.scenarios.experiments.replication import Case, span_of
 from relot.scenarios.experiments.sweep import Point
 from relot.scenarios.output.view import Chart, Presentable, View
 from relot.scenarios.output.words import percent
 from relot.scenarios.studies.experiment.cautions import cautions
+from relot.scenarios.studies.experiment.orders import plot_orders
 from relot.scenarios.studies.experiment.presentation import experiment_view
 from relot.sim.errors import InputError
 
@@ -33,9 +35,10 @@ class Experiment(Findings, Presentable):
 
     def __repr__(self) -> str:
         design = self._design
+        cycles = f" of {self.cycles:,} cycles" * (not design.of_plant)
         return (
             f"<Experiment {design.scenario.name!r}: {', '.join(design.labels)}; "
-            f"{self.replications:,} replications of {self.cycles:,} cycles>"
+            f"{self.replications:,} replications{cycles}>"
         )
 
     @cached_property
@@ -43,7 +46,7 @@ class Experiment(Findings, Presentable):
         """Reasons not to take the figures at face value."""
         if self._stored_warnings is not None:
             return tuple(self._stored_warnings)
-        warnings = cautions(self._design, self._samples)
+        warnings = [*self._design.sweep.warnings, *cautions(self._design, self._samples)]
         runs = len(self._samples) * self.replications
         if missing := sum(len(sample.missing()) for sample in self._samples):
             warnings.insert(
@@ -68,7 +71,7 @@ class Experiment(Findings, Presentable):
             warnings.append(
                 f"The precision of {percent(self.precision.asked)} was not reached: at the cap "
                 f"of {self.replications:,} replications the widest interval is {state}. "
-                "Raise --max-replications or --cycles."
+                f"Raise --max-replications{' or --cycles' * (not self._design.of_plant)}."
             )
         return tuple(warnings)
 
@@ -76,14 +79,16 @@ class Experiment(Findings, Presentable):
         """Simulate one replication again in full, with its plan, log and Gantt chart."""
         from relot.scenarios.studies.run.run import run
 
+        cycles = None if self._design.of_plant else self.cycles
         if not self._cases:
+            count = f", cycles={cycles}" * bool(cycles)
             raise InputError(
                 "a stored experiment holds no policy to replay; call run with the scenario, the "
-                f"policy, seed={self.seed}, cycles={self.cycles} and replication={replication}"
+                f"policy, seed={self.seed}{count} and replication={replication}"
             )
         scenario, spec = self._cases[self._design.find(policy, point)]
         recovery: Recovery = run(
-            scenario, spec, cycles=self.cycles, seed=self.seed, replication=replication
+            scenario, spec, cycles=cycles, seed=self.seed, replication=replication
         )
         return recovery
 
@@ -133,6 +138,13 @@ class Experiment(Findings, Presentable):
 
         return charts.plot_tornado(self._measure(measure), ax, policy)
 
+    def plot_orders(self, ax: "Axes | None" = None, *, point: Point | None = None) -> "Axes":
+        """For a plant, the chance of being on time of the orders that are most at risk."""
+        entries = [self.estimates(label, point=point) for label in self._design.labels]
+        if not (finished := [entry for entry in entries if entry.orders]):
+            raise InputError("this chart needs a plant's orders, and a replication that finished")
+        return plot_orders(entries, min(finished, key=lambda e: e.extra_per_year.mean), ax)
+
     def _measure(self, name: str | None) -> MeasureGrid:
         return MeasureGrid(self._design, self._samples, name)
 
@@ -144,7 +156,7 @@ class Experiment(Findings, Presentable):
             "scenario": design.scenario.name,
             "seed": self.seed,
             "replications": self.replications,
-            "cycles": self.cycles,
+            "cycles": None if design.of_plant else self.cycles,
             "vary": {key: list(values) for key, values in design.sweep.values.items()},
             "precision": precision and {**asdict(precision), "met": precision.met},
             "policies": [
@@ -152,11 +164,12 @@ class Experiment(Findings, Presentable):
                     "policy": entry.policy,
                     "options": dict(design.options[index]),
                     "point": dict(entry.point),
-                    "years": self.cycles * design.scenario_of(index).chain.ideal.cycle,
+                    "years": span_of(design.scenario_of(index), self.cycles),
                     "replications": entry.replications,
                     "failed": entry.failed,
                     **{name: dict(vars(value)) for name, value in entry.measures.items()},
                     "tail": asdict(entry.tail),
+                    **({"orders": list(map(_plain, entry.orders))} if design.of_plant else {}),
                 }
                 for index, entry in enumerate(self.policies)
             ],
@@ -177,6 +190,8 @@ class Experiment(Findings, Presentable):
         if not keys or single:
             yield "intervals", "Cost by policy", self.plot_intervals
             yield "distributions", "Spread of the cost", self.plot_distributions
+            if any(entry.orders for entry in self.policies[: len(self._design.labels)]):
+                yield "on_time", "Orders at risk", self.plot_orders
         if len(keys) > 1:
             yield "tornado", "Sensitivities", self.plot_tornado
         for number, key in enumerate(keys[:MOST_CHARTS], 1):
@@ -185,6 +200,10 @@ class Experiment(Findings, Presentable):
             for number, label in enumerate(self._design.labels[:MOST_CHARTS], 1):
                 plot = partial(self.plot_heat_map, policy=label)
                 yield f"heat_map_{number}", f"Cost under {label}", plot
+
+
+def _plain(promise: Promise) -> dict[str, Any]:
+    return asdict(promise) | {"date_90": promise.date_90 and promise.date_90.isoformat()}
 
 
 def _drawn(plot: Callable[[], "Axes"]) -> Any:

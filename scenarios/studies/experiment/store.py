@@ -12,14 +12,17 @@ from pathlib import Path
 from typing import Any
 
 from relot.scenarios.experiments.design import Design
-from relot.scenarios.experiments.replication import MEASURES, Case, Outcome
+from relot.scenarios.experiments.replication import Case, Outcome
 from relot.scenarios.experiments.runner import Sample
 from relot.scenarios.experiments.workers import installed_version
+from relot.scenarios.files.scenario import PlantScenario
 from relot.scenarios.output.writing import check_folder, write_atomic
 from relot.scenarios.studies.experiment.result import Experiment
 from relot.sim.errors import InputError, shown
 
-FORMAT = 1
+CHAIN_FORMAT, PLANT_FORMAT = 1, 2
+"""Each kind is stored in the oldest format that can hold it."""
+
 MANIFEST, JOURNAL, LOCK = "experiment.json", "finished.log", ".relot-lock"
 KIND = "relot experiment"
 
@@ -138,10 +141,10 @@ def read_manifest(folder: Path, cure: str) -> Manifest:
         stored = None
     if not isinstance(stored, dict) or stored.get("kind") != KIND:
         raise InputError(f"{folder}: holds an {MANIFEST} that relot cannot read. {cure}")
-    if (found := stored.get("format")) != FORMAT:
+    if (found := stored.get("format")) not in (CHAIN_FORMAT, PLANT_FORMAT):
         raise InputError(
-            f"{folder}: holds an experiment in format {shown(found)}; this relot reads {FORMAT}. "
-            f"{cure}, or upgrade relot"
+            f"{folder}: holds an experiment in format {shown(found)}; this relot reads "
+            f"{CHAIN_FORMAT} and {PLANT_FORMAT}. {cure}, or upgrade relot"
         )
     return stored
 
@@ -180,7 +183,7 @@ def _manifest(design: Design, cases: Sequence[Case]) -> Manifest:
         digest.update(_meaning(case).encode(errors="replace"))
     manifest = {
         "kind": KIND,
-        "format": FORMAT,
+        "format": PLANT_FORMAT if design.of_plant else CHAIN_FORMAT,
         "fingerprint": digest.hexdigest(),
         "seed": design.seed,
         "cycles": design.cycles,
@@ -189,7 +192,7 @@ def _manifest(design: Design, cases: Sequence[Case]) -> Manifest:
         "options": design.options,
         "vary": list(design.sweep.values.items()),
         "one_at_a_time": design.sweep.one_at_a_time,
-        "measures": MEASURES,
+        "measures": design.measures,
         "versions": versions(),
         "python": platform.python_version(),
         "source": design.scenario.source,
@@ -206,5 +209,11 @@ def _meaning(case: Case) -> str:
     """All that decides a case's results. A scenario's title and wording do not."""
     scenario = case.scenario
     history = scenario.history and scenario.history.fingerprint
+    if isinstance(scenario, PlantScenario):
+        wording = ("name", "description", "policy", "history")
+        keys = {key: value for key, value in scenario.document.items() if key not in wording}
+        return repr(
+            (json.dumps(keys, default=_plain, sort_keys=True), history, case.policy.fingerprint)
+        )
     trouble = scenario.disruptions, scenario.closures, scenario.risks, history
     return repr((scenario.chain, trouble, case.policy.fingerprint))

@@ -12,11 +12,12 @@ from relot.policies.loading.options import split_options
 from relot.scenarios.experiments.design import Design
 from relot.scenarios.experiments.failures import Failure
 from relot.scenarios.experiments.limits import MAX_RUNS
-from relot.scenarios.experiments.replication import MEASURES
 from relot.scenarios.experiments.runner import Sample, check_size
 from relot.scenarios.experiments.statistics import Precision
 from relot.scenarios.experiments.sweep import Point, read_sweep
+from relot.scenarios.files.plant.chance import history_tables
 from relot.scenarios.files.scenario import scenario_from_dict
+from relot.scenarios.output.words import listed
 from relot.scenarios.studies.experiment.result import Experiment
 from relot.scenarios.studies.experiment.store import (
     MANIFEST,
@@ -32,7 +33,7 @@ _CURE = "Give a folder as relot experiment --out wrote it"
 def load_experiment(folder: str | PathLike[str]) -> Experiment:
     """Open all the runs that `experiment` has kept in ``folder``, even if it was stopped.
 
-    Nothing is simulated, written or imported, and no file outside the folder is needed.
+    No replication is run, nothing is written or imported, and no file outside the folder is needed.
     """
     folder = Path(folder).expanduser()
     if not (folder / MANIFEST).is_file():
@@ -52,12 +53,13 @@ def _experiment(folder: Path, manifest: Manifest) -> Experiment:
         raise InputError("no run has finished in it")
     count = max([count, ending.get("replications", 0), *(int(f["replication"]) for f in failed)])
     check_size(len(design.options), checked_count("replications", count, most=MAX_RUNS), 1)
-    samples = tuple(Sample() for _ in design.options)
-    for sample in samples:
-        sample.extend_to(count)
+    samples = tuple(Sample.of(design.scenario_of(n), count) for n in range(len(design.options)))
     for index, number, row in finished_runs(folder, manifest):
-        measures = dict(zip(manifest["measures"], row, strict=True))
-        samples[index].rows[number - 1] = [measures.get(name, math.nan) for name in MEASURES]
+        columns = samples[index].columns
+        stored = dict(
+            zip([*manifest["measures"], *columns[len(design.measures) :]], row, strict=True)
+        )
+        samples[index].rows[number - 1] = [stored.get(name, math.nan) for name in columns]
 
     # The failures are in the order of the runs, so they fill the gaps unless more was run since.
     gaps = [(index, number) for index, sample in enumerate(samples) for number in sample.missing()]
@@ -86,8 +88,8 @@ def _design(manifest: Manifest) -> Design:
     scenarios = [scenario.replace(_self_contained(point)) for point in sweep.points]
     if not document.get("name"):
         scenario = replace(scenario, name=Path(manifest["source"]).stem or scenario.name)
-    if history := document.get("history"):
-        about = f"{scenario.description} Shipments were drawn from {history['file']}."
+    if files := dict.fromkeys(table["file"] for _, table in history_tables(document)):
+        about = f"{scenario.description} Shipments were drawn from {listed(files)}."
         scenario = replace(scenario, description=about.strip())
     options = manifest.get("options") or [
         _options_in(label, point) for point in sweep.points for label in manifest["policy_labels"]

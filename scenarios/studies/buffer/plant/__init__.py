@@ -1,0 +1,1 @@
+"""The safety stock of each item of a plant."""

@@ -1,0 +1,189 @@
+"""The result of a search for a plant's safety stocks."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from relot.scenarios.experiments.draws import years_of
+from relot.scenarios.experiments.replication import is_steady
+from relot.scenarios.files.scenario import PlantScenario
+from relot.scenarios.output.presenting import Axes, DataFrame, frame
+from relot.scenarios.output.view import Table, View
+from relot.scenarios.output.words import days, listed, money, units
+from relot.scenarios.studies.buffer.result import Buffer
+from relot.scenarios.studies.buffer.search import Candidate
+from relot.sim.plant import Source
+
+_MOST_NAMED = 4
+
+
+@dataclass(frozen=True)
+class PlantCandidate(Candidate):
+    """``stocks`` has each safety stock. ``finished`` sums the sold ones, ``material`` the others.
+
+    ``holding_per_year`` is all that they add to the undisrupted plan, getting them included.
+    """
+
+    stocks: Mapping[str, float] = field(hash=False)
+
+
+def with_stocks(scenario: PlantScenario, stocks: Mapping[str, float]) -> PlantScenario:
+    """The plant with other safety stocks. Its plan is filled in anew, to order or make them."""
+    changes = {
+        f"item.{number}.safety_stock": stocks[key]
+        for number, (key, item) in enumerate(scenario.plant.network.items.items(), 1)
+        if stocks.get(key, item.safety_stock) != item.safety_stock
+    }
+    return scenario.replace(changes) if changes else scenario
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class PlantBuffer(Buffer):
+    """The best safety stocks found for a plant. ``budget`` caps their holding cost a year."""
+
+    scenario: PlantScenario
+    best: PlantCandidate
+    current: PlantCandidate
+    budget: float | None
+    _other_cure = "any --budget; stock that is not on hand comes too late for the first orders"
+
+    def best_scenario(self) -> PlantScenario:
+        """The scenario with the best stocks in place of its own."""
+        return with_stocks(self.scenario, self.best.stocks)
+
+    def items_table(self) -> DataFrame:
+        """One row for each stock that has a safety stock, now or at best."""
+        return frame(self._items())
+
+    def _items(self) -> list[dict[str, Any]]:
+        network, rows = self.scenario.plant.network, list[dict[str, Any]]()
+        for key, size in self.best.stocks.items():
+            if size or self.current.stocks[key]:
+                item = network.items[key]
+                rows.append(
+                    {
+                        "stock": key,
+                        "item": item.name,
+                        "site": item.site,
+                        "on_hand": item.stock,
+                        "current": item.safety_stock,
+                        "safety_stock": size,
+                        "holding_per_year": size * item.holding_cost,
+                    }
+                )
+        return sorted(rows, key=lambda row: -row["holding_per_year"])
+
+    def _settings(self) -> dict[str, Any]:
+        return {
+            "safety_stock": {key: size for key, size in self.best.stocks.items() if size},
+            "items": self._items(),
+            "budget": self.budget,
+            "years": years_of(self.scenario),
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in plain types."""
+        return super().to_dict() | {"cycles": None}
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Disruption cost and total cost against the cost of the stock."""
+        return self._labelled(Buffer.plot(self._shown, ax), f"Cost{self._per}")
+
+    def plot_service(self, ax: Axes | None = None) -> Axes:
+        """The share on time against the cost of the stock."""
+        return self._labelled(Buffer.plot_service(self._shown, ax), "Units on time")
+
+    def _labelled(self, ax: Axes, label: str) -> Axes:
+        ax.set(xlabel=f"Cost{self._per} of getting and holding the safety stock", ylabel=label)
+        return ax
+
+    @property
+    def _per(self) -> str:
+        return " a year" if is_steady(self.scenario) else ""
+
+    @property
+    def _shown(self) -> "PlantBuffer":
+        """With the costs that readers see, which for a list of orders are those in all."""
+        scale = 1.0 if self._per else years_of(self.scenario)
+
+        def scaled(one: Any) -> Any:
+            costs = {
+                k: scale * getattr(one, k) for k in ("holding_per_year", "disruption_per_year")
+            }
+            return replace(one, **costs)
+
+        return replace(
+            self,
+            best=scaled(self.best),
+            current=scaled(self.current),
+            candidates=tuple(map(scaled, self.candidates)),
+            saving_per_year=self.saving_per_year.times(scale),
+        )
+
+    def view(self) -> View:
+        """The stocks to hold and what they save, then the trade-off."""
+        view = Buffer.view(self._shown)
+        tables = [self._item_table()] * bool(self._items())
+        return replace(
+            view,
+            tables=[*tables, *view.tables],
+            charts=[
+                replace(each, draw=lambda plot=plot: plot().figure)  # type: ignore[misc]
+                for each, plot in zip(view.charts, (self.plot, self.plot_service), strict=True)
+            ],
+            data={"candidates": self.table, "safety_stock": self.items_table},
+            snippets=[],
+        )
+
+    def _item_table(self) -> Table:
+        rows = []
+        for row in self._items():
+            way = self.scenario.plant.network.ways[row["stock"]][0]
+            how = f"{way.name}, {days(way.lead_time)}" if isinstance(way, Source) else way.line
+            sizes = (units(row[key]) for key in ("safety_stock", "current", "on_hand"))
+            rows.append((row["stock"], *sizes, money(row["holding_per_year"]), how))
+        note = (
+            "Set each as the item's safety_stock. What is not on hand is ordered or made from the "
+            "start on, and protects nothing until it is there. Its orders, set-ups, premiums and "
+            "holding are counted, but not its usual price."
+        )
+        columns = "Item", "Hold", "Now", "On hand", "Holding a year", "Comes from"
+        return Table("Safety stock", columns, rows, note)
+
+    @property
+    def _changes(self) -> bool:
+        return self.best.stocks != self.current.stocks
+
+    def _words(self, candidate: Any) -> str:
+        items = self.scenario.plant.network.items
+        held = [(key, size) for key, size in candidate.stocks.items() if size]
+        held.sort(key=lambda pair: -pair[1] * items[pair[0]].holding_cost)
+        if len(held) > _MOST_NAMED:
+            return f"safety stock of {len(held):,} items"
+        return listed(f"{units(size)} of {key}" for key, size in held) or "no safety stock"
+
+    def _length(self, replications: int) -> str:
+        return f"{replications:,} replications of {days(years_of(self.scenario))}"
+
+    @property
+    def _searched(self) -> str:
+        return self._length(self.search_replications)
+
+    def _answer(self) -> list[str]:
+        answer = super()._answer()
+        if self.budget is not None:
+            spent = sum(row["holding_per_year"] for row in self._items())
+            answer.append(f"Holding it takes {money(spent)} of the {money(self.budget)} a year.")
+        if not self._per:
+            answer.append(
+                f"The costs are those of the listed orders, over {days(years_of(self.scenario))}. "
+                "For stock to keep for good, add the demand to expect as a [[demand]]."
+            )
+        return answer
+
+    def _warnings(self) -> list[str]:
+        warnings, network = super()._warnings(), self.scenario.plant.network
+        if free := [k for k, ways in network.ways.items() if ways and k not in self.best.stocks]:
+            names = listed([*free[:5], *[f"{len(free) - 5:,} more"] * (len(free) > 5)])
+            warnings.append(f"Stocks with no holding_cost are left as they are: {names}.")
+        return warnings

@@ -1,0 +1,100 @@
+"""A plant's orders in an experiment: which are at risk, and what date to give."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import TYPE_CHECKING
+
+from relot.scenarios.experiments.findings import PolicyEstimates
+from relot.scenarios.experiments.promises import LEAST_FOR_A_DATE, Promise
+from relot.scenarios.output.view import Table
+from relot.scenarios.output.words import counted, percent, units
+from relot.sim.plant.wording import day
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_ORDERS = 15
+SURE = 0.9
+
+
+def at_risk(entry: PolicyEstimates) -> list[Promise]:
+    """The orders that are least often on time, and of equal ones those due first."""
+    return sorted(entry.orders, key=lambda one: (one.on_time.mean, one.due))[:MOST_ORDERS]
+
+
+def _date(one: Promise, start: date | None) -> str:
+    if one.time_90 is None:
+        return "none" if one.cut_short else "-"
+    return day(one.time_90, start, end=one.time_90 > 0)
+
+
+def order_sentence(entry: PolicyEstimates, start: date | None) -> str:
+    """How many orders are at risk under a policy, and the worst."""
+    count, unsure = len(entry.orders), sum(one.on_time.mean < SURE for one in entry.orders)
+    if not unsure:
+        return f"Under {entry.policy}, every order is on time at least 9 times in 10."
+    worst, verb = at_risk(entry)[0], "are" if unsure > 1 else "is"
+    text = (
+        f"Under {entry.policy}, {unsure:,} of {counted(count, 'order')} {verb} "
+        f"on time less than 9 times in 10. Most at risk is {worst.id}, due "
+        f"{day(worst.due, start, end=True)}, with a chance of {percent(worst.on_time.mean)}"
+    )
+    if worst.time_90 is None:
+        return (
+            f"{text}; it is cut short in {percent(worst.cut_short)}."
+            if worst.cut_short
+            else f"{text}."
+        )
+    return f"{text}; {_date(worst, start)} holds 9 times in 10."
+
+
+def order_table(entry: PolicyEstimates, start: date | None) -> Table:
+    """The orders most at risk under a policy."""
+    rows = [
+        (
+            *(one.id, one.item, units(one.quantity), day(one.due, start, end=True)),
+            percent(one.on_time.mean),
+            f"{percent(one.on_time.low or 0)} to {percent(one.on_time.high or 0)}",
+            _date(one, start),
+        )
+        for one in at_risk(entry)
+    ]
+    note = "An order is on time if all of it is. The last column is when it is complete."
+    if any(row[-1] == "none" for row in rows):
+        note += " One with no date is cut short too often."
+    if entry.replications < LEAST_FOR_A_DATE:
+        note += f" A date needs at least {LEAST_FOR_A_DATE} replications."
+    if len(entry.orders) > len(rows):
+        note += f" The {len(rows)} most at risk of {len(entry.orders):,}; --out writes orders.csv."
+    columns = "Order", "Item", "Quantity", "Due", "On time", "95% interval", "9 times in 10 by"
+    return Table(f"Orders under {entry.policy}", columns, rows, note)
+
+
+def plot_orders(
+    entries: Sequence[PolicyEstimates], best: PolicyEstimates, ax: "Axes | None"
+) -> "Axes":
+    """Each policy's chance of being on time, for the orders most at risk under the best."""
+    from matplotlib.ticker import PercentFormatter
+
+    from relot.scenarios.studies.experiment.charts import MARKERS, colour, entitle, short
+    from relot.sim.charts.style import MUTED, axes_or_new
+
+    ids = [one.id for one in at_risk(best)]
+    ax = axes_or_new(ax, (7.5, 1.6 + len(ids) * (0.16 + 0.09 * len(entries))))
+    for number, entry in enumerate(entries):
+        if own := {one.id: one.on_time for one in entry.orders}:
+            shift = 0.6 * ((number + 0.5) / len(entries) - 0.5)
+            rows = [row + shift for row in range(len(ids))]
+            mean, low, high = zip(*(vars(own[name]).values() for name in ids), strict=True)
+            ax.hlines(rows, low, high, color=colour(number), linewidth=1)
+            ax.plot(
+                mean, rows, MARKERS[number % 7], color=colour(number), label=short(entry.policy)
+            )
+    ax.axvline(SURE, color=MUTED, linestyle="--", linewidth=1)
+    ax.set_yticks(range(len(ids)), [short(name) for name in ids])
+    ax.set(xlim=(-0.02, 1.02), ylim=(len(ids) - 0.5, -0.5), xlabel="Chance of being on time")
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.grid(visible=False, axis="y")
+    ax.legend(frameon=False, fontsize=9, loc="upper left", bbox_to_anchor=(1, 1))
+    entitle(ax, "The orders most at risk", "With 95% intervals. The dashes mark 9 times in 10.")
+    return ax
