@@ -73,7 +73,7 @@ class Guesses:
                 needs, share = network.needs[actor], np.interp(self._times, (start, end), (0, 1))
             elif kind == "delivery" or (kind == "dispatch" and end >= 0):
                 needs = ((actor, 1.0),) if kind == "delivery" else network.draws[actor]
-                share = 1.0 * (self._times >= end)
+                share = (self._times >= end).astype(float)
             else:
                 continue
             for key, each in needs:
