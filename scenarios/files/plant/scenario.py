@@ -145,6 +145,8 @@ def plant_scenario(
         options = dict(document.get("policy", {}))
         name = parse_text("policy.name", options.pop("name", DEFAULT_POLICY))
         policy = policy_spec(name, options, allow_code=False)
+    from relot.scenarios.files.plant.chance import read_chance
+    risks, history = read_chance(document, built.names, reading)
     if reading.faults or built.plant is None:
         raise reading.error()
     return PlantScenario(
@@ -155,8 +157,8 @@ def plant_scenario(
         disruptions=disruptions,
         closures=closures,
         outages=outages,
-        risks=(),
-        history=None,
+        risks=risks,
+        history=history,
         policy=policy,
         source=reading.source,
         folder=reading.folder,
@@ -195,7 +197,7 @@ def _top_value(key: str, value: Any, reading: Reading) -> Any:
         if key in ("supplier", "manufacturer", "link"):
             cure = "it belongs to the two-stage chain, which has format = 1"
         raise InputError(f"{key}: unknown key; {cure}")
-    if key in ("policy", "history", "defaults") and not isinstance(value, dict):
+    if key in ("policy", "defaults") and not isinstance(value, dict):
         raise bad_value(key, value, f"give a table of keys and values, under [{key}]")
     for section, table in value.items() if key == "defaults" else ():
         if section not in KEYS or not isinstance(table, dict):
