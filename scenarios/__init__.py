@@ -44,11 +44,8 @@ __all__ = [
     "Check",
     "Comparison",
     "Experiment",
-<<<<<<< HEAD
-    "Finding",
-=======
     "Exposure",
->>>>>>> plants
+    "Finding",
     "History",
     "InputTable",
     "PlantComparison",

@@ -186,6 +186,7 @@ def plant_scenario(
         name = parse_text("policy.name", options.pop("name", DEFAULT_POLICY))
         policy = policy_spec(name, options, allow_code=False)
     from relot.scenarios.files.plant.chance import read_chance
+
     risks, history = read_chance(document, built.names, reading)
     if reading.faults or built.plant is None:
         raise reading.error()
