@@ -185,9 +185,6 @@ def plant_scenario(
         options = dict(document.get("policy", {}))
         name = parse_text("policy.name", options.pop("name", DEFAULT_POLICY))
         policy = policy_spec(name, options, allow_code=False)
-    from relot.scenarios.files.plant.chance import read_chance
-
-    risks, history = read_chance(document, built.names, reading)
     if reading.faults or built.plant is None:
         raise reading.error()
     return PlantScenario(
