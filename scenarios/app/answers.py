@@ -20,22 +20,30 @@ from relot.sim.plant import Order, PlantResult
 MOST_ROWS = 200
 _SAMPLE_ROWS = 5
 _OWN_TABLES = ("Why these changes", "Alternatives", "Late orders")
-_FLAG_HINT = re.compile(r"[;,] (give|pass|or pass|add) --[a-z].*")
+_FLAG = r"(?:[^.;]|\.(?! |$))*(?<!\S)--[a-z](?:[^.]|\.(?! |$))*"
+_FLAG_HINT = re.compile(rf"; {_FLAG}|(?:^|(?<=\. )){_FLAG}\.? ?")
 DRAWING = threading.Lock()
 """Matplotlib draws for one thread at a time."""
 
 
+def _for_page(*texts: str) -> list[str]:
+    """Sentences without their advice on the command line's flags."""
+    return [kept for text in texts if (kept := _FLAG_HINT.sub("", text) if "--" in text else text)]
+
+
 def _table(table: Table) -> dict[str, Any]:
     more = len(table.rows) - MOST_ROWS
-    note = f"And {more:,} more, which the workbook and the report hold. " * (more > 0) + table.note
+    note = f"And {more:,} more, which the workbook and the report hold. " * (more > 0)
     rows = table.rows[:MOST_ROWS]
-    return vars(Table(table.title, table.columns, rows, note)) | {"numeric": table.numeric}
+    return vars(Table(table.title, table.columns, rows, note + "".join(_for_page(table.note)))) | {
+        "numeric": table.numeric
+    }
 
 
 def _words(view: View, tables: Sequence[Table]) -> dict[str, Any]:
     return {
-        "sentences": [_FLAG_HINT.sub(".", sentence) for sentence in view.answer],
-        "warnings": list(view.warnings),
+        "sentences": _for_page(*view.answer),
+        "warnings": _for_page(*view.warnings),
         "tables": list(map(_table, tables)),
     }
 

@@ -25,7 +25,7 @@ _FILE_NAME = re.compile(r'[^\x00-\x1f\\/:*?"<>|.~][^\x00-\x1f\\/:*?"<>|]{0,150}'
 
 
 class Desk:
-    """Sources have names: "given", an example's, or the number of an upload.
+    """Each source has a name: an example's own, or a new one for each file that is opened.
 
     Uploads are copies in a temporary folder, and can read nothing outside their own part of it.
     """
@@ -34,9 +34,7 @@ class Desk:
         self._folder = tempfile.TemporaryDirectory(prefix="relot-")
         empty = Path(self._folder.name)
         self._sources: dict[str, tuple[str, Path | None]] = {n: (n, empty) for n in example_names()}
-        if given is not None:
-            self._sources["given"] = (fspath(given), None)
-        self.first = None if given is None else "given"
+        self.given = None if given is None else fspath(given)
         self._checked = lru_cache(maxsize=4)(self._check)
         self._answers: dict[str, Any] = {}
         self._watches: dict[str, Watch] = {}
@@ -48,16 +46,26 @@ class Desk:
             watch.stopped = True
         self._folder.cleanup()
 
+    def _new_folder(self) -> Path:
+        if len(self._sources) > MAX_UPLOADS:
+            raise InputError(f"the limit is {MAX_UPLOADS} uploads; start relot app again")
+        return Path(tempfile.mkdtemp(dir=self._folder.name))
+
+    def open_given(self) -> str:
+        """A new name for the command line's scenario, so that its files are read afresh."""
+        if self.given is None:
+            raise InputError("relot app was started without a scenario")
+        self._sources[name := self._new_folder().name] = (self.given, None)
+        return name
+
     def upload(self, files: Mapping[str, bytes]) -> str:
         """Keep copies of some files as one source, and return its name."""
         if not 1 <= len(files) <= MAX_UPLOAD_FILES:
             raise InputError(f"give from 1 to {MAX_UPLOAD_FILES} files, not {len(files):,}")
-        if len(self._sources) > MAX_UPLOADS:
-            raise InputError(f"the limit is {MAX_UPLOADS} uploads; start relot app again")
         for name in files:
             if not _FILE_NAME.fullmatch(name) or len(name.encode(errors="replace")) > 240:
                 raise bad_value("file", name, "give it a short, plain name such as orders.csv")
-        root = Path(tempfile.mkdtemp(dir=self._folder.name))
+        root = self._new_folder()
         folder = root if len(files) == 1 else root / "plant"
         folder.mkdir(exist_ok=True)
         for name, content in files.items():
@@ -83,7 +91,7 @@ class Desk:
 
     def recovery(self, question: Question) -> Any:
         """Run a question. A search that is stopped gives a plan that anyone can run again."""
-        key = question.model_dump_json(exclude={"focus"})
+        key = question.model_dump_json(exclude={"focus", "outage"})
         if (recovery := self._answers.pop(key, None)) is None:
             scenario = self.scenario(question)
             if question.policy.name != "optimize":

@@ -57,7 +57,9 @@ function render() {
 }
 
 async function showStudy(name) {
-  const asked = name === "exposure" ? { ...question(), trouble: [] } : question();
+  const asked = name === "exposure" ? { ...question(), trouble: [], outage: store.outage } : question();
+  $("outage-field").hidden = name !== "exposure" || !opened.plant;
+  $("outage").value = store.outage;
   const key = JSON.stringify([name, asked]);
   if (key === studyKey) return;
   studyKey = key;
@@ -84,6 +86,12 @@ async function upload(files) {
   if (source) open(source);
 }
 
+async function openGiven() {
+  const { source, error } = await ask("given");
+  say(error);
+  if (source) open(source);
+}
+
 async function download(name) {
   const asked = name === "template.xlsx" ? {} : shownQuestion();
   const { blob, error } = asked ? await ask(`download/${name}`, asked) : { error: "This plan is still being worked out; try again in a moment." };
@@ -105,6 +113,8 @@ for (const each of document.querySelectorAll("[data-download]")) each.addEventLi
 $("undo").addEventListener("click", () => step(undo));
 $("redo").addEventListener("click", () => step(redo));
 $("message").lastChild.addEventListener("click", () => say());
+$("outage").addEventListener("change", ({ target }) => target.value && target.reportValidity() && update({ outage: +target.value }));
+$("given").addEventListener("click", openGiven);
 $("files").addEventListener("change", () => upload([...$("files").files]));
 addEventListener("dragover", (event) => event.preventDefault());
 addEventListener("drop", (event) => {
@@ -121,5 +131,6 @@ addEventListener("keydown", (event) => {
 say(hello.error);
 fill($("examples"), (hello.examples ?? []).map((name) => button(name, () => open(name))));
 onChange(render);
-if (hello.first && !store.source) open(hello.first);
+Object.assign($("given"), { hidden: !hello.given, textContent: `Read ${hello.given} again` });
+if (hello.given && !store.source) openGiven();
 else render();

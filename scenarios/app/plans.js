@@ -66,8 +66,10 @@ export function showPlans() {
   if (usable("wait")) last.wait = fresh("wait");
   fill($("cards"), Object.keys(questions()).map((each) => card(each, each === plan)));
   $("searching").hidden = !running.best;
-  $("shown").hidden = !answer || Boolean(fresh(plan)?.error);
-  $("shown").setAttribute("aria-busy", !usable(plan));
+  for (const part of [$("shown"), $("late")]) {
+    part.hidden = !answer || Boolean(fresh(plan)?.error);
+    part.setAttribute("aria-busy", !usable(plan));
+  }
   showDecisions();
   showKept();
   if (answer && answer !== drawn) draw((drawn = answer), plan);
@@ -91,8 +93,8 @@ function summary({ late_count, change_count, extra }) {
 
 function draw(answer, plan) {
   fill($("warnings"), warnings(answer.warnings));
-  fill($("late"), scenario.plant ? lateOrders(answer) : [make("h2", {}, "What happens"), ...sentences(answer.sentences)]);
-  fill($("actions"), actions(answer, plan));
+  fill($("late"), scenario.plant && lateOrders(answer));
+  fill($("actions"), scenario.plant ? actions(answer, plan) : sentences(answer.sentences));
   fill($("details"), scenario.plant && sentences(answer.sentences), answer.tables.map(table));
   if (chart) chart.update(answer.gantt);
   else chart = new Gantt($("chart"), answer.gantt, scenario.plant ? { onPick, onMove: (id, day, date) => move(id, date ?? day / 365) } : {});
@@ -125,6 +127,7 @@ async function explain(id) {
     chart.select(id);
   }
   showJob();
+  $("chart").scrollIntoView({ block: "nearest" });
 }
 
 // A decision shows the plan that is recommended around it.
@@ -132,23 +135,23 @@ const decide = (decision) => change({ decisions: [...store.now.decisions, decisi
 
 function actions(answer, plan) {
   if (answer.actions.length) {
-    const other = (each) =>
-      make("li", {}, button(`${each.name}: harm ${each.harm}`, () => decide({ label: each.name, options: each.options }), { class: "link" }), note(each.summary));
-    const others = answer.alternatives.length ? [make("li", {}, make("strong", {}, "Or instead")), ...answer.alternatives.map(other)] : [];
-    return [make("h2", {}, "What to change"), make("ul", { class: "list" }, answer.actions.map(action), others)];
+    const other = ({ name, harm, options, summary }) => button(`${name}: harm ${harm}`, () => decide({ label: name, options }), { class: "link", title: summary });
+    const others = answer.alternatives.length && make("div", { class: "row", id: "others" }, "Or instead:", answer.alternatives.map(other));
+    return [make("h2", {}, "What to change"), make("ul", { class: "list" }, answer.actions.map(action)), others];
   }
   if (answer.changes?.length) {
     const entry = ([text, today]) => make("li", {}, today && make("strong", {}, "Today: "), text);
     return [make("h2", {}, "What to change"), make("ul", { class: "list" }, answer.changes.map(entry))];
   }
   const hint = plan === "best" ? "No change would earn its trouble." : "This plan keeps every date.";
-  return scenario.plant && [make("h2", {}, "Nothing to change"), note(`${hint} Drag a job on the chart to try an idea of your own.`)];
+  return [make("h2", {}, "Nothing to change"), note(`${hint} Drag a job on the chart to try an idea of your own.`)];
 }
 
 function action({ title, reason, worth, accept, reject }) {
   const verdict = (verb, past, values) => button(verb, () => decide({ label: `${past}: ${title}`, ...values }), { "aria-label": `${verb}: ${title}` });
   const buttons = [accept && verdict("Accept", "Accepted", { accept }), reject?.length && verdict("Reject", "Rejected", { reject })];
-  return make("li", {}, make("strong", {}, title), note(reason), make("div", { class: "row" }, buttons, make("span", { class: "note" }, worth ? `Worth ${worth}` : "Needed")));
+  const value = make("span", { class: "note" }, worth ? `Worth ${worth}` : "Needed");
+  return make("li", { class: "action" }, make("div", {}, make("strong", {}, title), note(reason)), make("div", { class: "row" }, value, buttons));
 }
 
 function showDecisions() {

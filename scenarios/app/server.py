@@ -12,13 +12,14 @@ from typing import Any
 
 import flask
 import tomli_w
-import waitress
 from pydantic import ValidationError
+from waitress.server import create_server
 
 from relot.scenarios.app import answers
 from relot.scenarios.app.desk import MAX_UPLOAD_BYTES, Desk
 from relot.scenarios.app.whatif import Question, choices
 from relot.scenarios.examples import example_names, write_example
+from relot.scenarios.files.scenario import PlantScenario
 from relot.scenarios.output.report import gantt_script, gantt_style, render_report
 from relot.scenarios.studies.compare.comparison import compare
 from relot.scenarios.studies.stress.survival import stress
@@ -54,7 +55,7 @@ class Server:
         self._desk, token = Desk(scenario), secrets.token_urlsafe(24)
         app = _app(self._desk, token)
         try:
-            self._server: Any = waitress.create_server(
+            self._server: Any = create_server(
                 app, host=_HOST, port=port, threads=8, max_request_body_size=MAX_UPLOAD_BYTES
             )
         except OSError as error:
@@ -118,7 +119,11 @@ def _routes(desk: Desk) -> flask.Blueprint:
 
     @routes.post("/hello")
     def hello() -> dict[str, Any]:
-        return {"examples": example_names(), "first": desk.first, "most_bytes": MAX_UPLOAD_BYTES}
+        return {"examples": example_names(), "given": desk.given, "most_bytes": MAX_UPLOAD_BYTES}
+
+    @routes.post("/given")
+    def given() -> dict[str, Any]:
+        return {"source": desk.open_given()}
 
     @routes.post("/upload")
     def upload() -> dict[str, Any]:
@@ -141,9 +146,10 @@ def _routes(desk: Desk) -> flask.Blueprint:
 
     @routes.post("/study/<any(exposure, policies, formula):name>")
     def study(name: str) -> dict[str, Any]:
-        scenario = desk.scenario(question())
+        scenario = desk.scenario(asked := question())
+        outage = f"{asked.outage} days" if isinstance(scenario, PlantScenario) else None
         work: Callable[[Any], Any] = {
-            "exposure": lambda step: stress(scenario, "wait", progress=step),
+            "exposure": lambda step: stress(scenario, "wait", outage=outage, progress=step),
             "policies": lambda step: compare(scenario, progress=step),
             "formula": lambda step: validate(scenario, "paper"),
         }[name]

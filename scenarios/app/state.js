@@ -7,7 +7,7 @@ const MOST_STEPS = 100;
 // the recommended plan must respect. mine: the rows of the user's own plan. show: the plan on view.
 const blank = () => ({ columns: {}, trouble: [], decisions: [], mine: null, show: "best" });
 
-export const store = { source: null, tab: "open", target: null, now: blank(), past: [], future: [], kept: [] };
+export const store = { source: null, tab: "open", target: null, outage: 14, now: blank(), past: [], future: [], kept: [] };
 let listener, gesture;
 
 try {

@@ -58,7 +58,7 @@ export function showTrouble() {
   $("days-slider").max = Math.max(60, Math.ceil(days));
   for (const [id, value] of Object.entries(values)) if ($(id) !== typing) $(id).value = value;
   $("days-label").textContent = shipment ? "Days late" : kind === "lane" ? "Days closed" : "Days out";
-  $("until-label").textContent = shipment ? "Now arrives" : "Last day";
+  $("until-label").textContent = shipment ? "Arrives" : "Last day";
   $("loss-field").hidden = !shipment;
   $("from-field").hidden = shipment || !scenario.start;
   $("until-field").hidden = !scenario.start;

@@ -1,5 +1,6 @@
 """What the page asks, and the scenario that this stands for."""
 
+from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Annotated, Any, Literal
 
@@ -36,13 +37,17 @@ class Policy(BaseModel):
 
 
 class Question(BaseModel):
-    """A source, how its columns are read, trouble in place of the listed, and the policy."""
+    """A source, how its columns are read, trouble in place of the listed, and the policy.
+
+    The chart lays out the rows in ``focus``, and the exposure is to failures of ``outage`` days.
+    """
 
     source: str
     columns: dict[Annotated[str, StringConstraints(pattern=r"^columns\.\w+\.\w+$")], str] = {}
     trouble: list[Trouble] = Field([], max_length=100)
     policy: Policy = Policy()
     focus: list[str] = Field([], max_length=10)
+    outage: int = Field(14, ge=1, le=365)
 
 
 def what_if(scenario: Scenario, question: Question) -> Scenario:
@@ -56,7 +61,8 @@ def what_if(scenario: Scenario, question: Question) -> Scenario:
         if each.days or each.loss:
             sections[_SECTIONS.get(each.kind, "outage")].append(_row(scenario, each))
     changes: dict[str, object] = {"policy": question.policy.model_dump()}
-    for section, rows in (sections | {"risk": [], "history": []}).items():
+    sections |= {"risk": [], "history": []}
+    for section, rows in sections.items():
         if rows or section in scenario.document:
             changes[section] = rows or None
     return scenario.replace(changes)
@@ -94,7 +100,8 @@ def _listed(scenario: Scenario) -> list[tuple[Trouble, Any]]:
         for hit, row in zip(scenario.disruptions, rows("disruption"), strict=False)
     ]
     outages = scenario.outages if isinstance(scenario, PlantScenario) else ()
-    for section, stops in (("closure", scenario.closures), ("outage", outages)):
+    sections: dict[str, Sequence[Any]] = {"closure": scenario.closures, "outage": outages}
+    for section, stops in sections.items():
         for stop, row in zip(stops, rows(section), strict=False):
             kind = next(k for k in ("lane", "line", "supplier", "site") if getattr(stop, k, ""))
             after, length = round(stop.start * DAYS_PER_YEAR, 6), stop.end - stop.start
