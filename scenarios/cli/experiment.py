@@ -21,8 +21,13 @@ def command(
     scenario: common.ScenarioArgument,
     policies: common.PoliciesOption = None,
     replications: Annotated[
-        int, typer.Option(metavar="R", help="Independent runs of each policy.")
-    ] = limits.DEFAULT_REPLICATIONS,
+        int | None,
+        typer.Option(
+            metavar="R",
+            help=f"Independent runs of each policy.  [default: {limits.DEFAULT_REPLICATIONS}, or "
+            f"{limits.FEW_REPLICATIONS} for a plant under optimize]",
+        ),
+    ] = None,
     cycles: Annotated[
         int | None,
         typer.Option(

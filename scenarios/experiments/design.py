@@ -7,14 +7,16 @@ from os import PathLike
 from typing import Any
 
 from relot.policies.loading.spec import PolicyChoice, PolicySpec, policy_spec
-from relot.scenarios.experiments.draws import PlantDraw
+from relot.scenarios.experiments.draws import PlantDraw, is_steady
 from relot.scenarios.experiments.limits import (
     DEFAULT_CYCLES,
+    DEFAULT_REPLICATIONS,
+    FEW_REPLICATIONS,
     MAX_ORDER_RUNS,
     MAX_POLICIES,
     MAX_REPLANNED_ROWS,
 )
-from relot.scenarios.experiments.replication import Case, is_steady, measures_of, span_of
+from relot.scenarios.experiments.replication import Case, measures_of, span_of
 from relot.scenarios.experiments.sweep import Point, Sweep
 from relot.scenarios.files.scenario import PlantScenario, Scenario
 from relot.sim.errors import (
@@ -116,6 +118,12 @@ def default_cycles(scenario: Scenario) -> int:
     return history.length if history and not history.is_random else DEFAULT_CYCLES
 
 
+def default_replications(scenario: Scenario, policies: Iterable[PolicySpec]) -> int:
+    """Fewer, where `optimize` has a plant to replan."""
+    slow = isinstance(scenario, PlantScenario) and any(p.name == "optimize" for p in policies)
+    return FEW_REPLICATIONS if slow else DEFAULT_REPLICATIONS
+
+
 def over_years(scenario: Scenario, years: float | None, cycles: int | None) -> Scenario:
     """A plant whose steady demand lasts so many years. Only the chain has ``cycles``."""
     if not isinstance(scenario, PlantScenario):
@@ -139,6 +147,7 @@ def check_plant(scenario: Scenario, runs: int) -> None:
     if not isinstance(scenario, PlantScenario):
         return
     plan, draw = scenario.plant.plan, PlantDraw(scenario)
+    steady = is_steady(scenario)
     if not plan.orders:
         raise InputError(f"{scenario.source or scenario.name}: add an [[order]] or a [[demand]]")
     if runs * len(plan.orders) > MAX_ORDER_RUNS:
@@ -146,11 +155,11 @@ def check_plant(scenario: Scenario, runs: int) -> None:
             f"{runs:,} runs of {len(plan.orders):,} orders are past the limit of "
             f"{MAX_ORDER_RUNS:,} orders in all; use fewer replications, or a smaller sweep"
         )
-    if (rows := len(plan.queue())) * (news := draw.news()) > MAX_REPLANNED_ROWS:
+    if (rows := draw.rows_in_view()) * (news := draw.news()) > MAX_REPLANNED_ROWS:
         raise LimitError(
             f"replanning {rows:,} jobs, shipments and orders about {news:,} times in a replication "
-            f"is past the limit of {MAX_REPLANNED_ROWS:,} rows; use more replications of "
-            "fewer --years"
+            f"is past the limit of {MAX_REPLANNED_ROWS:,} rows; "
+            + ("use more replications of fewer --years" if steady else "list fewer weeks of orders")
         )
 
 

@@ -34,6 +34,7 @@ from relot.sim import Disruption
 from relot.sim.errors import LimitError, checked_count
 from relot.sim.limits import DAYS_PER_YEAR, MAX_CYCLES, MAX_YEARS
 from relot.sim.plant import Closure, Outage, PlantResult, Shipment
+from relot.sim.plant.rolling import simulate_rolling, years_in_view
 
 __all__ = ["DEFAULT_CYCLES", "DEFAULT_SEED", "PlantDraw", "draw_disruptions"]
 
@@ -120,6 +121,11 @@ def _in_spell(spell: Spell, weather: Floats, length: float, bad: bool | None) ->
     return states[last_change]
 
 
+def is_steady(scenario: Scenario) -> bool:
+    """Whether costs a year mean something, which for a list of orders they do not."""
+    return not isinstance(scenario, PlantScenario) or bool(scenario.document.get("demand"))
+
+
 def years_of(scenario: PlantScenario) -> float:
     """The time that a plant's replication covers: up to the last due time, and at least a day."""
     return max([1 / DAYS_PER_YEAR, *(order.due for order in scenario.plant.plan.orders)])
@@ -137,7 +143,7 @@ class PlantDraw:
     ) -> None:
         self.scenario, self.disruptions = scenario, list(scenario.disruptions)
         self._key = checked_seed(seed), checked_count("replication", replication, most=MAX_RUNS)
-        self._history: Any = scenario.history
+        self._history = scenario.history
         self._risks: dict[Scope, list[Risk]] = {}
         self._weather: dict[str, tuple[np.random.Generator, list[float]]] = {}
         self.closures, self.outages = scenario.closures, scenario.outages
@@ -165,6 +171,8 @@ class PlantDraw:
         scenario, self.disruptions = self.scenario, list(self.scenario.disruptions)
         self._replayed.clear()
         trouble = scenario.disruptions, self.closures, self.outages
+        if is_steady(scenario) and not review:
+            return simulate_rolling(scenario.plant, policy, *trouble, draw=self.strike)
         return scenario.plant.simulate(policy, *trouble, draw=self.strike, review=review)
 
     def news(self) -> int:
@@ -172,12 +180,16 @@ class PlantDraw:
         hit = sum(bool(self.strike(row)) for row in self._planned)
         return hit + len(self.closures) + len(self.outages)
 
+    def rows_in_view(self) -> int:
+        """About how many jobs, shipments and orders the policy sees when it is asked."""
+        scenario, share = self.scenario, 1.0
+        if is_steady(scenario):
+            share = min(1.0, years_in_view(scenario.plant.network) / years_of(scenario))
+        return round(share * len(scenario.plant.plan.queue()))
+
     def strike(self, shipment: Shipment) -> list[Disruption]:
         """The disruptions of a shipment as it leaves."""
-        source, history = (
-            self.scenario.plant.network.sources[shipment.source],
-            self._history,
-        )
+        source, history = self.scenario.plant.network.sources[shipment.source], self._history
         harms = []
         for risk in (risk for scope in scopes_of(source) for risk in self._risks.get(scope, ())):
             chance, delay, loss = self._luck(risk.stream, shipment)

@@ -3,6 +3,9 @@
 DEFAULT_SEED = 1
 DEFAULT_CYCLES = 200
 DEFAULT_REPLICATIONS = 100
+FEW_REPLICATIONS = 20
+"""The default for `optimize` on a plant, which takes seconds a replan."""
+
 DEFAULT_MAX_REPLICATIONS = 10_000
 """Where adding replications for the sake of precision stops."""
 
@@ -21,7 +24,7 @@ MAX_OUTAGES = 10_000
 """Of one risk in one replication of a plant."""
 
 MAX_REPLANNED_ROWS = 10_000_000
-"""A plant's rows × the news to expect in a replication: each piece has the whole plan replanned."""
+"""The rows that a plant's policy sees × the news to expect in a replication."""
 
 MAX_ORDER_RUNS = 50_000_000
 """Runs × a plant's orders. Each run keeps a number for each order."""

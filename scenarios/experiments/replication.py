@@ -70,11 +70,6 @@ def usual_cost(scenario: Scenario) -> float:
     return scenario.chain.ideal.annual_cost
 
 
-def is_steady(scenario: Scenario) -> bool:
-    """Whether costs a year mean something, which for a list of orders they do not."""
-    return not isinstance(scenario, PlantScenario) or bool(scenario.document.get("demand"))
-
-
 class Case(NamedTuple):
     """A scenario and the policy to run it under."""
 

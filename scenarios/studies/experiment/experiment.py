@@ -13,6 +13,7 @@ from relot.scenarios.experiments.design import (
     check_plant,
     chosen_policies,
     default_cycles,
+    default_replications,
     make_design,
     over_years,
 )
@@ -36,7 +37,7 @@ def experiment(
     scenario: ScenarioLike,
     policies: Policies = None,
     *,
-    replications: int = limits.DEFAULT_REPLICATIONS,
+    replications: int | None = None,
     cycles: int | None = None,
     seed: int = limits.DEFAULT_SEED,
     vary: Vary | None = None,
@@ -52,6 +53,7 @@ def experiment(
     """Run each policy through the same random disruptions of shipments 1 to ``cycles``.
 
     A plant runs through its orders instead, and ``years`` sets how long its steady demand lasts.
+    There are by default 100 ``replications``, or 20 if `optimize` replans a plant.
     ``vary`` maps dotted keys to the values to sweep. With ``precision``, such as "1%",
     replications are added until each interval is that tight or there are ``max_replications``.
     The work runs on ``workers`` processes, by default on all cores, or on the Dask cluster at
@@ -63,6 +65,7 @@ def experiment(
     scenario = over_years(load_scenario(scenario), years, cycles)
     specs, sweep = chosen_policies(scenario, policies), read_sweep(vary, one_at_a_time)
     cycles = default_cycles(scenario) if cycles is None else cycles
+    replications = default_replications(scenario, specs) if replications is None else replications
     size = len(specs) * len(sweep.points)
     check_size(size, replications, cycles)
     asked = _asked_precision(precision, max_replications)

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from relot.scenarios.experiments.draws import years_of
-from relot.scenarios.experiments.replication import is_steady
+from relot.scenarios.experiments.draws import is_steady, years_of
 from relot.scenarios.files.scenario import PlantScenario
 from relot.scenarios.output.presenting import Axes, DataFrame, frame
 from relot.scenarios.output.view import Table, View
