@@ -19,18 +19,26 @@ def show(view: View, console: Console) -> None:
     """Print a view: the answer first, then warnings, tables and snippets."""
     width = min(console.width, TEXT_WIDTH)
     _paragraph(console, view.title, width, "bold")
-    if view.answer:
-        console.print()
-    for sentence in view.answer:
+    entries = [sentence.startswith("  ") for sentence in view.answer]
+    for at, sentence in enumerate(view.answer):
+        # A list and its heading stand apart.
+        if at == 0 or (not entries[at] and any(entries[at - 1 : at + 2])):
+            console.print()
         _paragraph(console, sentence, width)
     for warning in view.warnings:
         console.print()
         _paragraph(console, f"Warning: {warning}", width, "yellow")
     for whole in view.tables:
         table = whole.cut() if isinstance(whole, Listing) else whole
+        if whole.rows and not table.rows:
+            continue
         console.print()
         _paragraph(console, table.title, width, "bold")
-        _grid(console, table)
+        if isinstance(table, Listing) and table.entries:
+            for entry in table.entries:
+                _entry(console, entry, width)
+        else:
+            _grid(console, table)
         _paragraph(console, table.note, width, "dim")
     for title, text in view.snippets:
         console.print()
@@ -53,6 +61,14 @@ def _paragraph(console: Console, text: str, width: int, style: str = "") -> None
         line.rstrip()
         line.pad_left(indent * (2 if number else 1))
         console.print(line, soft_wrap=True)
+
+
+def _entry(console: Console, text: str, width: int) -> None:
+    """An entry of a list. A flag on a line of its own stays whole, so that it can be pasted."""
+    words, _, flag = text.partition("\n--")
+    _paragraph(console, f"  {words}", width)
+    if flag:
+        console.print(Text(printable(f"    --{flag}"), "dim"), soft_wrap=True)
 
 
 def _widths(table: Table, rows: list[list[str]], room: int) -> list[int]:

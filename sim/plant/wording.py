@@ -2,7 +2,7 @@
 
 from datetime import date, datetime, time, timedelta
 
-from relot.sim.model.network import Network
+from relot.sim.model.network import Network, Source
 from relot.sim.model.plan import Job, Order, Row, Shipment
 from relot.sim.model.words import instant, listed, moment, units
 from relot.sim.plant.result import Change
@@ -35,12 +35,17 @@ def due_day(years: float, start: date | None) -> str:
     return day(years, start, end=True, clock=True)
 
 
+def count_of(quantity: float, name: str) -> str:
+    """Such as "100 motor", but "100 × 3 kW motor"."""
+    return f"{units(quantity)} {'× ' * name[:1].isdigit()}{name}"
+
+
 def goods(row: Row, network: Network) -> str:
     """What a row makes, brings or asks for: "200 city bike"."""
     if isinstance(row, Order):
-        return f"{units(row.quantity)} {row.item}"
+        return count_of(row.quantity, row.item)
     way = network.recipes[row.recipe] if isinstance(row, Job) else network.sources[row.source]
-    return f"{units(row.quantity)} {way.item}"
+    return count_of(row.quantity, way.item)
 
 
 def describe(change: Change, network: Network) -> str:
@@ -48,21 +53,40 @@ def describe(change: Change, network: Network) -> str:
     before, after = change.before, change.after
     if isinstance(before, Order) and isinstance(after, Order):
         return _order(before, after, network)
-    if isinstance(before, Job) and isinstance(after, Job):
+    # Nobody has acted on a proposal, so it is told as something new.
+    if isinstance(before, Job) and isinstance(after, Job) and not before.proposed:
         return _job(before, after, network)
-    if isinstance(before, Shipment) and isinstance(after, Shipment):
+    if isinstance(before, Shipment) and isinstance(after, Shipment) and not before.proposed:
         return _shipment(before, after, network)
-    if isinstance(after, Job):
-        line = network.recipes[after.recipe].line
-        when = _on(after.start, network, clock=True)
-        return f"Start a new job of {goods(after, network)} on {line} {when}"
-    if isinstance(after, Shipment):
-        verb = "Order" if network.sources[after.source].from_site is None else "Send"
-        what = f"{units(after.quantity)} {_supply(after, network)}"
-        return f"{verb} {what} {_on(after.leaves, network)} ({_arrives(after, network)})"
-    assert before is not None
+    if isinstance(after, Job | Shipment):
+        was = _instead(before, after, network) if isinstance(before, Job | Shipment) else ""
+        return _new(after, network) + was
+    assert isinstance(before, Job | Shipment)
     verb = "Drop" if isinstance(before, Job) else "Cancel"
-    return f"{verb} {before.id} ({goods(before, network)})"
+    name = f"{before.id} ({goods(before, network)})"
+    return f"Leave out the proposed {name}" if before.proposed else f"{verb} {name}"
+
+
+def _new(row: Job | Shipment, network: Network) -> str:
+    if isinstance(row, Job):
+        recipe = network.recipes[row.recipe]
+        rivals = network.ways[network.makes[recipe.name]]
+        alike = sum(getattr(way, "line", None) == recipe.line for way in rivals) > 1
+        how = f"on {recipe.line}" + f" by recipe {recipe.name}" * alike
+        return f"Make {goods(row, network)} {how}, starting {_on(row.start, network, clock=True)}"
+    verb = "Order" if network.sources[row.source].from_site is None else "Send"
+    what = count_of(row.quantity, _supply(row, network))
+    return f"{verb} {what} {_on(row.leaves, network)} ({_arrives(row, network)})"
+
+
+def _instead(before: Job | Shipment, after: Job | Shipment, network: Network) -> str:
+    """How a row differs from what was proposed."""
+    old, new = (day(row[3], network.start) for row in (before, after))
+    parts = [units(before.quantity)] * (units(before.quantity) != units(after.quantity))
+    parts += [f"by {before[1]}"] * (before[1] != after[1])
+    if before[3] != after[3]:
+        parts.append(f"for {day(before[3], network.start, clock=old == new)}")
+    return f"; it was proposed {'as ' * (parts[0][0].isdigit())}{' '.join(parts)}" if parts else ""
 
 
 def _on(years: float, network: Network, *, clock: bool = False) -> str:
@@ -73,17 +97,23 @@ def _on(years: float, network: Network, *, clock: bool = False) -> str:
 
 
 def _supply(shipment: Shipment, network: Network) -> str:
-    """The item and where it comes from, without saying twice what the source's name holds."""
+    """The item and where it comes from, each said once. A source is named only among its like."""
     source = network.sources[shipment.source]
     if source.from_site is not None and not source.uses:
-        text = f"{source.item} from {source.from_site} to {source.site}"
-    elif source.name.casefold().startswith(source.item.casefold()):
-        named = source.supplier.casefold() in source.name.casefold()
-        return source.name + f" from {source.supplier}" * (not named)
+        origin = f"{source.from_site} to {source.site}"
     else:
-        text = f"{source.item} from {source.supplier or source.name}"
-    others = len(network.ways[network.brings[source.name]]) > 1 and source.name not in text
-    return text + f" ({source.name})" * others
+        origin = source.supplier if source.supplier != source.name else ""
+    ways = [way for way in network.ways[network.brings[source.name]] if isinstance(way, Source)]
+    alike = [w for w in ways if (w.supplier, w.from_site) == (source.supplier, source.from_site)]
+    if origin and len(alike) == 1:
+        return f"{source.item} from {origin}"
+    if source.name.casefold().startswith(source.item.casefold()):
+        return source.name + f" from {origin}" * (origin.casefold() not in source.name.casefold())
+    return (
+        f"{source.item} from {origin} ({source.name})"
+        if origin
+        else f"{source.item} from {source.name}"
+    )
 
 
 def _arrives(shipment: Shipment, network: Network) -> str:

@@ -35,18 +35,17 @@ def test_the_answer_follows_a_planners_questions():
         text,
         "PO-1 (100 motor) arrives 9 days late, on 10 Mar.",
         "1 of 2 orders is now late.",
-        "SO-1 (100 e-bike): complete on 8 Mar, not 4 Mar (3.7 days late). It waits for J1",
+        "SO-1 (100 e-bike): due 4 Mar, delivered on 8 Mar (3.7 days late). It waits for J1",
         "Change today:",
-        "Order 100 motor by air today (arrives 4 Mar). [AIR]",
-        "Call: the customer of SO-1; then the suppliers of motor by air and motor by sea.",
+        "Order 100 motor by air today (arrives 4 Mar).",
+        "Call: The customer of SO-1. Your motor supplier (chase PO-1; place an order).",
         "the harm is 13,731.3 (7,333.3 in late orders, 6,000.0 in premiums",
-        "the books show 13,705.7 more",
         "Just waiting would do 30,071.3 of harm",
         "this plan saves 16,339.9",
         "Surplus at the end: 100 motor",
         "Assumed: you know of the trouble today, 1 Mar",
+        "Total 14,554.9 849.3 13,705.7 13,731.3",
     )
-    assert " cycle" not in text
 
 
 def test_late_orders_and_calls_are_plain_data():
@@ -64,18 +63,11 @@ def test_late_orders_and_calls_are_plain_data():
     assert answer.late_before == answer.changes == ()
 
 
-def test_a_cause_leads_past_the_policys_answer_to_the_trouble():
-    (flown,) = run(BICYCLES, FLY).late_orders
-    assert flown.cause.endswith(", now that PO-1 is delayed by 9 days")
-    (short, _) = run(BICYCLES.disrupted(delay=0, loss="30%"), "wait").late_orders
-    assert short.cause.endswith("which is new in this plan, now that PO-1 is 30% short")
-
-
 def test_a_customer_is_told_of_each_delivery():
     plan = Manual(jobs=[{"id": "J2", "start": date(2027, 3, 2)}])
     stocked = BICYCLES.replace({"item.e-bike.stock": 30})
     assert run(stocked, plan).calls[0].say == (
-        "SO-1 (100 e-bike): due 4 Mar; 30 on time and 70 on 12 Mar",
+        "SO-1 (100 e-bike): due 4 Mar, delivered 30 on time and 70 on 12 Mar",
     )
 
 
@@ -159,7 +151,13 @@ def test_a_policys_reasons_are_shown_and_odd_details_are_passed_over():
         return replace(state.plan, details=details)
 
     text = said(run(BICYCLES, reasoned))
-    in_order(text, "Ctrl-C", "Fly 80 1,234.0 J1 can start", "No air 15,190.0", "air 60.0 141.0")
+    in_order(
+        text,
+        "Ctrl-C",
+        "Worth 1,234.0: Fly 80. J1 can start",
+        "No air: harm 15,190.0",
+        "air 60.0 141.0",
+    )
     odd = run(BICYCLES, lambda state: replace(state.plan, details={"actions": 3}))
     assert "Worth" not in said(odd)
 

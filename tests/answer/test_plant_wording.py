@@ -3,6 +3,7 @@
 import pytest
 
 from plants import MONDAY, bicycles, march
+from relot.scenarios import load_scenario
 from relot.sim.plant import Change, Job, Order, Shipment
 from relot.sim.plant.wording import day, describe, due_day
 
@@ -35,7 +36,13 @@ def test_the_end_of_a_day_is_that_day():
             J2._replace(quantity=250, start=march(5, 12)),
             "Raise J2 (200 city bike) to 250, and start it on 5 Mar 12:00, not 4 Mar",
         ),
-        (None, J2, "Start a new job of 200 city bike on Assembly on 4 Mar"),
+        (None, J2, "Make 200 city bike on Assembly, starting on 4 Mar"),
+        (
+            J2._replace(proposed=True),
+            J2._replace(quantity=150, start=0),
+            "Make 150 city bike on Assembly, starting today; it was proposed as 200 for 4 Mar",
+        ),
+        (J2._replace(proposed=True), None, "Leave out the proposed J2 (200 city bike)"),
         (J2, None, "Drop J2 (200 city bike)"),
         (PO, None, "Cancel PO-2 (100 motor)"),
         (
@@ -55,3 +62,17 @@ def test_a_change_is_one_imperative_sentence(before, after, words):
     row = before or after
     change = Change(type(row).__name__.lower(), row.id, before, after)
     assert describe(change, bicycles().network) == words
+
+
+@pytest.mark.parametrize(
+    ("source", "words"),
+    [
+        ("3 kW motors from the wholesaler", "Order 10 × 3 kW motor from Motor wholesaler today"),
+        ("3 kW motors by air", "Order 10 × 3 kW motors by air from Overseas motor works today"),
+        ("seals", "Order 10 seal from Seal maker today"),
+        ("shafts by truck", "Send 10 shaft from Foundry to Assembly today"),
+    ],
+)
+def test_a_purchase_names_its_item_and_supplier_once(source, words):
+    change = Change("shipment", "N", None, Shipment("N", source, 10, 0))
+    assert describe(change, load_scenario("pumps").plant.network).startswith(f"{words} (arrives")

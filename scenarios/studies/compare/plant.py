@@ -8,7 +8,7 @@ from relot.scenarios.files.scenario import PlantScenario
 from relot.scenarios.output.listing import Listing
 from relot.scenarios.output.presenting import Axes, DataFrame, Figure, chart, frame
 from relot.scenarios.output.view import Chart, Table, View
-from relot.scenarios.output.words import days, money, units
+from relot.scenarios.output.words import days, money, shell_command, units
 from relot.scenarios.studies.compare.ranking import Ranking
 from relot.scenarios.studies.run.plant import sentences
 from relot.scenarios.studies.run.plant.facts import KINDS
@@ -90,8 +90,13 @@ class PlantComparison(Ranking[PlantResult]):
             *self._answer(),
             *self._why_not_optimize(),
         ]
-        if trouble and best.spec.argument:
-            answer.append(f"relot run with --policy {best.spec.argument} says what to change.")
+        if trouble:
+            flag = shell_command(["--policy", best.spec.argument]) if best.spec.argument else ""
+            whole = f"; relot run with {flag} gives all of it" * bool(flag)
+            answer += [
+                f"This is the plan of {best.policy} in short{whole}.",
+                *sentences.to_do(facts),
+            ]
         answer += [sentences.unit_days(scenario, None).strip(), sentences.known(scenario, facts)]
         timelines = [(outcome.label, outcome.result) for outcome in self.outcomes]
         return View(
@@ -120,15 +125,16 @@ class PlantComparison(Ranking[PlantResult]):
     def _orders(self) -> Table:
         each = [recovery.facts for recovery in self.recoveries.values()][:5]
         hit = {order.id for facts in each for order in facts.late_orders}
-        rows = []
-        for fates in sorted(
-            zip(*(f.result.orders for f in each), strict=True), key=lambda o: o[0].due
-        ):
+        every = zip(*(facts.result.orders for facts in each), strict=True)
+        rows, minor = [], set()
+        for fates in sorted(every, key=lambda fates: fates[0].due):
             if (order := fates[0]).id in hit:
+                if order.id not in each[0].roots.worse:
+                    minor.add(len(rows))
                 rows.append([each[0].name(order.id), due_day(order.due, self.scenario.start)])
                 for fate in fates:
                     late = [days(wait) for wait in [each[0].late_by(fate)] if wait]
                     late += [f"{units(fate.cancelled)} cancelled"] * (fate.cancelled > 0)
                     rows[-1].append(", ".join(late) or "-")
         columns = ["Order", "Due", *list(self.recoveries)[:5]]
-        return Listing("How late each order is", columns, rows)
+        return Listing("How late each order is", columns, rows, minor=minor, names=["Order"])

@@ -8,7 +8,7 @@ from typing import Any
 from relot.policies.loading.spec import PolicySpec
 from relot.scenarios.output.listing import Listing
 from relot.scenarios.output.view import Table
-from relot.scenarios.output.words import money, shell_command
+from relot.scenarios.output.words import counted, money, shell_command
 
 Details = Sequence[Mapping[str, Any]]
 
@@ -29,44 +29,63 @@ def _flag(policy: PolicySpec, options: object) -> str:
     if policy.name != "optimize" or not isinstance(options, Mapping):
         return ""
     argument = policy.with_options(options).argument
-    if argument and re.fullmatch(r"[\w ,=.'\[\]#-]{,100}", argument) and "'" in argument:
+    if argument and re.fullmatch(r"[\w ,=.'\[\]#-]{,400}", argument) and "'" in argument:
         return f'\n--policy "{argument}"'  # Any shell takes this, and it is easier to read.
-    return f"\n{shell_command(['--policy', argument])}" if argument and len(argument) < 120 else ""
+    return f"\n{shell_command(['--policy', argument])}" if argument and len(argument) <= 400 else ""
 
 
-def reason_tables(decisions: Details, policy: PolicySpec) -> list[Table]:
+def reason_tables(decisions: Details, dates: Sequence[str], policy: PolicySpec) -> list[Table]:
     """Each action with its worth, then the alternatives to the first decision and its freight."""
-    actions = [
-        (str(row["title"]), _money(row.get("worth"), "needed"), str(row.get("reason", "")))
-        for row in _entries(decisions, "actions")
+    first = decisions[:1]
+    tables = [_actions(decisions, dates), _alternatives(first, policy), _expediting(first)]
+    return [table for table in tables if table.rows]
+
+
+def _actions(decisions: Details, dates: Sequence[str]) -> Table:
+    rows = [
+        (
+            f"With the news of {date}: " * (len(decisions) > 1) + str(row["title"]),
+            _money(row.get("worth"), "needed"),
+            str(row.get("reason", "")),
+        )
+        for details, date in zip(decisions, dates, strict=True)
+        for row in _entries([details], "actions")
         if "title" in row
     ]
-    alternatives = [
-        (
-            str(row["name"]),
-            *(_money(row.get(key)) for key in ("harm", "extra")),
-            str(row.get("changes", "-")),
-            f"{row.get('summary', '')}{_flag(policy, row.get('options'))}",
-        )
-        for row in _entries(decisions[:1], "alternatives")
-        if "name" in row
+    entries = [
+        f"{'Needed' if worth == 'needed' else f'Worth {worth}'}: {title}. {reason}"
+        for title, worth, reason in rows
     ]
-    freight = [
+    note = "An action's worth is the rise in harm if you leave it out and do the rest."
+    columns = "Action", "Worth", "Reason"
+    return Listing("Why these changes", columns, rows, note, entries=entries)
+
+
+def _alternatives(decisions: Details, policy: PolicySpec) -> Table:
+    rows, entries = [], []
+    for row in _entries(decisions, "alternatives"):
+        if "name" in row:
+            name, harm, changes = str(row["name"]), _money(row.get("harm")), row.get("changes")
+            flag, summary = _flag(policy, row.get("options")), str(row.get("summary", ""))
+            rows.append((name, harm, _money(row.get("extra")), str(changes or "-"), summary + flag))
+            count = f", with {counted(changes, 'change')}" if isinstance(changes, int) else ""
+            entries.append(f"{name}: harm {harm}{count}.{f' {summary}.' * bool(summary)}{flag}")
+    columns = "Plan", "Harm", "Extra", "Changes", "In short"
+    return Listing("Alternatives", columns, rows, entries=entries)
+
+
+def _expediting(decisions: Details) -> Table:
+    rows = [
         (
             str(row["source"]),
             _money(row.get("premium")),
-            _money(row.get("pays_until"), "any: no plan was found without it"),
+            _money(row.get("pays_until"), "any, as no plan was found without it"),
         )
-        for row in _entries(decisions[:1], "expediting")
+        for row in _entries(decisions, "expediting")
         if "source" in row
     ]
-    worth = "An action's worth is the rise in harm if you leave it out and do the rest."
-    tables: list[Table] = [
-        Listing("Why these changes", ("Action", "Worth", "Reason"), actions, worth),
-        Table("Alternatives", ("Plan", "Harm", "Extra", "Changes", "In short"), alternatives),
-        Table("Expediting", ("Source", "Premium a unit", "Pays up to a premium of"), freight),
-    ]
-    return [table for table in tables if table.rows]
+    columns = "Source", "Premium a unit", "Pays up to a premium of"
+    return Listing("Expediting", columns, rows, names=columns[:1])
 
 
 def stopped_warnings(decisions: Details) -> list[str]:

@@ -12,7 +12,7 @@ from relot.policies.loading.spec import PolicySpec
 from relot.scenarios.files.scenario import Scenario
 from relot.scenarios.output.presenting import DataFrame
 from relot.scenarios.output.view import Presentable, Table
-from relot.scenarios.output.words import instant
+from relot.scenarios.output.words import instant, moment
 from relot.scenarios.output.writing import write_files
 from relot.scenarios.studies.run.reasons import Details, reason_tables, stopped_warnings
 from relot.sim import Costs, Result, Service
@@ -70,7 +70,8 @@ class Simulated(Presentable, Generic[_Result]):
         return [plan.details for _, plan in self.result.replans]
 
     def _reasons(self) -> list[Table]:
-        return reason_tables(self._details, self.policy)
+        dates = [moment(state.time, self.scenario.start) for state, _ in self.result.replans]
+        return reason_tables(self._details, dates, self.policy)
 
     def _dated(self, table: DataFrame, *columns: str) -> DataFrame:
         start = self.scenario.start

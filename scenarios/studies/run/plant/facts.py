@@ -1,14 +1,16 @@
 """What a planner asks of a plant's result, as plain data. Times are in years."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import cached_property
+from math import inf
 from typing import Literal, NamedTuple
 
-from relot.scenarios.output.words import listed, percent, units
+from relot.scenarios.output.words import listed, units
 from relot.sim.accounts.costs import harm_of
 from relot.sim.limits import DAYS_PER_YEAR
 from relot.sim.model.plan import Id, Row
-from relot.sim.plant import Change, Job, Order, OrderTimes, PlantResult, Reason, Shipment
+from relot.sim.plant import Change, Job, Order, OrderTimes, PlantResult, Shipment
+from relot.sim.plant.roots import Roots
 from relot.sim.plant.wording import day, describe, due_day, goods
 
 KINDS = {
@@ -18,7 +20,6 @@ KINDS = {
     "setup": "Set-ups",
     "holding": "Holding",
 }
-_TROUBLE = ("delayed", "stopped")
 _MOST_LOTS = 3
 _CRUMB = 1e-6
 """Fewer units than this are rounding."""
@@ -46,7 +47,10 @@ class LateOrder(NamedTuple):
 
 
 class Step(NamedTuple):
-    """A change or a proposed row in words. It is for ``today`` if it cannot wait for tomorrow."""
+    """A change or a proposed row in words. It is for ``today`` if it cannot wait for tomorrow.
+
+    It is ``proposed`` if the user never listed the row, and the undisrupted plan has it too.
+    """
 
     kind: str
     id: Id
@@ -57,12 +61,13 @@ class Step(NamedTuple):
 
 
 class Call(NamedTuple):
-    """Whom to call, about which rows, and what to say."""
+    """Whom to call, about which rows, and what to say. ``about`` is that in a few words."""
 
     kind: Literal["customer", "supplier"]
     name: str
     rows: tuple[Id, ...]
     say: tuple[str, ...]
+    about: str
 
 
 def some(names: Iterable[str], most: int = 4) -> str:
@@ -72,16 +77,21 @@ def some(names: Iterable[str], most: int = 4) -> str:
     return listed(names if len(names) <= most else names[: most - 1] + rest)
 
 
+def _about(rows: Iterable[Id], verbs: Iterable[str]) -> str:
+    """Such as "chase PO-1; place an order". A customer's rows have no verb."""
+    by_verb: dict[str, list[Id]] = {}
+    for row, verb in zip(rows, verbs, strict=True):
+        by_verb.setdefault(verb, []).append(row)
+    return "; ".join(
+        "place an order" if verb == "order" else f"{verb} {some(ids, 3)}".strip()
+        for verb, ids in by_verb.items()
+    )
+
+
 class Facts:
-    """The late orders, changes and calls of a result. ``now`` is when the first news comes.
+    """The late orders, changes and calls of a result. ``now`` is when the first news comes."""
 
-    ``waiting`` gives the same trouble's result under `wait`, and is called only if needed.
-    """
-
-    def __init__(
-        self, result: PlantResult, waiting: Callable[[], PlantResult | None] = lambda: None
-    ) -> None:
-        self._waiting = waiting
+    def __init__(self, result: PlantResult) -> None:
         self.result, self.network, self.start = result, result.network, result.network.start
         self.now: float = result.replans[0][0].time if result.replans else 0.0
         plans = result.undisrupted.plan, result.plan
@@ -96,64 +106,29 @@ class Facts:
         source = self.network.sources[shipment.source]
         sender = source.from_site if not source.uses else None
         named = source.supplier if source.supplier != source.name else ""
-        return named or sender or f"Supplier of {source.name}"
+        return named or sender or f"your {source.item} supplier"
 
     def late_by(self, order: OrderTimes) -> float:
         """How long after its due time an order's last unit is delivered."""
         wait = 0.0 if order.delivered is None else order.delivered - order.due
         return wait if wait > self.network.instant else 0.0
 
-    def root(self, order: Id) -> Reason | None:
-        """The trouble behind a late order, also where the log leads only to the policy's answer."""
-        if not (trace := self.result.causes.trace(order)):
-            return None
-        if (last := trace[-1]).kind in _TROUBLE:
-            return last
-        if (waiting := self._waiting()) is not None:
-            for row in (step.id for step in reversed(trace)):
-                for reason in waiting.causes.trace(row)[-1:]:
-                    if reason.kind in _TROUBLE:
-                        return reason
-        return self._losses.get(self._fills(last.id))
-
-    def _fills(self, name: Id) -> str | None:
-        if isinstance(row := self.rows.get(name), Job):
-            return self.network.makes[row.recipe]
-        return self.network.brings[row.source] if isinstance(row, Shipment) else None
+    @cached_property
+    def roots(self) -> Roots:
+        """Which orders fare worse, and why."""
+        return Roots(self.result)
 
     @cached_property
-    def _losses(self) -> dict[str | None, Reason]:
-        """For each stock, a shipment that brings it less than was sent."""
-        losses = {}
-        for row in self.result.shipments:
-            if row.quantity - row.received > _CRUMB:
-                lost = (
-                    f"{percent(1 - row.received / row.quantity)} short" if row.received else "lost"
-                )
-                losses[self._fills(row.id)] = Reason(row.id, "unserved", f"is {lost}")
-        return losses
+    def blamed(self) -> set[Id]:
+        """The rows that the causes of the late orders name."""
+        return {row for order in self.late_orders for row in self.roots.rows(order.id)}
 
     def cause(self, order: Id) -> str | None:
         """Why an order is late, back to the trouble if that made it later."""
-        text = self.result.causes.sentence(order)
-        root = self.root(order) if order in self._worse else None
-        if root is None or root == self.result.causes.trace(order)[-1]:
-            return text
-        return f"{text}, now that {root.id} {root.words}"
-
-    @cached_property
-    def _worse(self) -> set[Id]:
-        return {
-            now.id
-            for now, usual in zip(self.result.orders, self.result.undisrupted.orders, strict=True)
-            if self.late_by(now) > self.late_by(usual) + self.network.instant
-            or max(now.late - usual.late, now.cancelled - usual.cancelled) > _CRUMB
-        }
+        return self.roots.sentence(order)
 
     def _late(self, of: PlantResult, order: Order, now: OrderTimes, usual: OrderTimes) -> LateOrder:
         cause = self.cause(order.id) if now is not usual else of.causes.sentence(order.id)
-        if cause is None and now.cancelled > _CRUMB:
-            cause = "The plan cancels " + ("it" if now.delivered is None else "part of it")
         return LateOrder(
             *(order.id, order.customer, order.item, order.quantity, order.due, now.delivered),
             *(self.late_by(now), now.late, now.cancelled, self.late_by(usual)),
@@ -179,7 +154,7 @@ class Facts:
         late = [
             self._late(result, order, now, usual)
             for order, now, usual in rows
-            if order.id in self._worse
+            if order.id in self.roots.worse
         ]
         return tuple(sorted(late, key=lambda order: order.due))
 
@@ -196,7 +171,7 @@ class Facts:
 
     @cached_property
     def changes(self) -> tuple[Step, ...]:
-        """What the policy changed, the most urgent first."""
+        """What the policy changed: today's first, and the user's own rows before proposals."""
         return self._steps(self.result.changes)
 
     @cached_property
@@ -204,25 +179,28 @@ class Facts:
         """The rows that the user did not list, and that the policy left as they were proposed."""
         changed, plan = {change.id for change in self.result.changes}, self.result.plan
         rows: list[Job | Shipment] = [*plan.jobs, *plan.shipments]
-        return self._steps(
+        unchanged = [
             Change("job" if isinstance(row, Job) else "shipment", row.id, None, row)
             for row in rows
             if row.proposed and row.id not in changed
-        )
+        ]
+        return self._steps(unchanged, proposal=True)
 
-    def _steps(self, changes: Iterable[Change]) -> tuple[Step, ...]:
+    def _steps(self, changes: Iterable[Change], *, proposal: bool = False) -> tuple[Step, ...]:
         tomorrow = (int(self.now * DAYS_PER_YEAR + 1e-6) + 1 - 1e-6) / DAYS_PER_YEAR
         steps = []
         # Those of one day come in the order in which they take effect.
         for change in sorted(changes, key=lambda change: change.after[3] if change.after else 0.0):
-            rows = [row for row in (change.before, change.after) if row is not None]
-            # A row must be seen to before its old time as well as before its new one.
-            times = [row[3] for row in rows if not isinstance(row, Order)]
+            proposed = proposal or getattr(change.before, "proposed", False)
+            # A listed row must be seen to before its old time as well as before its new one.
+            rows = change.after, None if proposed and change.after else change.before
+            times = [row[3] for row in rows if isinstance(row, Job | Shipment)]
             by = max(min(times, default=0.0), self._decided.get(change.id, 0.0))
-            proposed = any(getattr(row, "proposed", False) for row in rows)
-            text = describe(change, self.network)
-            steps.append(Step(change.kind, change.id, text, by, by < tomorrow, proposed))
-        return tuple(sorted(steps, key=lambda step: int(step.act_by * DAYS_PER_YEAR + 1e-6)))
+            text, today = describe(change, self.network), by < tomorrow
+            today &= not proposed or change.after is not None
+            steps.append(Step(change.kind, change.id, text, by, today, proposed))
+        steps.sort(key=lambda step: int(step.act_by * DAYS_PER_YEAR + 1e-6))
+        return tuple(sorted(steps, key=lambda step: (not step.today, step.proposed)))
 
     @cached_property
     def _decided(self) -> dict[Id, float]:
@@ -236,32 +214,38 @@ class Facts:
     @cached_property
     def calls(self) -> tuple[Call, ...]:
         """Customers whose orders now fare worse, then suppliers to ask or to chase."""
-        topics: dict[tuple[Literal["customer", "supplier"], str], list[tuple[Id, str]]] = {}
-        waiting: dict[Id, list[str]] = {}
+        topics: dict[tuple[Literal["customer", "supplier"], str], list[tuple[Id, str, str]]] = {}
+        held_up: dict[Id, list[str]] = {}
         for order in self.late_orders:
-            name = order.customer or f"Customer of {order.id}"
-            topics.setdefault(("customer", name), []).append((order.id, self.fate(order)))
-            if (root := self.root(order.id)) and root.kind == "delayed":
-                waiting.setdefault(root.id, []).append(order.id)
-        changes = {change.id: change for change in self.result.changes}
-        for step in self.changes:
-            _, _, before, after = changes[step.id]
-            # Nobody has heard yet of a shipment that was only proposed.
-            placed = isinstance(before, Shipment) and not before.proposed
-            rows = [row for row in (before if placed else None, after) if isinstance(row, Shipment)]
-            for name in dict.fromkeys(map(self.supplier, rows)):
-                topics.setdefault(("supplier", name), []).append((step.id, step.text))
+            name = order.customer or f"the customer of {order.id}"
+            topics.setdefault(("customer", name), []).append((order.id, self.fate(order), ""))
+            held_up.setdefault(self.roots.rows(order.id)[-1], []).append(order.id)
+        usual = {each.id: each.arrival for each in self.result.undisrupted.shipments}
         for times, shipment in zip(self.result.shipments, self.result.plan.shipments, strict=True):
-            if orders := waiting.get(shipment.id):
+            late = times.arrival > usual.get(times.id, inf) + self.network.instant
+            if late and times.received and (orders := held_up.get(times.id)):
                 text = (
-                    f"Chase {self.name(shipment.id)}, expected {day(times.arrival, self.start)}: "
+                    f"Chase {self.name(times.id)}, expected {day(times.arrival, self.start)}: "
                     f"it holds up {some(orders)}"
                 )
                 topic = topics.setdefault(("supplier", self.supplier(shipment)), [])
-                topic.append((shipment.id, text))
+                topic.append((times.id, text, "chase"))
+        changes = {change.id: change for change in self.result.changes}
+        for step in self.changes:
+            _, _, before, after = changes[step.id]
+            if step.kind != "shipment" or (step.proposed and not step.today):
+                continue  # Nobody has heard yet of a shipment that was only proposed.
+            rows = [
+                r for r in (None if step.proposed else before, after) if isinstance(r, Shipment)
+            ]
+            names = list(dict.fromkeys(map(self.supplier, rows)))
+            verbs = ["cancel", "order"] if names[1:] else ["change" if after else "cancel"]
+            for name, verb in zip(names, verbs if rows[0] is before else ["order"], strict=True):
+                topics.setdefault(("supplier", name), []).append((step.id, step.text, verb))
         return tuple(
-            Call(*whom, tuple(dict(rows)), tuple(text for _, text in rows))
+            Call(*whom, tuple(dict.fromkeys(ids)), texts, _about(ids, verbs))
             for whom, rows in topics.items()
+            for ids, texts, verbs in [zip(*rows, strict=True)]
         )
 
     def fate(self, order: LateOrder) -> str:
@@ -282,9 +266,9 @@ class Facts:
             if len(lots) > _MOST_LOTS:
                 lots[_MOST_LOTS - 1 :] = [f"the rest by {when}"]
             if len(lots) > 1:
-                parts.append(f"due {due}; {listed(lots)}")
+                parts.append(f"due {due}, delivered {listed(lots)}")
             else:
-                parts.append(f"complete on {when}, not {due}")
+                parts.append(f"due {due}, delivered on {when}")
         if order.cancelled > _CRUMB:
             parts.append(f"{units(order.cancelled)} cancelled")
         return f"{name}: {'; '.join(parts)}"

@@ -36,7 +36,7 @@ class PlantRecovery(Simulated[PlantResult]):
     @cached_property
     def facts(self) -> Facts:
         """What the sentences, tables and workbook are made from."""
-        return Facts(self.result, lambda: self.waiting)
+        return Facts(self.result)
 
     @property
     def costs(self) -> PlantCosts:
@@ -55,7 +55,7 @@ class PlantRecovery(Simulated[PlantResult]):
 
     @property
     def changes(self) -> tuple[Step, ...]:
-        """What to change, the most urgent first."""
+        """What to change, today's first."""
         return self.facts.changes
 
     @property

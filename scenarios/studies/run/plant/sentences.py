@@ -1,13 +1,14 @@
 """A plant's answer in plain words: late orders, changes, calls and costs."""
 
-import re
+from collections import Counter
 from collections.abc import Sequence
 
 from relot.scenarios.files.scenario import PlantScenario
 from relot.scenarios.output.words import counted, days, listed, money, percent, units
 from relot.scenarios.studies.run.plant.facts import KINDS, Facts, LateOrder, Step, some
 from relot.sim.plant import Disruption, PlantResult
-from relot.sim.plant.wording import day
+from relot.sim.plant.roots import Roots
+from relot.sim.plant.wording import count_of, day
 
 _MOST = 3
 MOST_ORDERS, MOST_STEPS = 3, 6
@@ -24,10 +25,37 @@ def answer(scenario: PlantScenario, facts: Facts, waiting: PlantResult | None) -
         lines += _proposed(facts) or ["Your jobs, shipments and stock cover every order."]
         lines.append(f"Cost: {money(facts.result.costs.total)} in all.{unit_days(scenario, facts)}")
         return [*lines, 'To try a late shipment, add --shipment ID --delay "5 days".']
-    lines += [happens, *_late(facts), *_changes(facts), _calls(facts)]
+    lines += [happens, *to_do(facts)]
     lines += [_cost(facts, waiting) + unit_days(scenario, facts), _surplus(facts)]
     lines += [*_proposed(facts), known(scenario, facts) if happens else ""]
     return [line for line in lines if line]
+
+
+def to_do(facts: Facts) -> list[str]:
+    """Which orders are now late, what to change, and whom to call."""
+    return [*_late(facts), *_changes(facts), *_calls(facts)]
+
+
+def worst_first(orders: Sequence[LateOrder]) -> list[LateOrder]:
+    """Those with cancelled units, then the rest by the lateness that they gain."""
+    return sorted(orders, key=lambda o: (not o.cancelled, o.late_by_before - o.late_by, -o.late_by))
+
+
+def why(order: LateOrder) -> str:
+    """The cause, for a place where the order is named already."""
+    return "It" + order.cause.removeprefix(order.id)
+
+
+def pressing(facts: Facts) -> list[Step]:
+    """The changes to spell out. A later proposal needs no undoing, so it comes only if few do."""
+    few = len(facts.changes) <= MOST_STEPS
+    return [step for step in facts.changes if few or step.today or not step.proposed]
+
+
+def tagged(step: Step, facts: Facts) -> str:
+    """A step's words, with its row's id if the cause of a late order names that."""
+    unnamed = step.id in facts.blamed and step.id not in step.text
+    return step.text + f". This is {step.id}" * unnamed
 
 
 def late_before(facts: Facts) -> list[str]:
@@ -48,19 +76,18 @@ def _share(orders: Sequence[LateOrder], facts: Facts) -> str:
 def _orders(orders: Sequence[LateOrder], facts: Facts) -> list[str]:
     """The latest orders, each with its cause."""
     lines = []
-    for order in sorted(orders, key=lambda order: -order.late_by)[:MOST_ORDERS]:
+    for order in worst_first(orders)[:MOST_ORDERS]:
         how = [f"{days(order.late_by)} late"] * bool(order.late_by)
         if order.late_by_before and days(order.late_by_before) != days(order.late_by):
             how.append(f"it was {days(order.late_by_before)}")
         who = f"{order.customer}, " * bool(order.customer)
-        cause = re.sub(f"^{re.escape(order.id)} ", "It ", order.cause)
         aside = f" ({'; '.join(how)})" * bool(how)
-        lines.append(f"  {who}{facts.fate(order)}{aside}. {cause}.")
+        lines.append(f"  {who}{facts.fate(order)}{aside}. {why(order)}.")
     return lines + _rest(orders, MOST_ORDERS)
 
 
 def _rest(entries: Sequence[object], most: int) -> list[str]:
-    return [f"  And {len(entries) - most:,} more, listed below."] * (len(entries) > most)
+    return [f"  And {len(entries) - most:,} more."] * (len(entries) > most)
 
 
 def trouble(scenario: PlantScenario, facts: Facts) -> str:
@@ -116,63 +143,61 @@ def today(facts: Facts) -> str:
     return "today" if now == day(0.0, facts.start) else f"on {now}"
 
 
-def _numbered(steps: Sequence[Step], *, marked: bool = True) -> list[str]:
-    lines = []
-    for number, step in enumerate(steps[:MOST_STEPS], 1):
-        marks = [step.id] * (step.id not in step.text) + ["proposed"] * (marked and step.proposed)
-        lines.append(f"  {number}. {step.text}." + f" [{', '.join(marks)}]" * bool(marks))
-    return lines + _rest(steps, MOST_STEPS)
+def _numbered(steps: Sequence[Step], facts: Facts) -> list[str]:
+    return [f"  {n}. {tagged(step, facts)}." for n, step in enumerate(steps[:MOST_STEPS], 1)]
 
 
 def _changes(facts: Facts) -> list[str]:
-    urgent = [step for step in facts.changes if step.today]
-    lines = [f"Change {today(facts)}:{'' if urgent else ' nothing.'}", *_numbered(urgent)]
-    if later := facts.changes[len(urgent) :]:
-        first = day(later[0].act_by, facts.start)
-        count = counted(len(later), "change")
-        which = "the first" if later[1:] else "it"
-        if len(facts.changes) > MOST_STEPS:
-            return [*lines, f"Can wait: {count}, listed below. Make {which} by {first}."]
-        lines += [
-            f"Can wait until {first}{' or later' * bool(later[1:])}:",
-            *_numbered(facts.changes)[len(urgent) :],
-        ]
-    elif not urgent:
+    steps = pressing(facts)
+    urgent, entries = sum(step.today for step in steps), _numbered(steps, facts)
+    lines = [f"Change {today(facts)}:{'' if urgent else ' nothing.'}", *entries[:urgent]]
+    if not facts.changes:
         lines[0] += " Every job and purchase keeps its place in the plan."
+    lines += _rest(steps[:urgent], MOST_STEPS)
+    if later := steps[urgent:]:
+        first = day(min(step.act_by for step in later), facts.start)
+        if entries[urgent:]:
+            lines += [f"Can wait until {first}{' or later' * bool(later[1:])}:", *entries[urgent:]]
+            lines += _rest(steps, MOST_STEPS)
+        else:
+            lines.append(f"Can wait until {first} or later: {counted(len(later), 'change')}.")
+    if rest := facts.changes[len(steps) :]:
+        lines.append(f"Later on, the plan changes {_rows(rest)} that you have not listed yet.")
     return lines
 
 
-def _calls(facts: Facts) -> str:
-    if not facts.calls:
-        return "Call: nobody."
-    groups = []
+def _rows(steps: Sequence[Step]) -> str:
+    """Such as "3 jobs and 1 shipment"."""
+    counts = Counter(step.kind for step in steps)
+    return listed(counted(counts[kind], kind) for kind in ("job", "shipment") if counts[kind])
+
+
+def _calls(facts: Facts) -> list[str]:
+    lines = []
     for kind in ("customer", "supplier"):
-        calls, nameless = [c for c in facts.calls if c.kind == kind], f"{kind.title()} of "
-        names = [f"{c.name} ({some(c.rows, 3)})" for c in calls if not c.name.startswith(nameless)]
-        if of := [c.name.removeprefix(nameless) for c in calls if c.name.startswith(nameless)]:
-            names.append(f"the {kind}{'s' * (len(of) > 1)} of {some(of)}")
-        groups += [some(names)] * bool(names)
-    return f"Call: {'; then '.join(groups)}."
+        calls = [call for call in facts.calls if call.kind == kind]
+        bare = {call.about: call for call in calls if call.name == f"the customer of {call.about}"}
+        names = [f"{call.name} ({call.about})" for call in calls if call.about not in bare]
+        names += [f"the customer{'s' * (len(bare) > 1)} of {some(bare)}"] * bool(bare)
+        if text := some(names, 6):
+            ours = text.startswith(("the customer", "your "))
+            lines.append(f"  {text[0].upper() + text[1:] if ours else text}.")
+    return ["Call:", *lines] if lines else ["Call: nobody."]
 
 
 def _cost(facts: Facts, waiting: PlantResult | None) -> str:
-    harm, extra = facts.result.costs.harm, facts.result.costs.extra
+    harm = facts.result.costs.harm
     harms = sorted(facts.harm_by_kind.items(), key=lambda pair: -abs(pair[1]))
     parts = listed(f"{money(cost)} in {KINDS[kind].lower()}" for kind, cost in harms if cost)
     text = f"Cost: the harm is {money(harm)} ({parts})." if parts else "Cost: there is no harm."
     if harm < 0:
         text += " It is negative as the plan mends lateness that was there before."
-    if money(extra) != money(harm):
-        text += (
-            f" With {money(harm - extra)} saved elsewhere, the books show {money(abs(extra))} "
-            f"{'more' if extra >= 0 else 'less'} than with no disruption."
-        )
     if waiting is None or waiting is facts.result:
         return text
     passive = waiting.costs.harm
     if money(passive) == money(harm):
         return f"{text} Waiting does the same harm."
-    late = counted(len(Facts(waiting).late_orders), "order")
+    late = counted(len(Roots(waiting).worse), "order")
     verdict = "saves {}" if harm < passive else "does {} more"
     return (
         f"{text} Just waiting would do {money(passive)} of harm, with {late} late or short, so "
@@ -195,19 +220,19 @@ def _surplus(facts: Facts) -> str:
     surplus = sorted(facts.result.surplus.items(), key=lambda pair: -pair[1])
     if not surplus:
         return ""
-    stocks = some(f"{units(level)} {key}" for key, level in surplus)
+    stocks = some(count_of(level, key) for key, level in surplus)
     return f"Surplus at the end: {stocks}. Its purchase price is not in the cost."
 
 
 def _proposed(facts: Facts) -> list[str]:
-    if not (steps := facts.proposals):
+    kept = {row.id for row in facts.result.plan.queue()}
+    moved = [step for step in facts.changes if step.proposed and not step.today and step.id in kept]
+    if not (steps := sorted([*facts.proposals, *moved], key=lambda step: step.act_by)):
         return []
-    jobs = sum(step.kind == "job" for step in steps)
-    counts = (jobs, "job"), (len(steps) - jobs, "shipment")
-    what = listed(counted(count, noun) for count, noun in counts if count)
-    text = f"Proposed: the plan counts on {what} that you did not list"
-    if urgent := [step for step in steps if step.today]:
-        return [f"{text}. Release {today(facts)}:", *_numbered(urgent, marked=False)]
+    text = f"Proposed: the plan counts on {_rows(steps)} that you did not list"
+    if urgent := [step for step in facts.proposals if step.today]:
+        entries = [*_numbered(urgent, facts), *_rest(urgent, MOST_STEPS)]
+        return [f"{text}. Release {today(facts)}:", *entries]
     return [f"{text}, the first on {day(steps[0].act_by, facts.start)}."]
 
 

@@ -1,37 +1,53 @@
 """The tables of a plant's answer, rounded for reading."""
 
 from collections.abc import Sequence
+from math import inf
+from typing import NamedTuple
 
 from relot.scenarios.output.listing import Listing
 from relot.scenarios.output.view import Table
 from relot.scenarios.output.words import counted, days, money, units
 from relot.scenarios.studies.run.plant.facts import Facts, LateOrder, Step
-from relot.scenarios.studies.run.plant.sentences import MOST_ORDERS, MOST_STEPS, today
+from relot.scenarios.studies.run.plant.sentences import (
+    MOST_ORDERS,
+    MOST_STEPS,
+    pressing,
+    tagged,
+    today,
+    why,
+    worst_first,
+)
 from relot.scenarios.studies.run.tables import COST_COLUMNS
+from relot.sim.limits import DAYS_PER_YEAR
 from relot.sim.plant import JobTimes, ShipmentTimes
-from relot.sim.plant.wording import day, due_day
+from relot.sim.plant.wording import count_of, day, due_day
 
 HARM_NOTE = (
     "Extra is the cost beyond the undisrupted plan's, as the books show it. Harm counts only the "
     "costs that rise, item by item, so that a saving elsewhere cannot hide them. Set-ups "
     "include order costs."
 )
-_PROPOSED = "* Proposed: you did not list this row."
 
 
 def plant_tables(facts: Facts, reasons: Sequence[Table], *, disturbed: bool) -> list[Table]:
     """In the order of the answer. Of a disturbed plan, only the rows that are touched."""
-    changes = facts.changes
+    changes = pressing(facts)
+    moved = facts.changes[len(changes) :]
     urgent = [step for step in facts.proposals if step.today]
-    unsaid = urgent if len(urgent) > MOST_STEPS else ()
     tables = [
         _late("Late even with no disruption", facts.late_before, facts),
-        _late("Orders that are now late or short", facts.late_orders, facts),
-        _steps("Changes", changes if len(changes) > MOST_STEPS else (), facts),
+        _late("Late orders", facts.late_orders, facts),
+        _steps("Changes", changes if changes[MOST_STEPS:] else (), facts, MOST_STEPS),
+        _steps("Changes to later proposals", moved, facts, len(moved)),
         _calls(facts),
         _costs(facts, disturbed=disturbed),
         *reasons,
-        _steps("Proposed", unsaid if disturbed else facts.proposals, facts),
+        _steps(
+            "Proposed",
+            facts.proposals if not disturbed else urgent if urgent[MOST_STEPS:] else (),
+            facts,
+            min(len(urgent), MOST_STEPS),
+        ),
         _jobs(facts, disturbed=disturbed),
         _shipments(facts, disturbed=disturbed),
     ]
@@ -40,30 +56,25 @@ def plant_tables(facts: Facts, reasons: Sequence[Table], *, disturbed: bool) -> 
 
 def _late(title: str, orders: Sequence[LateOrder], facts: Facts) -> Table:
     rows = []
-    for order in orders if len(orders) > MOST_ORDERS else ():
+    for order in worst_first(orders) if len(orders) > MOST_ORDERS else ():
         late = [days(order.late_by)] if order.late_by else []
         if order.late_by_before and order.late_by_before != order.late_by:
             late.append(f"(was {days(order.late_by_before)})")
         if order.cancelled:
             late.append(f"{units(order.cancelled)} cancelled")
-        done = "-" if order.delivered is None else day(order.delivered, facts.start, end=True)
         name = facts.name(order.id) + f"\n{order.customer}" * bool(order.customer)
-        rows.append((name, due_day(order.due, facts.start), done, "\n".join(late), order.cause))
-    return Listing(title, ("Order", "Due", "Complete", "Late by", "Why"), rows)
+        rows.append((name, due_day(order.due, facts.start), "\n".join(late), why(order)))
+    columns = "Order", "Due", "Late by", "Why"
+    return Listing(title, columns, rows, said=MOST_ORDERS, names=["Order"])
 
 
-def _steps(title: str, steps: Sequence[Step], facts: Facts) -> Table:
+def _steps(title: str, steps: Sequence[Step], facts: Facts, said: int) -> Table:
     now = today(facts).removeprefix("on ")
-    marked = title != "Proposed" and any(step.proposed for step in steps)
     rows = [
-        (
-            now if step.today else f"by {day(step.act_by, facts.start)}",
-            step.id + "*" * (marked and step.proposed),
-            step.text,
-        )
+        (now if step.today else f"by {day(step.act_by, facts.start)}", tagged(step, facts))
         for step in steps
     ]
-    return Listing(title, ("When", "Id", "What to do"), rows, _PROPOSED * marked)
+    return Listing(title, ("When", "What to do"), rows, said=said, names=["When"])
 
 
 def _calls(facts: Facts) -> Table:
@@ -71,7 +82,8 @@ def _calls(facts: Facts) -> Table:
     for call in facts.calls:
         more = [f"and {len(call.say) - 3:,} more"] * (len(call.say) > 4)
         rows.append((call.name, call.kind, "\n".join([*call.say[: 4 - len(more)], *more])))
-    return Listing("Whom to call", ("Who", "Is a", "About"), rows)
+    columns = "Who", "Is a", "About"
+    return Listing("Whom to call", columns, rows, said=len(rows), names=columns)
 
 
 def _costs(facts: Facts, *, disturbed: bool) -> Table:
@@ -81,23 +93,35 @@ def _costs(facts: Facts, *, disturbed: bool) -> Table:
     return Table("Costs", COST_COLUMNS[:2], [row[:2] for row in rows])
 
 
-def _shift(now: float, usual: float | None, facts: Facts) -> str:
-    if usual is None:
-        return "new"
-    if abs(now - usual) <= facts.network.instant:
-        return "-"
-    return f"{days(abs(now - usual))} {'later' if now > usual else 'sooner'}"
+class _Row(NamedTuple):
+    """A row's cells, and by how much its end has moved: for ever if it is new or resized."""
+
+    cells: list[str]
+    moved: float
 
 
 def _touched(
-    noun: str, columns: Sequence[str], rows: list[list[str]], count: int, *, disturbed: bool
+    noun: str, columns: Sequence[str], rows: list[_Row], count: int, *, disturbed: bool
 ) -> Table:
-    notes = [_PROPOSED] * any(row[0].endswith("*") for row in rows)
+    cells, names = [row.cells for row in rows], ("Job", "Makes", "Line", "Shipment", "Brings")
     if not disturbed:
-        return Listing(f"{noun.title()}s", columns[:-1], [row[:-1] for row in rows], "".join(notes))
-    if rest := count - len(rows):
-        notes.append(f"Untouched: {counted(rest, noun)}.")
-    return Listing(f"{noun.title()}s that move or change", columns, rows, " ".join(notes))
+        return Listing(f"{noun.title()}s", columns[:-1], [row[:-1] for row in cells], names=names)
+    note = f"Untouched: {counted(count - len(rows), noun)}." * (count > len(rows))
+    minor = {at for at, row in enumerate(rows) if row.moved * DAYS_PER_YEAR < 1}
+    title = f"{noun.title()}s that move or change"
+    return Listing(title, columns, cells, note, minor=minor, names=names)
+
+
+def _row(
+    cells: list[str], now: tuple[float, float], usual: tuple[float, float] | None, facts: Facts
+) -> _Row:
+    """``now`` and ``usual`` are a quantity and the time at which it is there."""
+    if usual is None:
+        return _Row([*cells, "new"], inf)
+    shift, resized = now[1] - usual[1], units(now[0]) != units(usual[0])
+    words = f"{days(abs(shift))} {'later' if shift > 0 else 'sooner'}"
+    moved = words if abs(shift) > facts.network.instant else "-"
+    return _Row([*cells, moved], inf if resized else abs(shift))
 
 
 def _same(now: JobTimes | ShipmentTimes, usual: tuple[object, ...] | None, facts: Facts) -> bool:
@@ -116,11 +140,11 @@ def _jobs(facts: Facts, *, disturbed: bool) -> Table:
         usual = before.get(job.id)
         if not (disturbed and _same(job, usual, facts)):
             recipe = facts.network.recipes[job.recipe]
-            what = units(job.quantity), recipe.item, recipe.line
+            what = count_of(job.quantity, recipe.item), recipe.line
             times = day(job.start, start, clock=True), due_day(job.finish, start)
-            shift = _shift(job.finish, usual.finish if usual else None, facts)
-            rows.append([job.id + "*" * job.proposed, *what, *times, shift])
-    columns = ("Job", "Makes", "Item", "Line", "Starts", "Ends", "Its end is")
+            was = (usual.quantity, usual.finish) if usual else None
+            rows.append(_row([job.id, *what, *times], (job.quantity, job.finish), was, facts))
+    columns = ("Job", "Makes", "Line", "Starts", "Ends", "Its end is")
     return _touched("job", columns, rows, len(result.jobs), disturbed=disturbed)
 
 
@@ -130,11 +154,11 @@ def _shipments(facts: Facts, *, disturbed: bool) -> Table:
     for each in sorted(result.shipments, key=lambda shipment: shipment.arrival):
         usual = before.get(each.id)
         if not (disturbed and _same(each, usual, facts)):
-            what = units(each.quantity)
-            if units(each.received) != what:
+            what = count_of(each.quantity, facts.network.sources[each.source].item)
+            if units(each.received) != units(each.quantity):
                 what = f"{units(each.received)} of {what}"
             times = day(each.departure, start), day(each.arrival, start)
-            shift = _shift(each.arrival, usual.arrival if usual else None, facts)
-            rows.append([each.id + "*" * each.proposed, what, each.source, *times, shift])
-    columns = ("Shipment", "Brings", "Source", "Leaves", "Arrives", "It is")
+            was = (usual.received, usual.arrival) if usual else None
+            rows.append(_row([each.id, what, *times], (each.received, each.arrival), was, facts))
+    columns = ("Shipment", "Brings", "Leaves", "Arrives", "It is")
     return _touched("shipment", columns, rows, len(result.shipments), disturbed=disturbed)

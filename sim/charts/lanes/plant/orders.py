@@ -4,11 +4,12 @@ from collections import defaultdict
 from math import fsum
 
 from relot.sim import DAYS_PER_YEAR as YEAR
-from relot.sim.charts.lanes.plant.scope import MOMENT, Scope, goods
+from relot.sim.charts.lanes.plant.scope import MOMENT, Scope
 from relot.sim.charts.measure import one_line
 from relot.sim.charts.shapes import Band, Bar, Label, Mark, Subject, Timeline, Tone, first_fit
 from relot.sim.charts.wording import amount, length
 from relot.sim.plant import Order
+from relot.sim.plant.wording import count_of
 
 _PITCH, _FEW, _MOST_ROWS = 17.0, 8, 6
 _VERBS = {"delivery": "delivered", "cancel": "cancelled", "expire": "expired"}
@@ -37,7 +38,7 @@ def add_orders(timeline: Timeline, scope: Scope) -> None:
 
 def _add_order(timeline: Timeline, scope: Scope, order: Order, lane: Band, label: str) -> None:
     name, band = str(order.id), lane.scaled(0.66)
-    due, what = order.due * YEAR, goods(order.quantity, one_line(order.item))
+    due, what = order.due * YEAR, count_of(order.quantity, one_line(order.item))
     facts = [f"Order {name}: {what}" + f" for {order.customer}" * bool(order.customer)]
     facts.append(f"Due {_deadline(timeline, due)}")
     since = end = max(due, 0.0)
@@ -80,7 +81,7 @@ def _add_order(timeline: Timeline, scope: Scope, order: Order, lane: Band, label
         texts.append(f"+{length(max(late) - due)}")
     tone: Tone = "alert" if notes and (order.id in scope.worse or not scope.touched) else "muted"
     timeline.add(Label(texts, max(due, 0.0), end, band, "beside", 1, tone, subject=name))
-    sentence = scope.result.causes.sentence(order.id) if notes else None
+    sentence = scope.roots.sentence(order.id) if notes else None
     cause = [str(row) for row in scope.cause(order.id)]
     notable = bool(notes) or order.id in scope.touched
     said = f"{sentence}." if sentence else f"{name}{':' if notes else ' is'} {outcome}."

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from relot.sim import DAYS_PER_YEAR as YEAR
-from relot.sim.charts.wording import amount
 from relot.sim.errors import bad_value, suggestion
 from relot.sim.model.calendar import Span
 from relot.sim.model.log import Record
 from relot.sim.model.plan import Id, Row
 from relot.sim.model.timetable import Timetable
 from relot.sim.plant import Job, Order, PlantResult, Shipment
+from relot.sim.plant.roots import Roots
 
 MOMENT = 1e-6  # days; a smaller difference is rounding
 
@@ -53,6 +53,7 @@ class Scope:
         struck = ("disruption", "delayed", "stopped")
         self.struck = dict.fromkeys(r[4] for r in result.records if r[3] in struck)
         self.late = {o.id for o in result.orders if o.late or o.cancelled}
+        self.roots = Roots(result)
         self.worse = self._worse_orders()
         moved = (
             row
@@ -85,8 +86,7 @@ class Scope:
 
     def cause(self, row: Id) -> list[Id]:
         """A row, and if it is a late order, the rows that made it so."""
-        steps = self.result.causes.trace(row) if row in self.late else ()
-        return [step.id for step in steps if step.id in self.rows] or [row]
+        return self.roots.rows(row) if row in self.late else [row]
 
     def _worse_orders(self) -> dict[Id, float]:
         """The orders that fare worse than undisrupted: cancelled ones, then by the days added."""
@@ -95,7 +95,7 @@ class Scope:
             days = self.times[now.id][1] - self.usual[now.id][1]
             if now.cancelled > usual.cancelled + 1e-6:
                 worse[now.id] = float("inf")
-            elif days > MOMENT or now.late > usual.late + 1e-6:
+            elif now.id in self.roots.worse:
                 worse[now.id] = days
         return dict(sorted(worse.items(), key=lambda entry: -entry[1]))
 
@@ -136,11 +136,6 @@ class Scope:
         if not self.touched:
             yield from sorted(self.late, key=lambda o: (self.times[o][0] - self.times[o][1], o))
             yield from sorted(self.times, key=lambda row: self.times[row][1])
-
-
-def goods(quantity: float, item: str) -> str:
-    """Such as "100 motor", but "100 × 3 kW motor"."""
-    return f"{amount(quantity)} {'× ' * item[:1].isdigit()}{item}"
 
 
 def _times(result: PlantResult) -> dict[Id, Span]:

@@ -8,13 +8,13 @@ from math import fsum
 from typing import Any, TypeVar
 
 from relot.sim import DAYS_PER_YEAR as YEAR
-from relot.sim.charts.lanes.plant.scope import MOMENT, Scope, goods
+from relot.sim.charts.lanes.plant.scope import MOMENT, Scope
 from relot.sim.charts.measure import one_line
 from relot.sim.charts.shapes import Band, Bar, Label, Mark, Subject, Timeline, Tone, first_fit
 from relot.sim.charts.wording import amount, length
 from relot.sim.model.calendar import Span, merged
 from relot.sim.plant import Closure, Job, Outage, Shipment
-from relot.sim.plant.wording import describe
+from relot.sim.plant.wording import count_of, describe
 
 _Work = TypeVar("_Work", Job, Shipment)
 _PITCH, _MOST_ROWS, _STRIP = 18.0, 12, 10.0
@@ -206,7 +206,7 @@ def _open(
 ) -> tuple[str, list[str]]:
     """Draw where a row was to be, and whether it is proposed. Give its kind of bar and facts."""
     name, now, usual = str(row.id), scope.times.get(row.id), scope.usual.get(row.id)
-    facts = [f"{type(row).__name__} {name}: {goods(row.quantity, scope.stock(row))}"]
+    facts = [f"{type(row).__name__} {name}: {count_of(row.quantity, scope.stock(row))}"]
     shift = now[1] - usual[1] if now and usual else 0.0
     if usual and row.id in scope.touched:
         timeline.add(Bar("undisrupted", 0, *usual, outline, (), name))
@@ -230,7 +230,7 @@ def _open(
 
 def _names(scope: Scope, row: Job | Shipment, joint: str) -> list[str]:
     name, item = one_line(row.id), one_line(scope.network.items[scope.stock(row)].name)
-    texts = [f"{name}{joint}{goods(row.quantity, item)}", f"{name}{joint}{amount(row.quantity)}"]
+    texts = [f"{name}{joint}{count_of(row.quantity, item)}", f"{name}{joint}{amount(row.quantity)}"]
     return [*texts[item in name :], name]
 
 
