@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     )
     from relot.scenarios.history.reader import read_history
     from relot.scenarios.history.result import History
+    from relot.scenarios.studies.buffer.plant.result import PlantBuffer
     from relot.scenarios.studies.buffer.result import Buffer
     from relot.scenarios.studies.buffer.safety_stock import buffer
     from relot.scenarios.studies.compare.comparison import Comparison, compare
@@ -48,6 +49,7 @@ __all__ = [
     "Finding",
     "History",
     "InputTable",
+    "PlantBuffer",
     "PlantComparison",
     "PlantRecovery",
     "PlantScenario",
@@ -84,6 +86,7 @@ _MODULES = {
     "studies.compare.grid": ("PolicyMap", "policy_map"),
     "studies.buffer.safety_stock": ("buffer",),
     "studies.buffer.result": ("Buffer",),
+    "studies.buffer.plant.result": ("PlantBuffer",),
     "studies.stress.exposure": ("Exposure",),
     "studies.stress.ranking": ("PlantStress",),
     "studies.stress.survival": ("Stress", "stress"),

@@ -30,6 +30,7 @@ from relot.scenarios.files.distributions import Floats
 from relot.scenarios.files.plant.chance import scopes_of
 from relot.scenarios.files.risks import Risk, Scope, Spell
 from relot.scenarios.files.scenario import PlantScenario, Scenario
+from relot.scenarios.output.words import listed
 from relot.sim import Disruption
 from relot.sim.errors import LimitError, checked_count
 from relot.sim.limits import DAYS_PER_YEAR, MAX_CYCLES, MAX_YEARS
@@ -124,6 +125,12 @@ def _in_spell(spell: Spell, weather: Floats, length: float, bad: bool | None) ->
 def is_steady(scenario: Scenario) -> bool:
     """Whether costs a year mean something, which for a list of orders they do not."""
     return not isinstance(scenario, PlantScenario) or bool(scenario.document.get("demand"))
+
+
+def listed_trouble(scenario: Scenario) -> str:
+    """The kinds of trouble that a scenario lists, in words."""
+    kinds = "disruptions", "closures", "outages"
+    return listed(kind for kind in kinds if getattr(scenario, kind, ()))
 
 
 def years_of(scenario: PlantScenario) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 
 from relot.scenarios.experiments.design import Design
 from relot.scenarios.experiments.failures import Failure
-from relot.scenarios.experiments.promises import Promise, promises
+from relot.scenarios.experiments.promises import Promise, SteadyPromise, promises, steady_promises
 from relot.scenarios.experiments.replication import SHARES, usual_cost
 from relot.scenarios.experiments.runner import Sample
 from relot.scenarios.experiments.statistics import Estimate, Precision, Tail, estimate, saving, tail
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _NUMBERS = ("mean", "low", "high", "saving", "saving_low", "saving_high")
+_CHANCES = ("on_time", "on_time_low", "on_time_high", "cut_short")
 UNKNOWN = Estimate(math.nan, None, None)
 
 
@@ -38,6 +39,7 @@ class PolicyEstimates:
     measures: dict[str, Estimate]
     tail: Tail
     orders: tuple[Promise, ...] = ()
+    demand: tuple[SteadyPromise, ...] = ()
 
     @property
     def extra_per_year(self) -> Estimate:
@@ -134,7 +136,7 @@ class Findings:
         return self._table(["policy", "other", *_NUMBERS, "clear", "verdict"], rows)
 
     def orders_table(self) -> "pd.DataFrame":
-        """One row for each order of a plant under each policy at each point."""
+        """One row for each listed order of a plant under each policy at each point."""
         rows = [
             (
                 *(entry.point, entry.policy, one.id, one.item, one.quantity, one.due),
@@ -143,10 +145,21 @@ class Findings:
             for entry in self.policies
             for one in entry.orders
         ]
-        chances = "on_time", "on_time_low", "on_time_high", "cut_short"
         return self._table(
-            ["policy", "id", "item", "quantity", "due", *chances, "time_90", "date_90"], rows
+            ["policy", "id", "item", "quantity", "due", *_CHANCES, "time_90", "date_90"], rows
         )
+
+    def demand_table(self) -> "pd.DataFrame":
+        """One row for each stock with a steady demand under each policy at each point."""
+        rows = [
+            (
+                *(entry.point, entry.policy, one.stock, one.orders),
+                *(*vars(one.on_time).values(), one.cut_short, one.late_90),
+            )
+            for entry in self.policies
+            for one in entry.demand
+        ]
+        return self._table(["policy", "stock", "orders", *_CHANCES, "late_90"], rows)
 
     def failures_table(self) -> "pd.DataFrame":
         """`failures` as a table."""
@@ -175,6 +188,7 @@ def _estimates(design: Design, index: int, sample: Sample) -> PolicyEstimates:
         measures={name: measure_estimate(name, sample[name]) for name in design.measures},
         tail=tail(extra) if len(extra) else Tail(math.nan, math.nan),
         orders=tuple(promises(design.scenario_of(index), sample)),
+        demand=tuple(steady_promises(design.scenario_of(index), sample)),
     )
 
 

@@ -13,8 +13,9 @@ from relot.policies import Wait, own_traceback
 from relot.scenarios.analysis import buffer
 from relot.scenarios.experiments.draws import draw_disruptions
 from relot.scenarios.files.scenario import scenario_from_chain
-from relot.scenarios.studies.buffer.draws import typical_draws
-from relot.scenarios.studies.buffer.search import Candidate, Stock, StockSearch, holding_per_year
+from relot.scenarios.studies.buffer.candidates import Candidate, Stock
+from relot.scenarios.studies.buffer.chain.draws import typical_draws
+from relot.scenarios.studies.buffer.chain.search import StockSearch, holding_per_year
 from relot.sim import InputError, LimitError, PolicyError
 from support import PAPER, TOY, changed
 

@@ -18,8 +18,9 @@ from measure import timeout_seconds, verdict
 from relot.scenarios.analysis import buffer
 from relot.scenarios.experiments.runner import Runner
 from relot.scenarios.files.scenario import load_scenario
-from relot.scenarios.studies.buffer.draws import with_stock
-from relot.scenarios.studies.buffer.search import Stock, holding_per_year
+from relot.scenarios.studies.buffer.candidates import Stock
+from relot.scenarios.studies.buffer.chain.search import holding_per_year
+from relot.scenarios.studies.buffer.chain.study import with_stock
 
 EXAMPLES = ("canal-closure", "rerouting", "air-freight")
 LOTS = (0, 0.125, 0.25, 0.5, 0.75, 1, 1.5)

@@ -1,17 +1,18 @@
 """The result of a search for the best safety stock."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, ClassVar
 
 from relot.policies.loading.spec import PolicySpec
+from relot.scenarios.experiments.draws import listed_trouble
 from relot.scenarios.experiments.statistics import Estimate
 from relot.scenarios.files.scenario import Scenario
 from relot.scenarios.output.presenting import Axes, DataFrame, chart, frame
 from relot.scenarios.output.view import Presentable, Table, View
 from relot.scenarios.output.words import days, listed, money, percent, units
-from relot.scenarios.studies.buffer.search import Candidate, frontier
+from relot.scenarios.studies.buffer.candidates import Candidate, frontier
 
-_COLUMNS = ("", "Material", "Finished", "Holding", "Disruptions", "Total", "On time")
+_COSTS = ("Holding", "Disruptions", "Total", "On time")
 _MOST_ROWS = 10
 
 
@@ -36,6 +37,8 @@ class Buffer(Presentable):
     replications: int
     search_replications: int
     _other_cure: ClassVar[str] = "try a policy that cancels fewer orders, such as catch-up"
+    _stock_columns: ClassVar[tuple[str, ...]] = ("Material", "Finished")
+    _keeping: ClassVar[str] = "holding"
 
     def __repr__(self) -> str:
         saving = money(self.saving_per_year.mean)
@@ -50,7 +53,7 @@ class Buffer(Presentable):
     def curve(self) -> tuple[Candidate, ...]:
         """The trade-off: from no stock up, the candidates that keep disruption cost falling."""
         kept = frontier(self.candidates)
-        return tuple(c for c in self.candidates if c in kept or c.stock == self.best.stock)
+        return tuple(c for c in self.candidates if c in kept or c.levels == self.best.levels)
 
     def best_scenario(self) -> Scenario:
         """The scenario with the best stock in place of its own."""
@@ -64,18 +67,24 @@ class Buffer(Presentable):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Disruption cost and total cost against the cost of holding the stock."""
-        from relot.scenarios.studies.buffer.charts import add_trade_off, plot_candidates
+        from relot.scenarios.studies.buffer.charts import add_trade_off
 
-        marked = self.current.stock, self.best.stock
-        ax = plot_candidates(self.candidates, "total_per_year", *marked, ax)
-        return add_trade_off(ax, self.curve)
+        curve = [self._shown(one) for one in self.curve]
+        return add_trade_off(self._dots("total_per_year", ax), curve, f"Cost{self._per}")
 
     def plot_service(self, ax: Axes | None = None) -> Axes:
         """The share on time against the cost of holding the stock."""
-        from relot.scenarios.studies.buffer.charts import add_target, plot_candidates
+        from relot.scenarios.studies.buffer.charts import add_target
 
-        marked = self.current.stock, self.best.stock
-        return add_target(plot_candidates(self.candidates, "on_time", *marked, ax), self.target)
+        return add_target(self._dots("on_time", ax), self.target)
+
+    def _dots(self, measure: str, ax: Axes | None) -> Axes:
+        from relot.scenarios.studies.buffer.charts import plot_candidates
+
+        shown = [self._shown(one) for one in self.candidates]
+        ax = plot_candidates(shown, measure, self.current.levels, self.best.levels, ax)
+        ax.set_xlabel(f"Cost{self._per} of {self._keeping} the safety stock")
+        return ax
 
     def to_dict(self) -> dict[str, Any]:
         """The result in plain types."""
@@ -101,7 +110,7 @@ class Buffer(Presentable):
 
     def view(self) -> View:
         """The stock to hold and what it saves, then the trade-off."""
-        rows = [["Now", *_row(self.current)], ["Best found", *_row(self.best)]]
+        rows = [["Now", *self._row(self.current)], ["Best found", *self._row(self.best)]]
         basis = (
             f"From {self._length(self.replications).replace(' ', ' fresh ', 1)} "
             f"(seed {self.seed}), which the search did not see."
@@ -109,7 +118,8 @@ class Buffer(Presentable):
             else f"From the {self.cycles:,} cycles of the history."
         )
         setting = "\n".join(f"{k} = {value:.10g}" for k, value in self.best.stock.settings.items())
-        table = Table(f"Stock in units, and costs{self._per}", _COLUMNS, rows, basis)
+        columns = "", *self._stock_columns, *_COSTS
+        table = Table(f"Stock in units, and costs{self._per}", columns, rows, basis)
         return View(
             f"{self.scenario.name}: safety stock under {self.policy.label}",
             self._answer(),
@@ -135,12 +145,29 @@ class Buffer(Presentable):
         return " a year"
 
     @property
+    def _scale(self) -> float:
+        """What turns a cost a year into the one that readers are shown."""
+        return 1.0
+
+    def _shown(self, one: Candidate) -> Candidate:
+        holding, extra = self._scale * one.holding_per_year, self._scale * one.disruption_per_year
+        return replace(one, holding_per_year=holding, disruption_per_year=extra)
+
+    def _cells(self, one: Candidate) -> list[str]:
+        return [units(one.material), units(one.finished)]
+
+    def _row(self, one: Candidate) -> list[str]:
+        one = self._shown(one)
+        costs = (one.holding_per_year, one.disruption_per_year, one.total_per_year)
+        return [*self._cells(one), *map(money, costs), percent(one.on_time)]
+
+    @property
     def _searched(self) -> str:
         return f"{self.search_replications * self.cycles:,} cycles"
 
     @property
     def _changes(self) -> bool:
-        return self.best.stock != self.current.stock
+        return self.best.levels != self.current.levels
 
     def _words(self, candidate: Candidate) -> str:
         chain = self.scenario.chain
@@ -156,7 +183,7 @@ class Buffer(Presentable):
         return listed(parts) or "no safety stock"
 
     def _answer(self) -> list[str]:
-        saving, stock = self.saving_per_year, self._words(self.best)
+        saving, stock = self.saving_per_year.times(self._scale), self._words(self.best)
         answer = [
             f"Hold {stock}." if self._changes else f"Keep to {stock}: nothing tried is better."
         ]
@@ -172,10 +199,8 @@ class Buffer(Presentable):
         interval = "" if low is None or high is None else f" ({percent(low)} to {percent(high)})"
         target = "" if self.target is None else f"; the target is {percent(self.target)}"
         answer.append(f"{percent(self.on_time.mean)} of units are then on time{interval}{target}.")
-        if self.scenario.disruptions or self.scenario.closures:
-            answer.append(
-                "Only recurring risks count here, not the listed disruptions or closures."
-            )
+        if kinds := listed_trouble(self.scenario):
+            answer.append(f"Only recurring risks count here, not the listed {kinds}.")
         return answer
 
     def _warnings(self) -> list[str]:
@@ -197,23 +222,19 @@ class Buffer(Presentable):
 
     def _curve(self) -> Table:
         curve = self.curve
-        chosen = [one.stock for one in curve].index(self.best.stock)
+        chosen = [one.levels for one in curve].index(self.best.levels)
         holding = [one.holding_per_year for one in curve]
         marks = [holding[-1] * n / (_MOST_ROWS - 1) for n in range(_MOST_ROWS)]
-        spread = {holding.index(min(holding, key=lambda h: abs(h - mark))) for mark in marks}
-        rows = [["best" if n == chosen else "", *_row(curve[n])] for n in sorted({*spread, chosen})]
+        near = {holding.index(min(holding, key=lambda h: abs(h - mark))) for mark in marks}
+        spread = sorted({*near, chosen})
+        rows = [["best" if n == chosen else "", *self._row(curve[n])] for n in spread]
         note = (
             f"Of {len(self.candidates):,} candidates, all priced on the same "
             f"{self._searched}. Close ones may then be "
             "compared on more. Quote the figures above, not these."
         )
-        return Table("The trade-off", _COLUMNS, rows, note)
+        return Table("The trade-off", ("", *self._stock_columns, *_COSTS), rows, note)
 
 
 def _plain(candidate: Candidate) -> dict[str, Any]:
     return asdict(candidate) | {"total_per_year": candidate.total_per_year}
-
-
-def _row(one: Candidate) -> list[str]:
-    costs = (one.holding_per_year, one.disruption_per_year, one.total_per_year)
-    return [units(one.material), units(one.finished), *map(money, costs), percent(one.on_time)]

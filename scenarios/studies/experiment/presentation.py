@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from relot import __version__
-from relot.scenarios.experiments.design import Design
+from relot.scenarios.experiments.design import PLANT_POLICIES, Design
+from relot.scenarios.experiments.draws import listed_trouble
 from relot.scenarios.experiments.findings import Difference, Findings, PolicyEstimates
 from relot.scenarios.experiments.grid import MeasureGrid
 from relot.scenarios.experiments.replication import WORDS, span_of
@@ -13,7 +14,7 @@ from relot.scenarios.experiments.statistics import Estimate
 from relot.scenarios.experiments.sweep import Point, point_text
 from relot.scenarios.output.view import Table, View
 from relot.scenarios.output.words import days, listed, money, percent
-from relot.scenarios.studies.experiment.orders import order_sentence, order_table
+from relot.scenarios.studies.experiment.orders import order_sentences, order_tables
 
 MOST_ROWS, MOST_FAILURES = 60, 3
 _COSTS = ("setup", "holding", "backorder", "lost_sales", "premium", "total")
@@ -34,9 +35,12 @@ def experiment_view(result: Findings, grid: MeasureGrid) -> View:
         if swept
         else _answer(design, result.policies, result.differences)
     )
-    if design.of_plant and not swept and (ranked := _ranked(result.policies)):
-        answer.append(order_sentence(ranked[0], design.scenario.start))
-        tables.insert(1, order_table(ranked[0], design.scenario.start))
+    if not swept and (ranked := _ranked(result.policies)):
+        answer += order_sentences(ranked[0], design.scenario.start)
+        tables[1:1] = order_tables(ranked[0], design.scenario.start)
+    if design.of_plant and set(design.labels) == set(PLANT_POLICIES):
+        answer.append("Neither policy expedites or splits lots; --policy optimize does.")
+    promised = {"orders": result.orders_table, "demand": result.demand_table}
     return View(
         f"{design.scenario.name}: experiment",
         answer=[*answer, _basis(result, design)],
@@ -46,7 +50,7 @@ def experiment_view(result: Findings, grid: MeasureGrid) -> View:
             "summary": result.summary_table,
             "differences": result.differences_table,
             "failures": result.failures_table,
-            **({"orders": result.orders_table} if design.of_plant else {}),
+            **{k: x for k, x in promised.items() if any(getattr(e, k) for e in result.policies)},
         },
         scenario=design.scenario,
         snippets=[
@@ -144,7 +148,7 @@ def _basis(result: Findings, design: Design) -> str:
     scenario, count = design.scenario, result.replications
     span = span_of(scenario, design.cycles)
     years = f" ({span:,.1f} years)" if span >= 1.5 else f" ({days(span)})"
-    what = "the plant's orders" if design.of_plant else f"{design.cycles:,} cycles"
+    what = "the plant" if design.of_plant else f"{design.cycles:,} cycles"
     text = (
         f"This rests on {count:,} replication{'s' * (count > 1)} of {what}"
         f"{'' if design.sweep.values else years}, with seed {design.seed}; ± marks a 95% interval."
@@ -153,9 +157,7 @@ def _basis(result: Findings, design: Design) -> str:
         text += f" Each extra cost is known to within {percent(result.precision.asked)}."
     if (version := result.versions.get("relot")) != __version__:
         text += f" It was run with relot {version}, whose results may differ from this one's."
-    outages = getattr(scenario, "outages", ())
-    if scenario.disruptions or scenario.closures or outages:
-        kinds = listed(["disruptions", "closures", *["outages"] * bool(outages)])
+    if kinds := listed_trouble(scenario):
         text += f" The scenario's listed {kinds} happen in every replication."
     return text
 

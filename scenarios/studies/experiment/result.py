@@ -5,9 +5,8 @@ from dataclasses import asdict, dataclass, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
-from relot.scenarios.experiments.findings import Findings
+from relot.scenarios.experiments.findings import Findings, PolicyEstimates
 from relot.scenarios.experiments.grid import MeasureGrid
-from relot.scenarios.experiments.promises import Promise
 from relot.scenarios.experiments.replication import Case, span_of
 from relot.scenarios.experiments.sweep import Point
 from relot.scenarios.output.view import Chart, Presentable, View
@@ -141,7 +140,7 @@ class Experiment(Findings, Presentable):
     def plot_orders(self, ax: "Axes | None" = None, *, point: Point | None = None) -> "Axes":
         """For a plant, the chance of being on time of the orders that are most at risk."""
         entries = [self.estimates(label, point=point) for label in self._design.labels]
-        if not (finished := [entry for entry in entries if entry.orders]):
+        if not (finished := [entry for entry in entries if entry.orders or entry.demand]):
             raise InputError("this chart needs a plant's orders, and a replication that finished")
         return plot_orders(entries, min(finished, key=lambda e: e.extra_per_year.mean), ax)
 
@@ -169,7 +168,7 @@ class Experiment(Findings, Presentable):
                     "failed": entry.failed,
                     **{name: dict(vars(value)) for name, value in entry.measures.items()},
                     "tail": asdict(entry.tail),
-                    **({"orders": list(map(_plain, entry.orders))} if design.of_plant else {}),
+                    **(_promised(entry) if design.of_plant else {}),
                 }
                 for index, entry in enumerate(self.policies)
             ],
@@ -190,7 +189,7 @@ class Experiment(Findings, Presentable):
         if not keys or single:
             yield "intervals", "Cost by policy", self.plot_intervals
             yield "distributions", "Spread of the cost", self.plot_distributions
-            if any(entry.orders for entry in self.policies[: len(self._design.labels)]):
+            if any(x.orders or x.demand for x in self.policies[: len(self._design.labels)]):
                 yield "on_time", "Orders at risk", self.plot_orders
         if len(keys) > 1:
             yield "tornado", "Sensitivities", self.plot_tornado
@@ -202,8 +201,9 @@ class Experiment(Findings, Presentable):
                 yield f"heat_map_{number}", f"Cost under {label}", plot
 
 
-def _plain(promise: Promise) -> dict[str, Any]:
-    return asdict(promise) | {"date_90": promise.date_90 and promise.date_90.isoformat()}
+def _promised(entry: PolicyEstimates) -> dict[str, Any]:
+    dated = [asdict(x) | {"date_90": x.date_90 and x.date_90.isoformat()} for x in entry.orders]
+    return {"orders": dated, "demand": [asdict(one) for one in entry.demand]}
 
 
 def _drawn(plot: Callable[[], "Axes"]) -> Any:

@@ -6,12 +6,13 @@ from typing import Any
 
 from relot.scenarios.experiments.draws import is_steady, years_of
 from relot.scenarios.files.scenario import PlantScenario
-from relot.scenarios.output.presenting import Axes, DataFrame, frame
+from relot.scenarios.output.presenting import DataFrame, frame
 from relot.scenarios.output.view import Table, View
 from relot.scenarios.output.words import days, listed, money, units
+from relot.scenarios.studies.buffer.candidates import Candidate, Levels
 from relot.scenarios.studies.buffer.result import Buffer
-from relot.scenarios.studies.buffer.search import Candidate
 from relot.sim.plant import Source
+from relot.sim.plant.wording import count_of
 
 _MOST_NAMED = 4
 
@@ -24,6 +25,11 @@ class PlantCandidate(Candidate):
     """
 
     stocks: Mapping[str, float] = field(hash=False)
+
+    @property
+    def levels(self) -> Levels:
+        """The sizes of the stocks."""
+        return tuple(self.stocks.values())
 
 
 def with_stocks(scenario: PlantScenario, stocks: Mapping[str, float]) -> PlantScenario:
@@ -45,6 +51,8 @@ class PlantBuffer(Buffer):
     current: PlantCandidate
     budget: float | None
     _other_cure = "any --budget; stock that is not on hand comes too late for the first orders"
+    _stock_columns = ("Safety stock",)
+    _keeping = "getting and holding"
 
     def best_scenario(self) -> PlantScenario:
         """The scenario with the best stocks in place of its own."""
@@ -84,55 +92,19 @@ class PlantBuffer(Buffer):
         """The result in plain types."""
         return super().to_dict() | {"cycles": None}
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Disruption cost and total cost against the cost of the stock."""
-        return self._labelled(Buffer.plot(self._shown, ax), f"Cost{self._per}")
-
-    def plot_service(self, ax: Axes | None = None) -> Axes:
-        """The share on time against the cost of the stock."""
-        return self._labelled(Buffer.plot_service(self._shown, ax), "Units on time")
-
-    def _labelled(self, ax: Axes, label: str) -> Axes:
-        ax.set(xlabel=f"Cost{self._per} of getting and holding the safety stock", ylabel=label)
-        return ax
-
     @property
     def _per(self) -> str:
         return " a year" if is_steady(self.scenario) else ""
 
     @property
-    def _shown(self) -> "PlantBuffer":
-        """With the costs that readers see, which for a list of orders are those in all."""
-        scale = 1.0 if self._per else years_of(self.scenario)
-
-        def scaled(one: Any) -> Any:
-            costs = {
-                k: scale * getattr(one, k) for k in ("holding_per_year", "disruption_per_year")
-            }
-            return replace(one, **costs)
-
-        return replace(
-            self,
-            best=scaled(self.best),
-            current=scaled(self.current),
-            candidates=tuple(map(scaled, self.candidates)),
-            saving_per_year=self.saving_per_year.times(scale),
-        )
+    def _scale(self) -> float:
+        return 1.0 if self._per else years_of(self.scenario)
 
     def view(self) -> View:
         """The stocks to hold and what they save, then the trade-off."""
-        view = Buffer.view(self._shown)
-        tables = [self._item_table()] * bool(self._items())
-        return replace(
-            view,
-            tables=[*tables, *view.tables],
-            charts=[
-                replace(each, draw=lambda plot=plot: plot().figure)  # type: ignore[misc]
-                for each, plot in zip(view.charts, (self.plot, self.plot_service), strict=True)
-            ],
-            data={"candidates": self.table, "safety_stock": self.items_table},
-            snippets=[],
-        )
+        view, tables = super().view(), [self._item_table()] * bool(self._items())
+        data = {"candidates": self.table, "safety_stock": self.items_table}
+        return replace(view, tables=[*tables, *view.tables], data=data, snippets=[])
 
     def _item_table(self) -> Table:
         rows = []
@@ -149,17 +121,21 @@ class PlantBuffer(Buffer):
         columns = "Item", "Hold", "Now", "On hand", "Holding a year", "Comes from"
         return Table("Safety stock", columns, rows, note)
 
-    @property
-    def _changes(self) -> bool:
-        return self.best.stocks != self.current.stocks
-
-    def _words(self, candidate: Any) -> str:
+    def _held(self, candidate: Any) -> list[str]:
+        """Each safety stock in words, the dearest first."""
         items = self.scenario.plant.network.items
         held = [(key, size) for key, size in candidate.stocks.items() if size]
         held.sort(key=lambda pair: -pair[1] * items[pair[0]].holding_cost)
-        if len(held) > _MOST_NAMED:
+        return [count_of(size, key) for key, size in held]
+
+    def _words(self, candidate: Candidate) -> str:
+        if len(held := self._held(candidate)) > _MOST_NAMED:
             return f"safety stock of {len(held):,} items"
-        return listed(f"{units(size)} of {key}" for key, size in held) or "no safety stock"
+        return f"a safety stock of {listed(held)}" if held else "no safety stock"
+
+    def _cells(self, one: Candidate) -> list[str]:
+        held = self._held(one)
+        return [listed(held if len(held) < 4 else [*held[:2], f"{len(held) - 2:,} more"]) or "none"]
 
     def _length(self, replications: int) -> str:
         return f"{replications:,} replications of {days(years_of(self.scenario))}"

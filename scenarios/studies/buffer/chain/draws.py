@@ -1,36 +1,22 @@
-"""Choosing the draws on which safety stocks are compared, and pricing stocks on them."""
+"""Choosing the draws on which the chain's safety stocks are compared."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import islice
-from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from relot.policies.loading.spec import PolicySpec
 from relot.scenarios.experiments.draws import draw_disruptions
-from relot.scenarios.experiments.replication import Case, replicate
-from relot.scenarios.experiments.runner import Progress, Runner, Sample, check_size
 from relot.scenarios.files.distributions import Floats
 from relot.scenarios.files.scenario import Scenario
-from relot.scenarios.studies.buffer.search import Candidate, Stock, holding_per_year
-from relot.sim import InputError, LimitError, PolicyError
+from relot.scenarios.studies.buffer.study import Draws
+from relot.sim import InputError, LimitError
 from relot.sim.limits import MAX_CYCLES
 
 MOST_CYCLES_A_HIT = 20_000
 _POOL_HITS = 20_000
 _QUANTILES = (0.0, 0.25, 0.5, 0.7, 0.85, 0.95)
 _CLOSE_CYCLES = 4
-_Candidate = TypeVar("_Candidate", bound=Candidate)
-
-
-class Draws(NamedTuple):
-    """Some replications of a seed, each of so many cycles."""
-
-    seed: int
-    cycles: int
-    replications: Sequence[int]
 
 
 def hits_per_cycle(scenario: Scenario, seed: int) -> float:
@@ -103,48 +89,3 @@ def _features(pool: Sequence[Floats]) -> Floats:
         sizes, close = hits[:, 1:].sum(axis=1), np.diff(hits[:, 0]) <= _CLOSE_CYCLES
         rows.append([len(hits), *beyond, (sizes[1:] * sizes[:-1] * close).sum()])
     return np.array(rows, dtype=float)
-
-
-def with_stock(scenario: Scenario, stock: Stock) -> Scenario:
-    """The scenario with another safety stock, without reading its files again."""
-    maker = replace(scenario.chain.manufacturer, **stock.settings)
-    return replace(scenario, chain=replace(scenario.chain, manufacturer=maker))
-
-
-class Priced(NamedTuple, Generic[_Candidate]):
-    """A stock's means over some draws, and each replication's own figures."""
-
-    candidate: _Candidate
-    totals: Floats
-    on_time: Floats
-
-
-def run_cases(
-    runner: Runner, cases: Sequence[Case], draws: Draws, progress: Progress | None = None
-) -> list[Sample]:
-    """Run each case on the same draws. The samples hold only these."""
-    check_size(len(cases), len(draws.replications), draws.cycles)
-    wanted = np.array(draws.replications) - 1
-    samples = [Sample.of(case.scenario, wanted.max() + 1) for case in cases]
-    for sample in samples:
-        sample.rows[:] = 0.0
-        sample.rows[wanted] = np.nan  # The runner fills the rows that hold NaN.
-    for index, outcome in runner.fill(cases, samples, draws.cycles, draws.seed, progress):
-        for number, message in outcome.errors.items():
-            # A mean without the runs that failed would be wrong. Run here for the traceback.
-            replicate(cases[index], draws.seed, number, draws.cycles)
-            raise PolicyError(message)
-    return [replace(sample, rows=sample.rows[wanted]) for sample in samples]
-
-
-def price(
-    runner: Runner, scenario: Scenario, spec: PolicySpec, stocks: Sequence[Stock], draws: Draws
-) -> list[Priced[Candidate]]:
-    """Run each of the chain's stocks on the same draws."""
-    cases, priced = [Case(with_stock(scenario, stock), spec) for stock in stocks], []
-    for stock, sample in zip(stocks, run_cases(runner, cases, draws), strict=True):
-        holding = holding_per_year(scenario.chain, stock)
-        extra, on_time = sample["extra_per_year"], sample["on_time"]
-        candidate = Candidate(*stock, holding, float(extra.mean()), float(on_time.mean()))
-        priced.append(Priced(candidate, holding + extra, on_time))
-    return priced

@@ -1,0 +1,1 @@
+"""The material and the finished stock of the two-stage chain."""
