@@ -33,7 +33,7 @@ def _serve(route, files):
 
 @pytest.fixture
 def visit(browser):
-    """Opens a file, and afterwards fails the test on any message, dialog or outside request.
+    """Opens a file or an address, and afterwards fails the test on any message, dialog or outside request.
 
     With ``files``, texts by name, the browser is handed those under a strict policy.
     """
@@ -41,7 +41,8 @@ def visit(browser):
 
     def open_page(path, files=None, **options):
         page = browser.new_page(**{"viewport": {"width": 1200, "height": 1400}} | options)
-        own = (SITE if files else path.as_uri(), "data:")
+        address = SITE + path if files else path if isinstance(path, str) else path.as_uri()
+        own = (SITE if files else address, "data:")
         page.on("console", lambda message: faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("dialog", lambda dialog: (faults.append("a dialog"), dialog.dismiss()))
@@ -50,7 +51,7 @@ def visit(browser):
         )
         if files:
             page.route(SITE + "**", lambda route: _serve(route, files))
-        page.goto(SITE + path if files else path.as_uri())
+        page.goto(address)
         pages.append(page)
         return page
 

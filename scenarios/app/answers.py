@@ -26,7 +26,7 @@ DRAWING = threading.Lock()
 """Matplotlib draws for one thread at a time."""
 
 
-def _for_page(*texts: str) -> list[str]:
+def for_page(*texts: str) -> list[str]:
     """Sentences without their advice on the command line's flags."""
     return [kept for text in texts if (kept := _FLAG_HINT.sub("", text) if "--" in text else text)]
 
@@ -35,15 +35,15 @@ def _table(table: Table) -> dict[str, Any]:
     more = len(table.rows) - MOST_ROWS
     note = f"And {more:,} more, which the workbook and the report hold. " * (more > 0)
     rows = table.rows[:MOST_ROWS]
-    return vars(Table(table.title, table.columns, rows, note + "".join(_for_page(table.note)))) | {
+    return vars(Table(table.title, table.columns, rows, note + "".join(for_page(table.note)))) | {
         "numeric": table.numeric
     }
 
 
 def _words(view: View, tables: Sequence[Table]) -> dict[str, Any]:
     return {
-        "sentences": _for_page(*view.answer),
-        "warnings": _for_page(*view.warnings),
+        "sentences": for_page(*view.answer),
+        "warnings": for_page(*view.warnings),
         "tables": list(map(_table, tables)),
     }
 

@@ -6,6 +6,7 @@ import { change, joined, question, questions, store, update } from "./state.js";
 import { dateOf, pickTarget, troubleWords } from "./trouble.js";
 
 const NAMES = { wait: "If you wait", best: "Recommended", mine: "Your own plan" };
+const HARM = "Harm is what the trouble adds to your costs. Unlike the extra cost, it counts no savings against that.";
 const PAUSE = 350; // milliseconds without a change before a search begins
 const MOST_KEPT = 6;
 
@@ -84,7 +85,7 @@ function card(plan, pressed) {
       : [make("strong", {}, `Harm ${answer.harm}`), make("span", { class: "note" }, summary(answer))];
   const click = () => update({ now: { ...store.now, show: plan } });
   const name = NAMES[plan] + (answer?.stopped ? " (search cancelled)" : "");
-  return make("button", { click, id: `card-${plan}`, "data-key": plan, "aria-pressed": pressed, "aria-busy": !fresh(plan) }, make("span", {}, name), lines);
+  return make("button", { click, id: `card-${plan}`, title: HARM, "data-key": plan, "aria-pressed": pressed, "aria-busy": !fresh(plan) }, make("span", {}, name), lines);
 }
 
 function summary({ late_count, change_count, extra }) {
@@ -143,8 +144,8 @@ function actions(answer, plan) {
     const entry = ([text, today]) => make("li", {}, today && make("strong", {}, "Today: "), text);
     return [make("h2", {}, "What to change"), make("ul", { class: "list" }, answer.changes.map(entry))];
   }
-  const hint = plan === "best" ? "No change would earn its trouble." : "This plan keeps every date.";
-  return [make("h2", {}, "Nothing to change"), note(`${hint} Drag a job on the chart to try an idea of your own.`)];
+  const [title, reason] = plan === "best" ? ["Nothing to change", "No change would earn its trouble. "] : ["Every planned date is kept", ""];
+  return [make("h2", {}, title), note(`${reason}Drag a job on the chart to try an idea of your own.`)];
 }
 
 function action({ title, reason, worth, accept, reject }) {
