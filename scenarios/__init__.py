@@ -29,8 +29,8 @@ if TYPE_CHECKING:
     from relot.scenarios.studies.experiment.stored import load_experiment
     from relot.scenarios.studies.reproduce import Reproduction, reproduce
     from relot.scenarios.studies.run.run import PlantRecovery, Recovery, run
-    from relot.scenarios.studies.stress.exposure import Exposure
-    from relot.scenarios.studies.stress.ranking import PlantStress
+    from relot.scenarios.studies.stress.plant.exposure import Exposure
+    from relot.scenarios.studies.stress.plant.ranking import PlantStress
     from relot.scenarios.studies.stress.survival import Stress, stress
     from relot.scenarios.studies.validate import (
         RandomValidation,
@@ -84,8 +84,8 @@ _MODULES = {
     "studies.compare.grid": ("PolicyMap", "policy_map"),
     "studies.buffer.safety_stock": ("buffer",),
     "studies.buffer.result": ("Buffer",),
-    "studies.stress.exposure": ("Exposure",),
-    "studies.stress.ranking": ("PlantStress",),
+    "studies.stress.plant.exposure": ("Exposure",),
+    "studies.stress.plant.ranking": ("PlantStress",),
     "studies.stress.survival": ("Stress", "stress"),
     "examples": ("example_names", "write_example"),
     "studies.experiment.experiment": ("experiment",),

@@ -33,8 +33,9 @@ def command(
     """Find what would hurt most, and how long it is survived.
 
     Ranks a plant's shipments, suppliers, lanes, sites and lines by time to survive and by the harm
-    of a delay or outage: by default two weeks, under the policy wait. For the two-stage chain,
-    gives the delay and loss that it survives, and the cost of more.
+    of a delay or outage: by default two weeks. As optimize is slow, wait takes its place unless
+    you give --policy or --top. For the two-stage chain, gives the delay and loss that it survives,
+    and the cost of more.
     """
     from relot.scenarios.studies.stress.survival import stress
 

@@ -58,9 +58,11 @@ def command(
 
     Exits with status 1 if more than 1e-9 of the total is left unexplained.
     """
-    from relot.scenarios.studies.validate import validate
+    from relot.scenarios.studies.validate.single import only_chain, validate
 
     check_outputs(out, report, force)
+    if scenario is not None:
+        only_chain(changed_scenario(scenario, settings=settings))  # before any flag is held to it
     result: Validation | RandomValidation
     if random is not None:
         changes = {"--delay": delay, "--loss": loss, "--known": known, "--set": settings}

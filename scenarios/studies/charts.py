@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.patches import Patch
@@ -30,7 +31,16 @@ def finished(ax: Axes, measure: str, words: Formatter | Callable[[float, object]
     return ax
 
 
-def _legend(ax: Axes, handles: Sequence[Patch] | None = None) -> None:
+def finished_bars(ax: Axes, measure: str, handles: Sequence[Artist] | None = None) -> Axes:
+    ax.set_xlabel(measure)
+    ax.xaxis.set_major_formatter(amount)
+    ax.grid(visible=False, axis="y")
+    ax.grid(visible=True, axis="x", color=FAINT)
+    _legend(ax, handles)
+    return ax
+
+
+def _legend(ax: Axes, handles: Sequence[Artist] | None = None) -> None:
     if entries := handles or ax.get_legend_handles_labels()[0]:
         place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1)}
         wide = sum(len(str(entry.get_label())) for entry in entries[:5]) > 55
@@ -55,12 +65,7 @@ def plot_costs(
     ax.set_ylim(len(totals) - 0.5, -0.5)
     span = max(right) - min(left)
     ax.set_xlim(1.05 * min(left), max(right) + (0.18 * span if span > 1e-6 else 1))
-    ax.set_xlabel("Harm")
-    ax.xaxis.set_major_formatter(amount)
-    ax.grid(visible=False, axis="y")
-    ax.grid(visible=True, axis="x", color=FAINT)
-    _legend(ax)
-    return ax
+    return finished_bars(ax, "Harm")
 
 
 def plot_map(

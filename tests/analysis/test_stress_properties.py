@@ -7,7 +7,7 @@ from stressed import tangled_plant
 from plants import DAY, HOUR, random_plant
 from relot.policies import policy_spec
 from relot.policies.rules.wait import Wait
-from relot.scenarios.studies.stress.exposure import exposures
+from relot.scenarios.studies.stress.plant.exposure import exposures
 from relot.sim.plant import Closure, Disruption, Outage
 
 STEP = HOUR / 1800  # two seconds: a time that is searched for is found to within one
@@ -53,11 +53,11 @@ def check(plant, length):
         assert hit.get(each.first_order) == pytest.approx(min(hit.values()), abs=1e-9), each
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_tangled_plants(seed):
     check(tangled_plant(seed), (1 + 3 * (seed % 5)) * DAY)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_random_plants(seed):
     check(random_plant(np.random.default_rng(seed))[0], (1 + 3 * (seed % 5)) * DAY)

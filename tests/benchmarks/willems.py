@@ -62,8 +62,8 @@ def main(path, *chains):
         print(f"chain {chain:2}: {stages:5,} stages, {days:8.3f} days; published {lengths[chain]}")
     met = verdict("largest gap to a rounded figure, in days", max(gaps), at_most=0.005 + 1e-9)
     if 38 in chains:
-        met &= ranking("chain 38, due at once", scenario(workbook, 38).plant, 300)
-        met &= ranking("chain 38, due in 30 days", scenario(workbook, 38, 30).plant, 300)
+        met &= ranking("chain 38, due at once", scenario(workbook, 38), 300)
+        met &= ranking("chain 38, due in 30 days", scenario(workbook, 38, 30), 300)
     return met
 
 

@@ -30,10 +30,15 @@ _FORMS: Final = ("published", "printed", "simulated")
 _SHOWN_LOTS = 12
 
 
+def only_chain(scenario: ScenarioLike) -> Scenario:
+    """Load a scenario, and refuse a plant."""
+    instead = "relot check looks for faults in a plant, and relot run prices its plan"
+    return chain_scenario(scenario, "validate, which tests the paper's formula,", instead)
+
+
 def validate(scenario: ScenarioLike, policy: PolicyChoice | None = None) -> "Validation":
     """Price a policy's plan by the paper's formula and by simulation, and explain the gap."""
-    instead = "relot check looks for faults in a plant, and relot run prices its plan"
-    scenario = chain_scenario(scenario, "validate, which tests the paper's formula,", instead)
+    scenario = only_chain(scenario)
     spec = scenario.choose_policy(policy)
     result = scenario.simulate(spec)
     if outside := outside_the_model(result, scenario.disruptions, scenario.closures):

@@ -9,8 +9,8 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from relot.scenarios.studies.stress.flows import Flow, Flows, Receipt, Use
-from relot.scenarios.studies.stress.targets import Target
+from relot.scenarios.studies.stress.plant.flows import Flow, Flows, Receipt, Use
+from relot.scenarios.studies.stress.plant.targets import Target
 from relot.sim.model.plan import Id, Job, Shipment
 
 

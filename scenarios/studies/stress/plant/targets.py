@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Literal, NamedTuple
 
-from relot.scenarios.studies.stress.flows import Flows
+from relot.scenarios.studies.stress.plant.flows import Flows
 from relot.sim.model.plan import Id
 from relot.sim.plant import Closure, Disruption, Outage
 

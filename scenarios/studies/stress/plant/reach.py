@@ -12,8 +12,8 @@ from functools import partial
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
-from relot.scenarios.studies.stress.flows import Flows
-from relot.scenarios.studies.stress.targets import Target
+from relot.scenarios.studies.stress.plant.flows import Flows
+from relot.scenarios.studies.stress.plant.targets import Target
 from relot.sim.accounts.costs import harm_of
 from relot.sim.engine.clock import ARRIVAL
 from relot.sim.engine.disruptions import Trouble
