@@ -126,11 +126,15 @@ def check(
     if isinstance(scenario, PlantScenario):
         reading = replace(scenario.reading, findings=list(scenario.reading.findings))
         doubt_timing(scenario.plant, reading)
+        lines = scenario.plant.network.lines.values()
+        if not scenario.document.get("line") and any(not line.calendar for line in lines):
+            cure = "none is listed, so all work day and night; to give them working hours, add a "
+            reading.add("doubt", f"{cure}calendar and name it in defaults.line.calendar", "line")
     elif scenario is not None:
         reading.findings += [_parsed("doubt", line, name) for line in scenario.warnings]
     order = {(table.file, table.sheet): at for at, table in enumerate(reading.tables)}
     findings = sorted(
-        dict.fromkeys(reading.findings),
+        {str(finding): finding for finding in reading.findings}.values(),
         key=lambda f: (
             f.level != "fault",
             order.get((f.file, f.sheet), -1),

@@ -76,9 +76,13 @@ def read_scenario(reading: Reading, changes: Changes, typed_in: Path | None = No
             f"{name} does not say its encoding, and was read as {encoding}. Numbers are not "
             "affected; if a name looks wrong, save the file as UTF-8."
         )
+    if name.lower() in example_names() and file == example_path(name.lower()):
+        for own in (f"{name}{suffix}" for suffix in (".toml", ".json", ".xlsx")):
+            if path.isfile(Path(reading.within or "", own)):
+                warnings.append(f"{name} means the bundled example; for your own file, give {own}.")
     if is_plant(document):
         for warning in warnings:
-            reading.add("doubt", warning.removeprefix(f"{name} "))
+            reading.add("doubt", "it " + warning.removeprefix(f"{name} "))
         return built(document, reading, changes, tables, typed_in)
     return built(document, reading, changes, None, typed_in, warnings)
 
@@ -89,8 +93,11 @@ def _located(reading: Reading) -> Path:
     if name.lower() in example_names() and not (path.isfile(file) or _holds_tables(file)):
         return example_path(name.lower())
     if not path.exists(reading.allowed(file, "scenario", name)):
-        near = [str(found) for found in file.parent.glob("*.toml")] if len(name) < 200 else []
+        found = file.parent.glob("*.*") if len(name) < 200 and not reading.within else ()
+        near = [str(each) for each in found if each.suffix in (".toml", ".xlsx")]
         cure = suggestion(name, [*example_names(), *near[:20]])
+        if (stem := Path(name).stem.lower()) in example_names() and file.suffix:
+            cure = f"check the folder; the bundled example is {stem}, with no ending"
         raise InputError(f"{name}: no such file or bundled example; {cure}")
     return file
 

@@ -64,11 +64,14 @@ class InputTable:
     rows: dict[int, list[str]] = field(repr=False)
     columns: dict[str, str]
     notes: dict[str, str]
+    shared: set[str] = field(default_factory=set, repr=False)
+    """The columns that were used for another section."""
 
     @property
     def passed_over(self) -> list[str]:
         """The columns that were not used."""
-        return [name for name in self.header if name not in self.columns.values()]
+        used = self.shared.union(self.columns.values())
+        return [name for name in self.header if name not in used]
 
 
 Place = tuple[InputTable, int | None]

@@ -18,8 +18,14 @@ def listed_plan(document: Document, parts: Parts, reading: Reading) -> PlantPlan
     """The sound rows. Those without an id are numbered, and steady demand becomes orders."""
     rows = {name: entries(document, name, reading) for name in ("job", "shipment", "order")}
     ids: Names = {}
-    for section in rows.values():
-        unique(section, "id", ids, "give each its own, or in a table add a column position")
+    for section in ("shipment", "order", "job"):
+        own = unique(rows[section], "id", {}, "remove one, or give each its own")
+        shared, ids = own.keys() & ids.keys(), own | ids
+        # An ERP system counts each kind of order by itself, but an answer must tell them apart.
+        for row in rows[section] if shared else ():
+            if folded(row.get("id")) in shared:
+                row["id"] = name = fresh(f"{section} {row['id']}", ids)
+                row.note("doubt", "id", f"another section has this id too, so this is {name!r}")
     for section, stem in zip(rows.values(), ("J", "PO-", "SO-"), strict=True):
         for row in section:
             if "id" not in row:
@@ -55,7 +61,11 @@ def _way(row: Entry, parts: Parts, key: str, *filters: str) -> str | None:
         row.note("fault", "item", f"this item has no {key}; add one")
     for each in filters:
         if ways and each in row:
-            fitting = [way for way in ways if folded(way.get(each, row[each])) == folded(row[each])]
+            fitting = [
+                way
+                for way in ways
+                if each not in way.written or folded(way.get(each)) == folded(row[each])
+            ]
             if not fitting:
                 cure = f"no {key} of {item!r} has this {each}, so {ways[0]['name']!r} is taken"
                 row.note("doubt", each, f"{cure}; add one, or name it in {key}")

@@ -56,7 +56,8 @@ class PlantScenario(Scenario):
     def replace(self, changes: Mapping[str, object]) -> "PlantScenario":
         """A copy with keys changed, such as ``{"item.motor.stock": 50}``.
 
-        A row is given by its name, its id or its number from 1, and None removes a key or a row.
+        A row is given by its number from 1, its id or its name, which may be ``name@site`` and
+        may stand in square brackets. None removes a key or a row.
         """
         touched = {key_name(key.partition(".")[0]) for key in changes}
         for key in sorted(touched.intersection(READING_KEYS)):
@@ -139,7 +140,7 @@ def changed(
     touched = {key_name(key.partition(".")[0]) for key in changes}
     before = {key: document.get(key, [] if key in KEYS else None) for key in touched}
     before |= {key: [row] for key, row in before.items() if key in KEYS and isinstance(row, dict)}
-    after = edit(before, {_by_number(before, key, x): x for key, x in changes.items()})
+    after = edit(before, {_by_number(before, key, x, reading): x for key, x in changes.items()})
     reading.places = dict(reading.places)
     for key in touched & reading.places.keys():
         rows = after[key] if isinstance(after.get(key), list) else []
@@ -148,25 +149,34 @@ def changed(
     return {key: value for key, value in document.items() if key not in touched} | after
 
 
-def _by_number(document: Document, key: str, value: object) -> str:
+def _by_number(document: Document, key: str, value: object, reading: Reading) -> str:
     """A dotted key with a row's number in place of its name or id."""
     section, _, rest = key.partition(".")
     rows = document.get(section := key_name(section), [])
     if section not in KEYS or not rest or not isinstance(rows, list):
         return key
-    first = rest.partition(".")[0]
-    if first.isdecimal() and first[0] != "0" and len(first) < 9 and int(first) <= len(rows) + 1:
-        return key
     rows = [row if isinstance(row, dict) else {} for row in rows]
     names = [folded(r.get("id") or r.get("name") or r.get("shipment") or "") for r in rows]
-    parts = rest.split(".")
+    first, *_ = parts = rest.split(".")
+    if first.isdecimal() and first[0] != "0" and len(first) < 9 and int(first) <= len(rows) + 1:
+        if section != "disruption" and first in names and names.index(first) + 1 != int(first):
+            cure = f"this changes {section} number {first}; for the one named {first}, write "
+            reading.add("doubt", f"{key}: {cure}{section}.[{first}]")
+        return key
     for length in range(min(len(parts), 20), 0, -1):
-        if names.count(name := folded(".".join(parts[:length]))) == 1:
-            return ".".join([section, str(names.index(name) + 1), *parts[length:]])
+        name = folded(".".join(parts[:length]))
+        for each in (name, name.removeprefix("[").removesuffix("]")):
+            fitting = [at for at, own in enumerate(names) if each in (own, _at_site(own, rows[at]))]
+            if len(fitting) == 1:
+                return ".".join([section, str(fitting[0] + 1), *parts[length:]])
     if len(parts) == 1 and len(rows) < 2:
         return f"{section}.1.{rest}"
     cure = f"say which {section}, by its own name or id, or by a number from 1 to {len(rows) + 1}"
     raise bad_value(key, value, cure)
+
+
+def _at_site(name: str, row: Document) -> str:
+    return f"{name}@{folded(row['site'])}" if "site" in row else name
 
 
 def plant_scenario(
@@ -214,7 +224,7 @@ def _tidied(document: Document, reading: Reading) -> Document:
     for key, value in document.items():
         with reading.catching(key):
             tidy[key] = _top_value(key, value, reading)
-    if not (tidy.get("item") or reading.faults):
+    if not (tidy.get("item") or "item" in reading.unread):
         cure = "a plant needs items, how each is got, and orders; `relot init plant.xlsx` shows how"
         reading.add("fault", f"there are no items; {cure}")
         reading.unread.add("item")

@@ -1,7 +1,7 @@
 """The sections and keys of format 2, and the entries of a section with their values checked."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date, datetime, time, timedelta
 from functools import partial
 from typing import Any
@@ -54,7 +54,17 @@ TOP_KEYS = ("format", "name", "description", "start", "policy", "risk", "history
 READING_KEYS = ("tables", "columns", "date_format", "decimal")
 """The keys that say how tables are read."""
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-UNITS = units.IN_A_YEAR | dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 31_536_000.0)
+UNITS = units.IN_A_YEAR | {
+    name: count
+    for names, count in (
+        ("s sec secs second seconds sek", DAYS_PER_YEAR * 86_400.0),
+        ("minuten", units.IN_A_YEAR["min"]),
+        ("std stunde stunden", units.IN_A_YEAR["hour"]),
+        ("tag tage", units.IN_A_YEAR["day"]),
+        ("woche wochen", units.IN_A_YEAR["week"]),
+    )
+    for name in names.split()
+}
 _KINDS = {
     key: kind
     for kind, keys in {
@@ -110,10 +120,9 @@ class Entry(dict[str, Any]):
         """The name in ``key`` as its own section spells it, if it is given and known."""
         if key not in self:
             return None
-        # Odoo writes an item as "[code] description".
-        name = known.get(wanted := folded(self[key])) or known.get(
-            wanted[1:].partition("] ")[0] * (wanted[:1] == "[")
-        )
+        name = known.get(wanted := folded(self[key]))
+        if name is None:
+            name = next(filter(None, map(known.get, _other_spellings(wanted))), None)
         if name is not None:
             self[key] = name
         elif (section or key) in self.reading.unread:
@@ -126,6 +135,15 @@ class Entry(dict[str, Any]):
     def only(self, *keys: str) -> Document:
         """Those of these keys that the row has."""
         return {key: self[key] for key in keys if key in self}
+
+
+def _other_spellings(name: str) -> Iterator[str]:
+    """Odoo's "[code] description", NetSuite's "group : name", and SAP's padding to 18 digits."""
+    if name.startswith("["):
+        yield name[1:].partition("] ")[0]
+    yield name.rpartition(" : ")[2]
+    if name.isdecimal():
+        yield name.lstrip("0") if len(name) == 18 else name.zfill(18)
 
 
 def entries(document: Document, section: str, reading: Reading) -> list[Entry]:

@@ -8,18 +8,25 @@ from typing import NamedTuple
 
 from relot.scenarios.files.plant.findings import listing
 from relot.scenarios.files.plant.schema import UNITS, kind_of
-from relot.scenarios.files.plant.sheets.vocabulary import DAY_COLUMNS, column_names, squashed
+from relot.scenarios.files.plant.sheets.vocabulary import (
+    FIXED_UNITS,
+    LAYOUTS,
+    OF_A_LINE,
+    column_names,
+    squashed,
+)
 from relot.scenarios.tables.names import folded
 from relot.sim.errors import bad_value
 
-COUNTS = "unit units pcs pc piece pieces ea each st stk kg l eur usd gbp chf"
+COUNTS = "unit units pcs pc piece pieces ea each st stk stück kg l eur usd gbp chf"
 """What may stand beside a number without changing it."""
 
 _QUIET = (
     f"{COUNTS} per a an and in of calendar optional required base uom date yyyy mm dd order run "
-    "job item late"
+    "job item late gmein meins pro"
 )
 _MARKED = ("working", "work", "business", "percent")
+_TIME_EACH = re.compile(r"(?:(?:run )?rate\W+)?(\w+)(?: per | ?/ ?)(?:unit|piece|pc|ea|st|stk)\)?")
 _WORDS = re.compile(r"[^\W_]+")
 
 
@@ -46,8 +53,12 @@ def _readings(header: str) -> dict[str, tuple[str, bool]]:
         found.setdefault(squashed(" ".join(words)), (unit, working))
     if len(words) > 1 and words[0] in UNITS and len(words[0]) > 2:  # "Days late"
         found.setdefault(squashed(" ".join(words[1:])), (words[0], False))
-    if re.fullmatch(r"\w+ (?:per|/) ?(?:unit|piece|pc)", folded(header)) and words[0] in UNITS:
-        found["timeperunit"] = (words[0], False)
+    if (each := _TIME_EACH.fullmatch(folded(header[:200]))) and each[1] in UNITS:
+        # NetSuite's "Run Rate (Min/Unit)" is a time, whatever it is called.
+        found = {name: how for name, how in found.items() if not name.endswith("rate")}
+        found["timeperunit"] = (each[1], False)
+    if line := OF_A_LINE.match(header):
+        found = found | {k: v for k, v in _readings(header[line.end() :]).items() if k not in found}
     return found
 
 
@@ -57,11 +68,11 @@ def _fit(section: str, key: str, header: str) -> tuple[int, str, bool] | None:
     for rank, name in enumerate(column_names(section)[key]):
         if name in readings:
             unit, working = readings[name]
-            whole = name == next(iter(readings))
+            whole = name in (next(iter(readings)), squashed(OF_A_LINE.sub("", header)))
             timed = kind in ("duration", "rate", "loss", "spoilage")
             if whole or timed or (not unit and (kind != "name" or header.endswith(")"))):
                 own = header == key and key in ("name", "id")
-                return -1 if own else rank, unit or "days" * (name in DAY_COLUMNS), working
+                return -1 if own else rank, unit or FIXED_UNITS.get(name, ""), working
     return None
 
 
@@ -79,12 +90,13 @@ def choose(section: str, header: Sequence[str], told: Mapping[str, object]) -> d
         for place, name in enumerate(header)
         if key not in told and (fit := _fit(section, key, name))
     ]
-    # SAP calls the line of an order its Item, and what is ordered its Material.
-    if {"material", "item"} <= set(names := list(map(squashed, header))) and section != "use":
-        numbers = Choice(names.index("item"))
-        fits = [fit for fit in fits if fit[3] != numbers]
-        if "position" in column_names(section) and "position" not in told:
-            fits.append((0, 0, "position", numbers))
+    names = list(map(squashed, header))
+    for sections, layout in LAYOUTS:
+        if section in sections and layout.keys() <= set(names):
+            for name, key in layout.items():
+                fits = [fit for fit in fits if fit[3].place != names.index(name)]
+                if key in column_names(section) and key not in told:
+                    fits.append((-2, 0, key, Choice(names.index(name))))
     for _, _, key, choice in sorted(fits):
         if key not in chosen and all(choice.place != other.place for other in chosen.values()):
             chosen[key] = choice
@@ -116,7 +128,7 @@ def _told(section: str, key: str, name: object, header: Sequence[str]) -> Choice
     if not places:
         cure = f"there is no such column; use one of: {listing(header, 60)}"
         raise bad_value(field, name, cure)
-    return Choice(places[0], unit or "days" * (squashed(str(name)) in DAY_COLUMNS), working)
+    return Choice(places[0], unit or FIXED_UNITS.get(squashed(str(name)), ""), working)
 
 
 def resembled(section: str, header: str, keys: Sequence[str]) -> str | None:
@@ -125,6 +137,6 @@ def resembled(section: str, header: str, keys: Sequence[str]) -> str | None:
     for key in keys:
         own, names = squashed(key), column_names(section)[key]
         within = own in name and kind_of(section, key) not in ("name", "when") and len(own) > 4
-        if within or get_close_matches(name, names, 1, 0.85):
+        if within or get_close_matches(name, [n for n in names if n[:1] == name[:1]], 1, 0.85):
             return key
     return None

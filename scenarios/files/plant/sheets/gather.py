@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,13 +10,14 @@ from relot.scenarios.files.document import Document, edited, key_name
 from relot.scenarios.files.plant.findings import InputTable, Reading
 from relot.scenarios.files.plant.schema import KEYS, TABLE_SUFFIXES, TOP_KEYS
 from relot.scenarios.files.plant.sheets import values
+from relot.scenarios.files.plant.sheets.columns import choose
 from relot.scenarios.files.plant.sheets.table import (
     as_keys,
     frame_grid,
     read_rows,
     sheet_grid,
 )
-from relot.scenarios.files.plant.sheets.vocabulary import section_named
+from relot.scenarios.files.plant.sheets.vocabulary import column_names, section_named
 from relot.scenarios.tables.cells import Column, coded
 from relot.scenarios.tables.names import folded, text_of
 from relot.scenarios.tables.sheets import Sheet, open_sheets
@@ -26,7 +27,12 @@ MAX_TABLES = 100
 MAX_SETTINGS = 1000
 _SECTIONS = (*KEYS, "risk")
 _SETTINGS = ("settings", "policy", "history", "defaults", "columns")
+_LOTS = ("minimum", "multiple")
 _SETTING_NAMES = {"today": "start", "start_date": "start", "policy": "policy.name"}
+_OF_AN_ITEM = {
+    "recipe": ("line", "rate", "time_per_unit", "setup_time", "setup_cost", "uses", *_LOTS),
+    "source": ("lead_time", "supplier", "lane", "order_cost", *_LOTS),
+}
 
 
 class Found(NamedTuple):
@@ -47,6 +53,7 @@ class Tables:
     def __init__(self, reading: Reading, source: Path | None) -> None:
         self.reading, self.found = reading, list[Found]()
         self._opened: dict[Path, list[Found]] = {}
+        self._items: list[tuple[Any, InputTable]] = []
         if source is not None and not source.is_dir():
             self.found += self._open(source, reading.source)
         elif source is not None:
@@ -183,10 +190,40 @@ class Tables:
                 name = each.sheet or Path(each.file).name
                 setting = f'tables.{section or "SECTION"} = "{name}"'
                 cure = f"this table is passed over; if it is meant, give {setting}"
+                cure += ", with a section such as item, use or order" * (not section)
                 reading.add("doubt", cure, place=(table, None))
         for section, each in jobs:
             self._read(document, section, each, style | told.get(section, {}))
+        for section in _OF_AN_ITEM:
+            if not (document.get(section) or section in named or section in reading.unread):
+                for each, table in self._items:
+                    self._read_ways(document, section, each, table, style | told.get(section, {}))
         return document
+
+    def _read_ways(
+        self, document: Document, section: str, source: Any, items: InputTable, told: Document
+    ) -> None:
+        """A table of items may also say where each is made, or how long it takes to buy."""
+        keys, own = _OF_AN_ITEM[section], items.columns
+        given = dict.fromkeys(column_names(section).keys() - {*keys}, "") | told
+        given["item"] = own["name"]
+        if "site" in own and "site" in given:
+            given["site"] = own["site"]
+        free = [name if name not in own.values() else "" for name in items.header]
+        found = choose(section, free, {k: "" for k in column_names(section) if k in given})
+        if keys[0] not in found and not told.get(keys[0]):
+            return
+        given = {k: items.header[found[k].place] if k in found else "" for k in keys} | given
+        made = {folded(row.get("item")) for row in _rows_of(document, "recipe")}
+
+        def is_way(row: Document) -> bool:
+            # Exports give what is made a lead time too, or one of 0.
+            first = str(row.get(keys[0], "0 "))
+            return not first.startswith("0 ") and folded(row.get("item")) not in made
+
+        table = self._read(document, section, source, given, is_way)
+        items.shared.update(table.columns.values())
+        table.shared.update(table.header)
 
     def _is_news(self, found: Found, document: Document) -> bool:
         given = document.get("history", [])
@@ -242,14 +279,21 @@ class Tables:
             )
         return fitting
 
-    def _read(self, document: Document, section: str, source: Any, told: Document) -> None:
+    def _read(
+        self,
+        document: Document,
+        section: str,
+        source: Any,
+        told: Document,
+        wanted: Callable[[Document], bool] = bool,
+    ) -> InputTable:
         reading, is_file = self.reading, isinstance(source, Found)
         table = (
             source.table(section)
             if is_file
             else Found(f"the {section} frame", "", "", ()).table(section)
         )
-        if any(each.section == section for each in reading.tables):
+        if any(each.section == section and each.rows for each in reading.tables):
             reading.add(
                 "doubt",
                 f"its rows are added to those of another table of {section}s",
@@ -266,11 +310,20 @@ class Tables:
                 )
             except InputError as error:
                 raise InputError(as_keys(str(error))) from None
+            found = {line: row for line, row in found.items() if wanted(row)}
+            if section == "item" and found and "name" in table.columns:
+                self._items.append((source, table))
             rows = document.get(section, [])
             rows = rows if isinstance(rows, list) else [rows]
             places = reading.places.setdefault(section, [None] * len(rows))
             places += [(table, line) for line in found]
             document[section] = [*rows, *found.values()]
+        return table
+
+
+def _rows_of(document: Document, section: str) -> list[Document]:
+    rows = document.get(section, [])
+    return [row for row in (rows if isinstance(rows, list) else [rows]) if isinstance(row, dict)]
 
 
 def _check_style(section: str, given: object) -> None:

@@ -1,7 +1,7 @@
 """One table as the rows of its section."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -13,15 +13,11 @@ from relot.scenarios.files.plant.hours import is_days
 from relot.scenarios.files.plant.schema import KEYS, MAX_ROWS, kind_of
 from relot.scenarios.files.plant.sheets import values
 from relot.scenarios.files.plant.sheets.columns import Choice, choose, is_known, resembled
-from relot.scenarios.files.plant.sheets.vocabulary import (
-    OPEN_QUANTITIES,
-    column_names,
-    known_names,
-    squashed,
-)
+from relot.scenarios.files.plant.sheets.records import Records, records
+from relot.scenarios.files.plant.sheets.vocabulary import column_names, squashed
 from relot.scenarios.tables.cells import Column
 from relot.scenarios.tables.header import find_header, knowing
-from relot.scenarios.tables.names import folded, text_of
+from relot.scenarios.tables.names import folded
 from relot.scenarios.tables.rows import OVERFULL, TOTAL, Rows
 from relot.scenarios.tables.sheets import Sheet
 from relot.scenarios.tables.workbook import Worksheet
@@ -29,10 +25,8 @@ from relot.sim.errors import InputError, LimitError
 
 MAX_CELLS = 10_000_000
 STYLE_KEYS = ("date_format", "decimal", "header_row")
-_CLOSED = re.compile(
-    r"closed|cancel(?:l?ed)?|done|completed?|finished|ended|delivered|received|invoiced|billed|"
-    r"fully (?:billed|received|delivered|shipped)|shipped|rejected|deleted|teco|clsd"
-)
+_SUMS = ("total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt")
+_RULE = re.compile(r"[-=_|+ ]*")
 
 
 class Grid(NamedTuple):
@@ -90,7 +84,7 @@ def frame_grid(frame: Any) -> Grid:
 
 def read_rows(
     grid: Grid, table: InputTable, told: Document, defaults: Document, reading: Reading
-) -> dict[int, Document]:
+) -> Records:
     """A table's entries by their row. This fills ``table`` in, and notes what is found."""
     section, columns = table.section, grid.columns
     if not columns:
@@ -116,7 +110,7 @@ def read_rows(
     style = values.Style(told.get("date_format"), told.get("decimal"), grid.separator)
     for key, choice in chosen.items():
         try:
-            read = _column(columns[choice.place], section, key, choice, style, partial(say, key))
+            read = _column(columns, section, key, choice, style, partial(say, key))
         except InputError as error:
             say(key, "fault", as_keys(str(error)))
             reading.unread.add(f"{section}.{key}")
@@ -131,15 +125,22 @@ def read_rows(
             f"this row has {OVERFULL}; put quotes around a cell with a separator",
             lines[at],
         )
-    for at in grid.totals:
+    # SAP marks a total with stars, and rules its lists with dashes.
+    firsts = [next(filter(None, table.rows[line]), "") for line in lines]
+    for at in sorted({*grid.totals, *(at for at, text in enumerate(firsts) if set(text) == {"*"})}):
         needed = KEYS[section][0] if section in KEYS else ()
-        if len(needed) < 2 or any(rows[at].keys().isdisjoint(keys) for keys in needed):
+        lacking = any(rows[at].keys().isdisjoint(keys) for keys in needed)
+        labelled = firsts[at][:1] == "*" or folded(rows[at].get("item")) in _SUMS
+        if len(needed) < 2 or lacking or labelled:
             say("", "doubt", "this looks like a total, and is passed over", lines[at])
             rows[at] = {}
     found = {
-        n: row for n, row in zip(lines, rows, strict=True) if row and table.rows[n] != table.header
+        line: row
+        for line, row in zip(lines, rows, strict=True)
+        if row and (cells := table.rows[line]) != table.header
+        if not _RULE.fullmatch("".join(cells))
     }
-    return _calendars(found) if section == "calendar" else _adjusted(found, table)
+    return records(found, table, reading)
 
 
 def as_keys(message: str) -> str:
@@ -180,6 +181,7 @@ def _has_columns(table: InputTable, given: set[str], told: Document, reading: Re
             + (listing(table.passed_over, 30) or "none")
         )
         reading.add("fault", cure, section, key=keys[0], place=place)
+    given |= {key for keys in KEYS[section][0] if not given.isdisjoint(keys) for key in keys}
     free = [key for key in column_names(section) if key not in given and key not in told]
     for name in table.passed_over[: 0 if missing else 200]:
         if key := resembled(section, name, free):
@@ -190,8 +192,14 @@ def _has_columns(table: InputTable, given: set[str], told: Document, reading: Re
 
 
 def _column(
-    column: Column, section: str, key: str, choice: Choice, style: values.Style, say: values.Say
+    columns: Sequence[Column],
+    section: str,
+    key: str,
+    choice: Choice,
+    style: values.Style,
+    say: values.Say,
 ) -> list[Any]:
+    column = columns[choice.place]
     kind = "number" if key in ("base", "delivered") or key[:5] == "uses." else kind_of(section, key)
     if section not in KEYS:
         return [values.setting(key, cell) for cell in values.cells(column)]
@@ -200,90 +208,8 @@ def _column(
     if kind == "when":
         return values.dates(column, key, style, say)
     if kind in ("number", "duration", "rate", "loss"):
-        return values.amounts(column, key, kind, choice, style, say)
+        units = values.units_beside(columns, choice.place) if kind == "duration" else None
+        return values.amounts(column, key, kind, choice, style, say, units)
     if kind == "uses":
         return list(map(values.inputs, values.cells(column)))
     return values.texts(column)
-
-
-def _adjusted(rows: dict[int, Document], table: InputTable) -> dict[int, Document]:
-    """Apply the keys that only a table has, and leave out the rows that are no longer open."""
-    is_open = squashed(table.columns.get("quantity", "")) in known_names(OPEN_QUANTITIES)
-    # frePPLe lists what an operation makes as positive, and what it uses as negative.
-    signed = "operationmaterial" in squashed(table.sheet or table.file)
-    made = [row.get("made") for row in rows.values()]
-    idle_is_zero = table.columns.get("made") != "made" or (len(made) > 1 and None not in made)
-    kept = {}
-    for line, row in rows.items():
-        for key in [key for key in row if "." in key]:
-            outer, _, inner = key.partition(".")
-            if isinstance(row.setdefault(outer, {}), dict):
-                row[outer][inner] = row.pop(key)
-        if table.section not in KEYS:
-            kept[line] = row
-            continue
-        if "position" in row and "id" in row:
-            row["id"] += f"/{row['position']}"
-        if "arrives" in row and table.columns.get("leaves", "leaves") != "leaves":
-            row.pop("leaves", None)
-        if row.get("made") == 0 and idle_is_zero:
-            del row["made"]
-        row.pop("position", None)
-        status = folded(row.pop("status", ""))
-        on_its_way = table.section == "shipment" and status.endswith(("shipped", "invoiced"))
-        closed = _CLOSED.fullmatch(status) and not on_its_way
-        if _is_number(row.get("quantity")):
-            if (
-                _is_number(row.get("delivered", 0))
-                and (done := row.pop("delivered", 0))
-                and not is_open
-            ):
-                row["quantity"] -= done
-                table.notes["delivered"] = "taken off the quantity"
-                closed = closed or row["quantity"] <= 0
-            if signed:
-                row["quantity"], closed = -row["quantity"], row["quantity"] > 0
-        if _is_number(row.get("base")) and row["base"] > 0:
-            _per_unit(row, row.pop("base"))
-        if not closed:
-            kept[line] = row
-    if len(kept) < len(rows):
-        why = "what is made" if signed else "closed"
-        key = next(key for key in ("status", "delivered", "quantity") if key in table.columns)
-        table.notes[key] = f"rows left out as {why}: {len(rows) - len(kept):,}"
-    return kept
-
-
-def _is_number(value: object) -> bool:
-    return isinstance(value, int | float)
-
-
-def _per_unit(row: Document, base: float) -> None:
-    if _is_number(row.get("quantity")):
-        row["quantity"] /= base
-    if "time_per_unit" in row:
-        share = lambda number: values.digits(float(number[0]) / base)  # noqa: E731
-        row["time_per_unit"] = re.sub(r"\d+\.?\d*(?:e-?\d+)?", share, str(row["time_per_unit"]))
-
-
-def _calendars(rows: Mapping[int, Document]) -> dict[int, Document]:
-    """A calendar may take several rows: one for each shift, day or holiday."""
-    joined: dict[int, Document] = {}
-    first: dict[str, int] = {}
-    name = ""
-    for line, row in rows.items():
-        name = row.get("name", name)
-        calendar = joined.setdefault(first.setdefault(folded(name), line), {"name": name})
-        if isinstance(hours := row.get("hours", ""), dict):
-            row |= {f"hours.{days}": shifts for days, shifts in hours.items()}
-            hours = ""
-        if "from" in row or "to" in row:
-            hours = "-".join(text_of(row.get(key, "")) for key in ("from", "to"))
-        shifts = [f"{row.get('days', '')} {hours}".strip()] if hours or "days" in row else []
-        shifts += [f"{key[6:]} {each}" for key, each in row.items() if key.startswith("hours.")]
-        if shifts:
-            calendar["hours"] = "; ".join(filter(None, [calendar.get("hours"), *shifts]))
-        if "holidays" in row:
-            days = row["holidays"]
-            calendar.setdefault("holidays", []).extend(days if isinstance(days, list) else [days])
-    return joined

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime, time, timedelta
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from relot.scenarios.files.document import parse_value
 from relot.scenarios.files.plant.findings import Level
 from relot.scenarios.files.plant.schema import ENDS_OF_DAY, UNITS
 from relot.scenarios.files.plant.sheets.columns import COUNTS, Choice
+from relot.scenarios.files.plant.sheets.vocabulary import squashed
 from relot.scenarios.tables.cells import Column
 from relot.scenarios.tables.dates import read_dates
 from relot.scenarios.tables.header import is_figure
@@ -24,6 +25,7 @@ _NOTHING = ("", "-", "--", "—", "n/a", "none", "null", "nan")
 _USUALLY_DAYS = ("lead_time", "delay", "patience", "every")
 _CLOCK = re.compile(r"(?:(\d{1,5})(?: days?,?)? )?(\d{1,5}):([0-5]\d)(?::([0-5]\d))?")
 _USE = re.compile(r"""\s*["']?(.+?)["']?\s*[=:]\s*(\d+(?:[.,]\d+)?(?:e-?\d+)?)\s*(?:[;,\n]|$)""")
+_UNIT_COLUMN = re.compile(r"(?:time)?(?:unit\w*|uom|un|einheit|einh|me)\d*")
 _EPOCH = datetime(1970, 1, 1)
 
 
@@ -75,23 +77,47 @@ def dates(column: Column, key: str, style: Style, say: Say) -> list[Any]:
     return found
 
 
+def units_beside(columns: Sequence[Column], place: int) -> Column | None:
+    """The column that gives each row's unit of time: one named after this one, or the next."""
+    own = squashed(columns[place].name)
+    for at, column in enumerate(columns):
+        name = squashed(column.name)
+        fits = _UNIT_COLUMN.fullmatch(name.removeprefix(own)) and (own in name or at == place + 1)
+        if fits and any(folded(value) in UNITS for value in column.values):
+            return column
+    return None
+
+
 def amounts(
-    column: Column, key: str, kind: str, choice: Choice, style: Style, say: Say
+    column: Column,
+    key: str,
+    kind: str,
+    choice: Choice,
+    style: Style,
+    say: Say,
+    units: Column | None = None,
 ) -> list[Any]:
-    """Numbers, times, rates and shares. A bare number takes the unit of its header."""
+    """Numbers, times, rates and shares. A bare number takes its row's unit, or its header's."""
     (read,) = read_numbers([column], style.decimal, style.separator)
     say(None, read.note)
-    bare = ~np.isnan(read.value) & (read.unit == 0)
+    besides = [read.unit_names[own] for own in read.unit.tolist()]
+    if units is not None:
+        besides = [own or folded(text) for own, text in zip(besides, units.texts, strict=True)]
+        say(None, f"in the unit of {units.name!r}")
+    if squashed(column.name) == "leadtimecalculation":  # Business Central writes a month as 1M.
+        besides = ["months" if own == "m" else own for own in besides]
+    bare = ~np.isnan(read.value) & np.array([not own for own in besides], bool)
     unit = choice.unit
     if kind in ("duration", "rate") and (given := read.value[bare & (read.value != 0)]).size:
         unit = _unit_of_time(key, kind, unit, given.tolist(), say)
         say(None, f"in {unit}" if kind == "duration" else f"per {unit}")
-    factor = 7 / 5 if choice.working and key in _USUALLY_DAYS and unit.startswith("d") else 1
+    factor = (
+        7 / 5 if choice.working and key in _USUALLY_DAYS and UNITS.get(unit) == UNITS["d"] else 1
+    )
     if factor != 1:
         say("doubt", "this runs in calendar time, so 5 working days are taken as 7 days")
     found = cells(column)
-    for row, (number, own) in enumerate(zip(read.value.tolist(), read.unit.tolist(), strict=True)):
-        beside = read.unit_names[own]
+    for row, (number, beside) in enumerate(zip(read.value.tolist(), besides, strict=True)):
         if math.isnan(number):
             if kind == "duration" and (clock := _CLOCK.fullmatch(text_of(found[row]))):
                 days, hours, minutes, seconds = (int(part or 0) for part in clock.groups())
@@ -101,7 +127,7 @@ def amounts(
             found[row] = f"{digits(round(number * 86_400, 3))} s"
         elif kind == "number" and beside in ("", *COUNTS.split()):
             found[row] = int(number) if number.is_integer() else number
-        elif kind == "duration" and (not beside or beside in UNITS):
+        elif kind == "duration":
             found[row] = f"{digits(number * (1 if beside else factor))} {beside or unit or 'days'}"
         elif kind == "rate" and beside in ("", *COUNTS.split()):
             if beside and not (unit or choice.unit):
@@ -130,7 +156,7 @@ def _unit_of_time(key: str, kind: str, unit: str, numbers: list[float], say: Say
         return "days"
     raise InputError(
         f"numbers such as {numbers[0]:g} have no unit; write it in each cell, or end the header "
-        f'with it, as in "({example})"'
+        f'with it, as in "({example})", in the table or under columns'
     )
 
 
