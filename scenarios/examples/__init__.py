@@ -10,14 +10,14 @@ from relot.sim.errors import InputError, bad_value, suggestion
 
 _FOLDER = Path(__file__).parent
 _NAMES = (
+    "bicycles",
+    "pumps",
     "paper-delay",
     "paper-loss",
     "paper-both",
     "canal-closure",
     "rerouting",
     "air-freight",
-    "bicycles",
-    "pumps",
 )
 
 

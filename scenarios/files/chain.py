@@ -127,6 +127,15 @@ class Scenario:
         """Everything that the scenario assumes, in words."""
         return assumptions_table(self)
 
+    def to_toml(self) -> str:
+        """The scenario as one file, with the rows of all its tables.
+
+        Only the shipment records of a ``[history]`` stay in their own file.
+        """
+        import tomli_w
+
+        return tomli_w.dumps(self.document)
+
 
 def scenario_from_chain(
     chain: Chain, disruptions: Iterable[Disruption] = (), *, closures: Iterable[Closure] = ()

@@ -110,15 +110,6 @@ class PlantScenario(Scenario):
         rows += [("History", text) for text in self.history.descriptions] if self.history else []
         return Table("Assumptions", ("Part", "Assumed"), rows, NOTE)
 
-    def to_toml(self) -> str:
-        """The scenario as one file, with the rows of all its tables.
-
-        Only the shipment records of a ``[history]`` stay in their own file.
-        """
-        import tomli_w
-
-        return tomli_w.dumps(self.document)
-
 
 def _no_chain(scenario: PlantScenario) -> NoReturn:
     raise InputError(
