@@ -80,7 +80,7 @@ class _RollingRun(_Run):
         self._usual_log: dict[Id, list[Record]] = defaultdict(list)
         for record in self._whole.records:
             self._usual_log[record[4]].append(record)
-        self.plan = self._usual = PlantPlan()
+        self.plan = self._planned = PlantPlan()
         # What has gone out of view: its rows, its log, and what it left of each stock.
         self._done: list[Row] = []
         self._log: list[Record] = []
@@ -105,7 +105,7 @@ class _RollingRun(_Run):
     def _extend(self, until: float) -> None:
         """Bring the rows up to this time into view."""
         rows = self._later.take(until)
-        self.plan, self._usual = _with(self.plan, rows), _with(self._usual, rows)
+        self.plan, self._planned = _with(self.plan, rows), _with(self._planned, rows)
         for row in rows:
             if isinstance(row, Order) and row.quantity > 0:
                 self.world.customers.take(row, row.quantity)
@@ -134,14 +134,14 @@ class _RollingRun(_Run):
         kept = {row.id for row in (*self.plan.jobs, *self.plan.shipments)} - self._over()
         kept |= {journey.id for journey in world.shipping.on_the_way} | world.customers.open.keys()
         kept |= {order.id for order in self.plan.orders if order.due >= now - network.instant}
-        kept |= {row.id for row in _rows(self._usual) if self._usual_end(row) >= now}
+        kept |= {row.id for row in _rows(self._planned) if self._usual_end(row) >= now}
         gone = [row for row in _rows(self.plan) if row.id not in kept]
         self._done += gone
         self._bought.update(ordered(_with(PlantPlan(), gone)))
         _settle(network, self._left, (r for r in records if r[4] not in kept))
-        usual = (self._usual_log[row.id] for row in _rows(self._usual) if row.id not in kept)
+        usual = (self._usual_log[row.id] for row in _rows(self._planned) if row.id not in kept)
         _settle(network, self._usual_left, (record for own in usual for record in own))
-        self.plan, self._usual = _only(self.plan, kept), _only(self._usual, kept)
+        self.plan, self._planned = _only(self.plan, kept), _only(self._planned, kept)
         records[:] = [record for record in records if record[4] in kept]
         self._logged = len(records)
 
@@ -165,7 +165,7 @@ class _RollingRun(_Run):
 
     def _in_view(self, state: PlantState) -> PlantState:
         """The state as a plant of its own, with an undisrupted result to compare with."""
-        network, usual, now = state.network, self._usual, state.time
+        network, usual, now = state.network, self._planned, state.time
         end = max(map(self._usual_end, _rows(usual)), default=now)
         rest = self._later.needs(end)
         log = [record for row in _rows(usual) for record in self._usual_log[row.id]]
