@@ -33,7 +33,7 @@ def _serve(route, files):
 
 @pytest.fixture
 def visit(browser):
-    """Opens a file or an address, and afterwards fails the test on any message, dialog or outside request.
+    """Opens a file or address, and later fails the test on any message, dialog or outside request.
 
     With ``files``, texts by name, the browser is handed those under a strict policy.
     """

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 import flask
-import tomli_w
 from pydantic import ValidationError
 from waitress.server import create_server
 
@@ -176,7 +175,7 @@ def _routes(desk: Desk) -> flask.Blueprint:
                 with answers.DRAWING:
                     content = render_report(view).encode(errors="replace")
             elif name == "scenario.toml":
-                content = tomli_w.dumps(desk.scenario(question()).document).encode(errors="replace")
+                content = desk.scenario(question()).to_toml().encode(errors="replace")
             else:
                 flask.abort(404)
         return flask.send_file(io.BytesIO(content), "application/octet-stream", True, name)
