@@ -60,9 +60,10 @@ class Ledger:
     def _read(self, records: Iterable[Record]) -> None:
         network, lines, stocks, until = self.network, self.lines, self._stocks, self._until
         numbered, (length, first, _), index, origin = self._numbered, self._periods, 0, 0.0
-        for start, end, actor, kind, row, quantity, _ in records:
-            if kind in _FREE:
+        for record in records:
+            if record[3] in _FREE:
                 continue
+            start, end, actor, kind, row, quantity, _ = record
             if numbered:
                 index, origin = row - first, (row - 1) * length
             if kind == "run" or kind == "begun":
@@ -105,7 +106,7 @@ class Ledger:
         if time >= self._since:
             for key, per_unit in network.draws[name]:
                 if area := self._stocks.get(key):
-                    area.step(min(time, self._until), -per_unit * quantity)
+                    area.step(time if time < self._until else self._until, -per_unit * quantity)
 
     def _charge_journey(
         self, start: float, end: float, name: str, kind: str, quantity: float, index: int
@@ -145,29 +146,30 @@ class _Area:
 
     def __init__(self, costs: list[float], price: float, periods: Periods) -> None:
         self.costs, self.price = costs, price
-        self._length, self._before, self._last = periods[0], periods[1] - 1, periods[2] - 1
+        self._periods = periods.length, periods.first - 1, periods.number - 1
         self._changes = [0.0] * len(costs)
 
     def step(self, time: float, quantity: float) -> None:
-        index = self._last and int(time / self._length) - self._before
-        if not 0 <= index <= self._last:
-            index = 0 if index < 0 else self._last
-        rest = (index + self._before + 1) * self._length - time
-        self.costs[index] += self.price * quantity * rest
+        length, before, last = self._periods
+        index = last and int(time / length) - before
+        if index < 0 or index > last:
+            index = 0 if index < 0 else last
+        self.costs[index] += self.price * quantity * ((index + before + 1) * length - time)
         self._changes[index] += quantity
 
     def flow(self, start: float, end: float, quantity: float) -> None:
         """A steady flow has, within one period, the area of a step at its midpoint."""
-        if self._last:
-            for boundary in range(int(start / self._length) + 1, int(end / self._length) + 1):
-                if start < (time := boundary * self._length) < end:
+        length, _, last = self._periods
+        if last:
+            for boundary in range(int(start / length) + 1, int(end / length) + 1):
+                if start < (time := boundary * length) < end:
                     part = quantity * (time - start) / (end - start)
                     self.step((start + time) / 2, part)
                     start, quantity = time, quantity - part
         self.step((start + end) / 2, quantity)
 
     def close(self) -> None:
-        level = 0.0
+        level, length = 0.0, self._periods[0]
         for index, change in enumerate(self._changes):
-            self.costs[index] += self.price * level * self._length
+            self.costs[index] += self.price * level * length
             level += change

@@ -25,6 +25,8 @@ LINES = {
 }
 """The chain's name for each line of the ledger, and the stage and kind that it counts as."""
 
+_SILENT = frozenset(("idle", "run", "dispatch", "transit", "order"))  # on how a cycle went
+
 
 class Totals:
     """Adds up simulated cycles, and those at rest between them."""
@@ -150,7 +152,10 @@ class Cycles:
         self.backorder_by_lot = 0.0
         length, instant = chain.ideal.cycle, chain.time_tolerance
         run_time = chain.ideal.lot_size / chain.manufacturer.rate
-        for start, end, actor, kind, cycle, quantity, _ in records:
+        for record in records:
+            if record[3] in _SILENT:
+                continue
+            start, end, actor, kind, cycle, quantity, _ = record
             if kind == "finish":
                 if actor != MANUFACTURER:
                     self.supplied[cycle - first] = quantity
@@ -165,7 +170,7 @@ class Cycles:
             elif kind == "arrival":
                 self.received[cycle - first], self.arrival[cycle - first] = quantity, end
                 late[cycle - first] |= abs(end - (cycle - 1) * length) > instant
-            elif actor == FINISHED and kind != "order":
+            elif actor == FINISHED:
                 late[cycle - first] |= start < end
                 if kind == "cancel" or kind == "expire":
                     self.cancelled[cycle - first] += quantity

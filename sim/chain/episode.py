@@ -23,6 +23,8 @@ _MANY_CYCLES, _GATHERED = 64, 8
 """With this many cycles open, overdue shipments and expired orders are gathered for an eighth of
 as many cycles. A replan for each of them would take time that grows with the delay squared."""
 
+_HARMLESS = frozenset(("idle", "setup", "run", "dispatch", "transit", "arrival"))
+
 
 class Replan(NamedTuple):
     """One decision: the state that the policy saw and the plan as it was applied."""
@@ -54,7 +56,8 @@ class Reach:
         chain, play = self.chain, self.rolling.world.clock.play
         while True:
             self._follow_log()
-            last, limit = max(self.last_cycle, at_least), self.last_trouble + MAX_RECOVERY_CYCLES
+            last = self.last_cycle if self.last_cycle > at_least else at_least
+            limit = self.last_trouble + MAX_RECOVERY_CYCLES
             if self.last_due > limit:
                 raise LimitError(
                     f"the chain is still off its calendar {MAX_RECOVERY_CYCLES:,} cycles after "
@@ -63,11 +66,14 @@ class Reach:
                 )
             if self.last_due >= last and self.rolling.is_done_with(last):
                 return
-            play(chain.due(min(last, limit + 1)))
+            play(chain.due(last if last <= limit else limit + 1))
 
     def _follow_log(self) -> None:
         chain, records, length = self.chain, self.rolling.world.records, self.chain.ideal.cycle
-        for start, end, actor, kind, cycle, _, _ in records[self._read :]:
+        for record in records[self._read :]:
+            if record[3] in _HARMLESS:
+                continue
+            start, end, actor, kind, cycle, _, _ = record
             if kind == "finish":
                 if (reach := end + self._head_start[actor]) > cycle * length:
                     self._affect(reach)  # The next set-up cannot begin on time.

@@ -28,7 +28,8 @@ class _Stage:
     def cycle(self) -> int:
         """The earliest run that is not done."""
         line = self.line
-        return int(line.job.id if line.job else max(self.passed, (line.last or 0) + 1))
+        cycle: int = line.job.id if line.job else (line.last or 0) + 1
+        return cycle if line.job or cycle > self.passed else self.passed
 
     def next_run(self) -> int:
         """The cycle of the run under way, or else of the next lot that is not skipped."""
@@ -127,12 +128,12 @@ class RollingPlan:
 
     def is_done_with(self, cycle: int) -> bool:
         """Whether nothing is left to do of this cycle and those before it."""
-        ahead = next(iter(self.world.shipping.on_the_way), None)
+        on_the_way = self.world.shipping.on_the_way
         return (
-            self.manufacturer.next_run() > cycle
+            self.oldest_order() > cycle
+            and self.manufacturer.next_run() > cycle
             and self.supplier.next_run() > cycle
-            and (ahead is None or ahead.id > cycle)
-            and self.oldest_order() > cycle
+            and (not on_the_way or next(iter(on_the_way)).id > cycle)
             and not self.world.planner.news
         )
 

@@ -3,9 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Mapping
 
-import simpy
-
-from relot.sim.engine.clock import DUE, EXPIRY, Clock
+from relot.sim.engine.clock import DUE, EXPIRY, Alarm, Clock
 from relot.sim.engine.planner import Planner
 from relot.sim.engine.stock import Claim, Stock
 from relot.sim.model.log import Log
@@ -57,7 +55,7 @@ class Customers:
                 self._early[stock], stock.refilled = deque(), self._serve_early
             self._early[stock].append(claim)
         self._not_due += 1
-        self.clock.at(order.due, DUE, claim).callbacks.append(self._fall_due)
+        self.clock.at(order.due, DUE, self._fall_due, claim)
         return claim
 
     def queue(self, order: Order) -> None:
@@ -70,8 +68,8 @@ class Customers:
         claim.stock.join(claim, claim.unfilled)
         self._serve_due(claim)
 
-    def _fall_due(self, event: simpy.Event) -> None:
-        claim: OpenOrder = event.value  # type: ignore[assignment]
+    def _fall_due(self, alarm: Alarm) -> None:
+        claim: OpenOrder = alarm.about
         order, claim.is_due = claim.order, True
         opens = order.due
         if order.opens is not None:
@@ -82,13 +80,13 @@ class Customers:
             self._serve(claim)
         if claim.unfilled and order.patience is not None:
             deadline = max(order.due, 0.0) + order.patience
-            self.clock.at(deadline, EXPIRY, claim).callbacks.append(self._give_up)
+            self.clock.at(deadline, EXPIRY, self._give_up, claim)
         self._not_due -= 1
         if not self._not_due and self._more:
             self._more()
 
-    def _give_up(self, event: simpy.Event) -> None:
-        claim: OpenOrder = event.value  # type: ignore[assignment]
+    def _give_up(self, alarm: Alarm) -> None:
+        claim: OpenOrder = alarm.about
         if (units := claim.unfilled) > 0:
             claim.lack = 0.0
             self._drop(claim, units, "expire")

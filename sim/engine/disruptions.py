@@ -73,7 +73,7 @@ class Disruptions:
             self._when(closure.known, partial(self._tell_closures, [closure]))
 
     def _when(self, time: float, action: Callable[[], None]) -> None:
-        self.clock.at(time, NEWS).callbacks.append(lambda _: action())
+        self.clock.at(time, NEWS, lambda _: action())
 
     def strike(self, shipment: Shipment) -> Sequence[Disruption]:
         """The disruptions of a shipment that is being sent."""

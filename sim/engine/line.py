@@ -120,7 +120,10 @@ class LineProcess:
                 except simpy.Interrupt:
                     output = -1.0
                 planned = self._stretch()
-            self.log_stretch(self.log, output)
+            if hours:
+                self.log_stretch(self.log, output)
+            else:
+                self.log((since, clock.time, name, "run", self.job.id, output, ""))
             for claim in self.claims:
                 claim.stock.take(claim, claim.per_unit * output)
             self.made, self._since = self.made + output, None
@@ -160,8 +163,9 @@ class LineProcess:
         output = self.job.quantity - self.made
         for claim in self.claims:
             if claim.lack:
-                left = claim.held > claim.stock.slack
-                output = min(output, claim.held / claim.per_unit if left else 0.0)
+                if claim.held <= claim.stock.slack:
+                    return 0.0
+                output = min(output, claim.held / claim.per_unit)
         return output
 
     def stretch_so_far(self) -> float:
@@ -204,22 +208,23 @@ class LineProcess:
 
     def keep(self) -> None:
         """Claim the rest of the inputs of the job under way, now that its turn has come."""
-        assert self.job is not None
-        self.claims = self.claims or self._claims(self.job)
+        job = self.job
+        assert job is not None
+        self.claims = self.claims or [
+            Claim(job.id, self.stocks[key], per_unit, self._feed)
+            for key, per_unit in self.network.needs[job.recipe]
+        ]
         for claim in self.claims:
-            claim.stock.join(claim, claim.per_unit * (self.job.quantity - self.made) - claim.held)
+            claim.stock.join(claim, claim.per_unit * (job.quantity - self.made) - claim.held)
 
     def add(self, job: Job) -> None:
         """Put a job at the back of the queue."""
-        claims = self._claims(job)
-        for claim in claims:
-            claim.stock.join(claim, claim.per_unit * job.quantity)
+        claims = []
+        for key, per_unit in self.network.needs[job.recipe]:
+            stock = self.stocks[key]
+            claim = Claim(job.id, stock, per_unit, self._feed)
+            claims.append(stock.join(claim, per_unit * job.quantity))
         self.queue.append((job, claims))
-
-    def _claims(self, job: Job) -> list[Claim]:
-        if not (needs := self.network.needs[job.recipe]):
-            return []
-        return [Claim(job.id, self.stocks[key], per_unit, self._feed) for key, per_unit in needs]
 
     def wake(self) -> None:
         """Have the line look at its jobs again."""

@@ -3,9 +3,7 @@
 import math
 from collections.abc import Callable
 
-import simpy
-
-from relot.sim.engine.clock import EXPIRY, REPLAN, Clock
+from relot.sim.engine.clock import EXPIRY, REPLAN, Alarm, Clock
 from relot.sim.model.policy import PlantNews
 
 Replanning = Callable[[list[PlantNews]], None]
@@ -30,9 +28,9 @@ class Planner:
             self._call()
         elif not self._reminded:
             self._reminded = True
-            self.clock.at(self.quiet_until, EXPIRY).callbacks.append(self._remind)
+            self.clock.at(self.quiet_until, EXPIRY, self._remind)
 
-    def _remind(self, _: simpy.Event) -> None:
+    def _remind(self, _: Alarm) -> None:
         self._reminded = False
         if self.news:
             self._call()
@@ -40,9 +38,9 @@ class Planner:
     def _call(self) -> None:
         if not self._called:
             self._called = True
-            self.clock.at(self.clock.time, REPLAN).callbacks.append(self._listen)
+            self.clock.at(self.clock.time, REPLAN, self._listen)
 
-    def _listen(self, _: simpy.Event) -> None:
+    def _listen(self, _: Alarm) -> None:
         assert self._replan is not None
         news, self.news, self._called = self.news, [], False
         self._replan(news)

@@ -3,9 +3,7 @@
 import math
 from collections.abc import Mapping
 
-import simpy
-
-from relot.sim.engine.clock import ARRIVAL, DEPARTURE, Clock
+from relot.sim.engine.clock import ARRIVAL, DEPARTURE, Alarm, Clock
 from relot.sim.engine.disruptions import Disruptions, Journey
 from relot.sim.engine.stock import Claim, Stock
 from relot.sim.model.log import Log
@@ -39,11 +37,10 @@ class Shipping:
         self.unsent[shipment.id] = (shipment, claims)
         if (later := shipment.leaves > self.clock.time + self.clock.instant) or not lacks:
             # One that is to leave at once waits for the news of this instant.
-            event = self.clock.at(shipment.leaves, DEPARTURE if later else ARRIVAL, shipment.id)
-            event.callbacks.append(self._call)
+            self.clock.at(shipment.leaves, DEPARTURE if later else ARRIVAL, self._call, shipment.id)
 
-    def _call(self, event: simpy.Event) -> None:
-        self._try(event.value, "")
+    def _call(self, alarm: Alarm) -> None:
+        self._try(alarm.about, "")
 
     def _feed(self, claim: Claim) -> None:
         self._try(claim.id, claim.giver)
@@ -61,7 +58,7 @@ class Shipping:
         queues = source.lane in self.network.ordered_lanes
         if not queues and (opens := self.timetable.route(source, now)[0]) > now:
             self.log((now, now, source.name, "stopped", row, 0.0, "a closure or an outage"))
-            self.clock.at(opens, DEPARTURE, row).callbacks.append(self._call)
+            self.clock.at(opens, DEPARTURE, self._call, row)
             return
         del self.unsent[row]
         for claim in claims:
@@ -98,10 +95,10 @@ class Shipping:
 
     def _start(self, journey: Journey) -> None:
         self.on_the_way[journey] = None
-        self.clock.at(journey.arrival, ARRIVAL, journey).callbacks.append(self._arrive)
+        self.clock.at(journey.arrival, ARRIVAL, self._arrive, journey)
 
-    def _arrive(self, event: simpy.Event) -> None:
-        journey: Journey = event.value  # type: ignore[assignment]
+    def _arrive(self, alarm: Alarm) -> None:
+        journey: Journey = alarm.about
         del self.on_the_way[journey]
         log, now, row, name = self.log, self.clock.time, journey.id, journey.source.name
         quantity, left = journey.sent, min(journey.departure, now)
