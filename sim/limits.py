@@ -19,3 +19,6 @@ LAST_YEAR = 10 * MAX_YEARS
 
 MAX_ROWS = 500_000
 """The most jobs and shipments that filling in proposes for a plant."""
+
+MAX_REPLACEMENTS = 200
+"""The most added shipments of one source that may lose goods, beyond 20 for each planned one."""

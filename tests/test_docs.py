@@ -76,7 +76,9 @@ def test_the_reference_names_every_command():
     assert [name for name in COMMANDS if f"`relot {name}" not in reference] == []
 
 
-@pytest.mark.parametrize("name", ["sim", "sim.analytic", "sim.charts", "policies", "scenarios"])
+@pytest.mark.parametrize(
+    "name", ["sim", "sim.plant", "sim.analytic", "sim.charts", "policies", "scenarios"]
+)
 def test_every_public_name_exists_and_is_in_the_docs(name):
     package = import_module(f"relot.{name}")
     manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)

@@ -1,21 +1,32 @@
 """What a planner does by hand: run what can be run."""
 
 import math
+from bisect import bisect_left
 from collections import defaultdict, deque
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from heapq import heappop, heappush
-from itertools import count, islice
-from typing import ClassVar
+from itertools import chain, count, islice
+from typing import ClassVar, NamedTuple
 
 from relot.policies.rules.kinds import plants_only
 from relot.policies.rules.wait import Wait
 from relot.sim.errors import PlanError
-from relot.sim.model.calendar import WorkingTime
+from relot.sim.limits import TOLERANCE
+from relot.sim.model.calendar import Span, WorkingTime
 from relot.sim.model.plan import Id, Row
-from relot.sim.plant import Job, Order, PlantPlan, PlantState, Shipment, fill_in, look_ahead
+from relot.sim.plant import (
+    Job,
+    Order,
+    PlantCosts,
+    PlantPlan,
+    PlantState,
+    Shipment,
+    fill_in,
+    look_ahead,
+)
 
 _REACH = 30  # How far down a line's queue a job is looked for.
+_TIDIED = 4  # On how many lines it tries whether the moves there are needed.
 _CRUMB = 1e-6
 
 
@@ -23,7 +34,8 @@ _CRUMB = 1e-6
 class Resequence:
     """Put off the jobs whose inputs are late, and bring forward those that can run (plants).
 
-    It splits no job and buys only what `wait` does. If that does no less harm, it waits.
+    It splits no job and buys only what `wait` does. A line changes only if customers gain by it
+    and the harm falls.
     """
 
     name: ClassVar[str] = "resequence"
@@ -31,24 +43,54 @@ class Resequence:
     def plan(self, state: PlantState) -> PlantPlan:
         """Answer the news."""
         plants_only(self.name, state)
-        best = waiting = Wait().plan(state)
+        waiting = Wait().plan(state)
         try:
             outcome = look_ahead(state, waiting)
         except PlanError:  # Goods may yet spoil beyond the plan, which is then news.
             return waiting
         fed = {row: end for _, end, _, kind, row, *_ in outcome.records if kind == "starved"}
         late = {row: end for row, end in fed.items() if end > state.time}
-        least, tried = outcome.costs.harm, []
-        for bold in (False, True) if late else ():
-            moved = _Dispatch(state, waiting, late, bold).moved()
-            if moved and moved not in tried:
-                tried.append(moved)
-                with suppress(PlanError):
-                    plan = fill_in(state, waiting.with_rows(*moved))
-                    if (harm := look_ahead(state, plan).costs.harm) < least - 1e-9 * abs(least):
-                        note = "put off the jobs whose inputs are late, and run others first"
-                        best, least = replace(plan, note=note), harm
-        return best
+        best = start = _Trial({}, waiting, outcome.costs)
+        tried = [best.moves]
+        for bold in (False, True) if late and best.borne else ():
+            if (moves := _Dispatch(state, waiting, late, bold).moved()) not in tried:
+                tried.append(moves)
+                trial = _trial(state, waiting, moves)
+                if trial and trial.beats(start) and trial.costs.harm < best.costs.harm:
+                    best = trial
+        for line in list(best.moves)[-_TIDIED:]:
+            if fewer := {name: jobs for name, jobs in best.moves.items() if name != line}:
+                trial = _trial(state, waiting, fewer)
+                if trial and trial.beats(start) and not best.beats(trial):
+                    best = trial
+        return best.plan
+
+
+class _Trial(NamedTuple):
+    """A plan that ``moves`` some jobs on each of some lines."""
+
+    moves: dict[str, list[Job]]
+    plan: PlantPlan
+    costs: PlantCosts
+
+    @property
+    def borne(self) -> float:
+        """What customers bear."""
+        return self.costs.backorder + self.costs.lost_sales
+
+    def beats(self, other: "_Trial") -> bool:
+        """Whether it is better for customers, and in all."""
+        crumb = TOLERANCE * other.costs.total
+        return self.borne < other.borne - crumb and self.costs.harm < other.costs.harm - crumb
+
+
+def _trial(state: PlantState, waiting: PlantPlan, moves: dict[str, list[Job]]) -> _Trial | None:
+    note = "put off the jobs whose inputs are late, and run others first"
+    try:
+        plan = fill_in(state, waiting.with_rows(*chain(*moves.values()), note=note))
+        return _Trial(moves, plan, look_ahead(state, plan).costs)
+    except PlanError:
+        return None
 
 
 class _Dispatch:
@@ -67,7 +109,7 @@ class _Dispatch:
         self.numbers, self.now = count(), state.time
         self.queues: dict[str, deque[Job]] = defaultdict(deque)
         self.free = dict.fromkeys(network.lines, state.time)
-        self.begun: dict[str, list[tuple[Job, float]]] = defaultdict(list)
+        self.begun: dict[str, list[tuple[Job, float, float]]] = defaultdict(list)
         self.overtaken: set[Id] = set()
         self.watchers: dict[str, dict[str | Row, None]] = defaultdict(dict)
         # For each row: what it claims of each stock, and that with all the claims ahead of it.
@@ -94,8 +136,8 @@ class _Dispatch:
         time += self.state.network.instant * (units < 0 and time > self.now)
         heappush(self.events, (time, units < 0, next(self.numbers), what, units))
 
-    def moved(self) -> list[Job]:
-        """The jobs that need a new start, with it."""
+    def moved(self) -> dict[str, list[Job]]:
+        """Each line's jobs that need a new start, with it."""
         while self.events:
             time, _, _, what, units = heappop(self.events)
             self.now = max(self.now, time)
@@ -107,15 +149,50 @@ class _Dispatch:
                 self.supplied[what] += units
                 for watcher in self.watchers.pop(what, ()):
                     self._at(self.now, watcher)
-        moved = []
-        for jobs in self.begun.values():
+        moves: list[tuple[str, Job, Job]] = []
+        taken: dict[str, list[Span]] = defaultdict(list)  # from each new start to the job's end
+        for line, jobs in self.begun.items():
             last = -math.inf
-            for job, start in jobs:
+            for job, start, end in jobs:
                 out_of_turn = job.id in self.overtaken or job.start < last
                 if self.state.can_move(job) and (out_of_turn or start < job.start):
-                    moved.append(job := job._replace(start=start))
-                last = job.start
-        return moved
+                    moves.append((line, job, job := job._replace(start=start)))
+                taken[line].append((last := job.start, end))
+        return self._needed(moves, taken)
+
+    def _needed(
+        self, moves: list[tuple[str, Job, Job]], taken: dict[str, list[Span]]
+    ) -> dict[str, list[Job]]:
+        """Leave a job at its date if the line is still free then, and nothing needs it sooner.
+
+        One that takes the very place of a job that is put off does come forward.
+        """
+        state, network = self.state, self.state.network
+        vacated = {(line, old.start) for line, old, new in moves if new.start > old.start}
+        wanted_sooner: set[str] = set()
+        needed: dict[str, list[Job]] = {}
+        for line, old, new in sorted(moves, key=lambda move: -move[2].start):
+            if new.start < old.start:
+                spans, end = (
+                    taken[line],
+                    _moved(state.timetable.hours(line), old.start, state.work(old)),
+                )
+                place = bisect_left(spans, (end - network.instant,))
+                free = (
+                    spans[place - 1][1] <= old.start + network.instant
+                    or spans[place - 1][0] == new.start
+                )
+                if (
+                    free
+                    and (line, new.start) not in vacated
+                    and network.makes[old.recipe] not in wanted_sooner
+                ):
+                    spans.insert(place, (old.start, end))
+                    del spans[bisect_left(spans, (new.start,))]
+                    continue
+                wanted_sooner.update(key for key, _ in network.needs[old.recipe])
+            needed.setdefault(line, []).insert(0, new)
+        return needed
 
     def _has_inputs(self, row: Row, watcher: str | Row) -> bool:
         for key, units, total in self.claims[row.id]:
@@ -152,7 +229,10 @@ class _Dispatch:
             if self._has_inputs(job, line):
                 # The set-up needs no material, so it can be over when the last input comes.
                 work, setup = state.work(job), state.network.recipes[job.recipe].setup_time
-                start = max(_moved(hours, self.now, -setup), floor)
+                if (start := _moved(hours, self.now, -setup)) <= floor + 2 * state.network.instant:
+                    start = floor
+                if self.now >= job.start:  # Only its set-up could be any earlier.
+                    start = max(start, job.start)
                 if place and first.firm:  # It keeps its date, so the other must begin before that.
                     start = max(_moved(hours, first.start, -work), self.free[line])
                 end = _moved(hours, start, work)
@@ -160,7 +240,7 @@ class _Dispatch:
                     self.overtaken.update(other.id for other in islice(queue, place))
                     del queue[place]
                     self._take(job)
-                    self.begun[line].append((job, start))
+                    self.begun[line].append((job, start, end))
                     self.free[line] = end
                     self._at(end, state.network.makes[job.recipe], job.quantity)
                     self._at(end, line)

@@ -9,12 +9,12 @@ from relot.sim.limits import TOLERANCE
 from relot.sim.model.network import Source
 from relot.sim.model.plan import Id, Job, Order, PlantPlan, Row, Shipment
 from relot.sim.plant.knots import stuck, untangled
-from relot.sim.plant.levels import Way, lot
+from relot.sim.plant.levels import Way, levels, lot
 from relot.sim.plant.netting import Netting
 from relot.sim.plant.rules import check_rows
 from relot.sim.plant.state import PlantState
 
-_ROUNDS = 100  # A shortage that nothing can replace climbs one level of the bill a round.
+_ROUNDS = 100  # Beyond one for each level of the bill, which a shortage climbs in a round.
 
 
 def fill_in(state: PlantState, plan: PlantPlan, *, strict: bool = False) -> PlantPlan:
@@ -64,7 +64,7 @@ def _covered(
     """The plan less what cannot be had, and the rows that it needs."""
     caps: dict[tuple[type, str], float] = {}
     first: dict[str, float] = {}
-    for _ in range(_ROUNDS):
+    for _ in range(_ROUNDS + len(levels(state.network).stocks)):
         netting = Netting(state, plan, caps)
         if not netting.short:
             return plan, netting.new

@@ -1,13 +1,14 @@
 """A plant with its undisrupted plan, and its simulation under a policy."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from relot.sim.engine.disruptions import Trouble
+from relot.sim.engine.line import LineProcess
 from relot.sim.engine.world import World
 from relot.sim.errors import LimitError, PlanError, bad_value, checked_number, suggestion
-from relot.sim.limits import DAYS_PER_YEAR, MAX_YEARS
+from relot.sim.limits import DAYS_PER_YEAR, MAX_REPLACEMENTS, MAX_YEARS
 from relot.sim.model.log import Record
 from relot.sim.model.network import Item, Network
 from relot.sim.model.plan import Order, PlantPlan, Shipment
@@ -67,13 +68,23 @@ class Plant:
         each shipment as it leaves, which become known by their source's notice. With ``review``
         the policy is asked at time 0 even if there is no news.
         """
+        trouble = self.trouble(disruptions, closures, outages, draw)
+        return _Run(self.opening, Adviser(policy), trouble).play(review)
+
+    def trouble(
+        self,
+        disruptions: Iterable[Disruption] = (),
+        closures: Iterable[Closure] = (),
+        outages: Iterable[Outage] = (),
+        draw: Draw | None = None,
+    ) -> Trouble:
+        """The arguments of `simulate`, checked and as the engine takes them for one run."""
         hits, outages = tuple(disruptions), tuple(outages)
         closed = [replace(each, known=each.known or 0.0) for each in closures]
         closed.sort(key=lambda closure: closure.start)
         self._check_trouble(hits, closed, outages)
         timetable = Timetable(self.network, closed, outages)
-        trouble = Trouble(timetable, hits, draw, deque(closed), outages)
-        return _Run(self.opening, Adviser(policy), trouble).play(review)
+        return Trouble(timetable, hits, draw, deque(closed), outages)
 
     def _check_trouble(
         self, hits: Sequence[Disruption], closures: Sequence[Closure], outages: Sequence[Outage]
@@ -172,6 +183,9 @@ class _Run:
         self.opening, self.adviser, self.plan = opening, adviser, opening.plan
         self.replans: list[tuple[PlantState, PlantPlan]] = []
         self._asking = False
+        self._usual_ids = {shipment.id for shipment in opening.plan.shipments}
+        self._usual = Counter(shipment.source for shipment in opening.plan.shipments)
+        self._added_and_hit = Counter[str]()  # by source, as is the count above
         self.world = World(opening.position._replace(in_transit=()), trouble, self._replan)
         self.world.records += opening.past
 
@@ -197,6 +211,7 @@ class _Run:
         return PlantResult(opening.network, self.plan, records, usual, name, self.replans)
 
     def _replan(self, news: list[PlantNews]) -> None:
+        self._check_replacements(news)
         state, self._asking = self._state(news), True
         _, self.plan = self.adviser.ask(state, check_plan)
         self._asking = False
@@ -206,6 +221,18 @@ class _Run:
         if self.plan.queue() != state.plan.queue():
             self.world.adopt(still_to_do(self.plan, state.over))
 
+    def _check_replacements(self, news: list[PlantNews]) -> None:
+        """Stop if each replacement is lost in turn, which could go on for ever in one instant."""
+        hit = {each.about for each in news if each.kind == "disruption"} - self._usual_ids
+        for goods in self.world.disruptions.on_the_way if hit else ():
+            if goods.id in hit and (goods.loss or goods.good < 1):
+                self._added_and_hit[name := goods.source.name] += 1
+                if (count := self._added_and_hit[name]) > MAX_REPLACEMENTS + 20 * self._usual[name]:
+                    raise LimitError(
+                        f"the plan would never end: {count:,} shipments that were added from "
+                        f"{name!r} lost goods in turn; lower that source's risk of a loss"
+                    )
+
     def _state(self, news: list[PlantNews]) -> PlantState:
         world, cancelled = self.world, self.world.customers.cancelled
         orders = tuple(
@@ -214,12 +241,12 @@ class _Run:
             else order._replace(cancelled=cancelled[order.id])
             for order in self.plan.orders
         )
+        timetable, open_orders = world.disruptions.timetable(), world.customers.open
         past, underway = self._known_past(), {}
         for name, line in world.lines.items():
             if begun := line.underway():
-                underway[name] = begun
+                underway[name] = _as_expected(begun, line, timetable, past)
                 line.log_stretch(past.append, line.stretch_so_far())
-        timetable, open_orders = world.disruptions.timetable(), world.customers.open
         owed = [Owed(o, open_orders[o.id].unfilled) for o in orders if o.id in open_orders]
         in_transit = _joined(world.shipping.expected(timetable))
         position = Position(world.clock.time, world.levels(), underway, in_transit, owed)
@@ -247,6 +274,21 @@ class _Run:
             if (record[4] not in hidden if record[3] == "disruption" else True)
             and (record[3] != "closure" or record[:3] in closed)
         ]
+
+
+def _as_expected(
+    begun: Underway, line: LineProcess, known: Timetable, past: list[Record]
+) -> Underway:
+    """Keep an outage that is not yet known out of a set-up's end, here and in ``past``."""
+    now, ready, hours = line.clock.time, begun.ready, known.hours(line.name)
+    if ready is None or line.hours is None or not line.timetable.is_out(line.name, now, ready):
+        return begun
+    if (work := line.hours.reading(ready) - line.hours.reading(now)) <= 0:
+        return begun
+    ready = hours.after(now, work) if hours else now + work
+    index = max(n for n, record in enumerate(past) if record[3:5] == ("setup", begun.job.id))
+    past[index] = (past[index][0], ready, *past[index][2:])
+    return begun._replace(ready=ready)
 
 
 def _joined(parts: Iterable[InTransit]) -> list[InTransit]:

@@ -155,6 +155,15 @@ def test_a_deep_bill_needs_no_recursion():
         deep_bill(100, 2)
 
 
+def test_a_loss_that_cannot_be_replaced_climbs_a_deep_bill():
+    names = [f"level {n}" for n in range(120)]
+    recipes = [Recipe(a, a, "L", 1 / HOUR, uses={b: 1}) for a, b in pairwise(names)]
+    rows = Shipment("PO", "buy", 4, 0), Order("SO", names[0], 4, march(30), lost_sale_cost=1)
+    buy = Source("buy", names[-1], DAY, available=0)
+    plant = plant_of(*map(Item, names), *recipes, Line("L"), buy, *rows)
+    assert plant.simulate(Wait(), [Disruption("PO", loss=0.25)]).orders[0].cancelled == 1
+
+
 def test_wait_replaces_a_loss_in_whole_units():
     hit = Disruption("buy #1", loss=1 / 3, known=march(8))
     result = workshop(SO, stock=0).simulate(Wait(), [hit])

@@ -7,7 +7,7 @@ import pytest
 from plants import DAY, HOUR, bicycles, march, told, workshop
 from relot.policies import CatchUp, Manual, Paper, Resequence, Wait
 from relot.sim import InputError, PlanError, simulate
-from relot.sim.plant import Disruption, Item, Job, Order, Recipe, Shipment
+from relot.sim.plant import Disruption, Item, Job, Line, Order, Recipe, Shipment
 from support import TOY
 
 LATE = [Disruption("PO-1", 9 * DAY)]
@@ -35,6 +35,55 @@ def test_the_bicycle_plants_reference_plans(policy, harm):
 
 def test_resequence_leaves_alone_what_a_swap_would_not_help():
     assert bicycles().simulate(Resequence(), [Disruption("PO-1", 20 * HOUR)]).changes == ()
+
+
+def other_work(*rows, more=()):
+    """J waits for the steel of PO. An x takes an hour of the same line, and needs nothing."""
+    more = [Item("x", backorder_cost=9 / DAY), Recipe("x", "x", "L", 1 / HOUR), *more]
+    rows = Shipment("PO", "buy", 100, 0), Job("J", "make", 100, march(3)), *rows
+    return workshop(*rows, stock=0, more=more)
+
+
+def test_resequence_brings_forward_only_the_job_that_takes_the_free_place():
+    jobs = [Job(f"X{day}", "x", 5, march(day)) for day in (4, 6, 8)]
+    plant = other_work(*jobs, Order("SO", "x", 15, march(9)))
+    result = plant.simulate(Resequence(), [Disruption("PO", 9 * DAY)])
+    # The steel comes on the 12th, and the set-up takes two hours.
+    moved = told(change.after for change in result.changes)
+    assert moved == [("J", 100, "11 Mar 22:00"), ("X4", 5, "3 Mar 00:00")]
+
+
+def test_resequence_changes_nothing_if_no_customer_gains():
+    more = [
+        Item("gold", stock=5, holding_cost=99 / DAY),
+        Recipe("y", "x", "L", 1 / HOUR, uses={"gold": 1}),
+    ]
+    rows = (
+        Job("Y", "y", 5, march(4)),
+        Order("SO", "x", 5, march(20)),
+        Order("P", "part", 1, march(5)),
+    )
+    assert (
+        other_work(*rows, more=more).simulate(Resequence(), [Disruption("PO", 9 * DAY)]).changes
+        == ()
+    )
+
+
+def test_resequence_leaves_a_line_alone_where_nothing_is_gained():
+    # On M a job waits for J's parts, with one behind it that is not needed for a month.
+    more = [
+        Item("kit"),
+        Item("z"),
+        Line("M"),
+        Recipe("pack", "kit", "M", 10 / HOUR, uses={"part": 1}),
+        Recipe("z", "z", "M", 1 / HOUR),
+    ]
+    rows = Job("X", "x", 5, march(4)), Job("K", "pack", 100, march(4)), Job("Z", "z", 5, march(5))
+    plant = other_work(
+        *rows, Order("SO", "x", 5, march(5)), Order("SO-Z", "z", 5, march(31)), more=more
+    )
+    result = plant.simulate(Resequence(), [Disruption("PO", 9 * DAY)])
+    assert [change.id for change in result.changes] == ["J", "X"]
 
 
 @pytest.mark.parametrize("firm", ["J", "other"])

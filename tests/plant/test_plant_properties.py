@@ -10,10 +10,11 @@ import pytest
 from plant_pricer import YEAR, Priced, windows
 
 from plants import DAY, random_plant
-from relot.policies import Resequence, Wait
-from relot.sim.plant import check_plan, fill_in, look_ahead
+from relot.policies import Optimize, Resequence, Wait
+from relot.sim.plant import Closure, Disruption, Outage, check_plan, fill_in, look_ahead
 
-seeds = pytest.mark.parametrize("seed", [*range(60), 142, 203, 272, 458, 739, 820])
+OPTIMIZED = (1000, 1003)
+seeds = pytest.mark.parametrize("seed", [*range(60), 142, 203, 272, 458, 739, 820, *OPTIMIZED])
 
 
 def meddler(seed):
@@ -41,6 +42,8 @@ def meddler(seed):
 
 
 def policy_for(seed):
+    if seed in OPTIMIZED:
+        return Optimize(effort=0.05, explain=False)
     return [Wait(), Resequence(), meddler(seed)][seed % 3]
 
 
@@ -166,23 +169,43 @@ def test_a_line_does_one_thing_at_a_time_and_only_in_its_hours(seed):
                 )
 
 
+def secrets(rng, plant, struck, known):
+    """A disruption, a closure and an outage, of which nothing shows until ``known``."""
+    network, (line, *_) = plant.network, rng.permutation(list(plant.network.lines))
+    due = {s: s.leaves + network.sources[s.source].lead_time for s in plant.plan.shipments}
+    hits = [
+        Disruption(row.id, 5 * DAY, 0.5, known, rng.choice([None, row.quantity / 2]))
+        for row, time in due.items()
+        if time > known and row.id not in struck
+    ]
+    lane, span = next(iter(network.sources.values())).lane, (known, known + 3 * DAY)
+    return hits[:1], [Closure(*span, lane, known)], [Outage(*span, str(line), known=known)]
+
+
 @seeds
 def test_nothing_acts_on_news_before_it_is_known(seed):
-    """Until news of one more disruption comes, a policy sees and does what it would without it."""
-    plant, (hits, *others), _ = case(seed)
+    """Until news of more trouble comes, all is seen, decided and done as it would be without it."""
+    plant, trouble, result = case(seed)
     rng = np.random.default_rng(seed)
-    struck = {hit.shipment for hit in hits}
-    for row in [s for s in plant.plan.shipments if s.id not in struck][-1:]:
-        due = row.leaves + plant.network.sources[row.source].lead_time
-        known = due * rng.random()
-        part = rng.choice([None, row.quantity / 2])
-        secret = replace(hits[0], shipment=row.id, known=known, quantity=part, delay=5 * DAY)
-        seen = []
-        for more in ([], [secret]):
-            result = plant.simulate(Wait(), [*hits, *more], *others, review=True)
-            early = [(s, plan) for s, plan in result.replans if s.time < known - 1e-9]
-            seen.append([(s.time, s.news, s.position, s.past, plan) for s, plan in early])
-        assert seen[0] == seen[1]
+    known = max([0, *(state.time for state, _ in result.replans[:2])]) + rng.uniform(0.01, 3) * DAY
+    more = secrets(rng, plant, {hit.shipment for hit in trouble[0]}, known)
+    other = plant.simulate(policy_for(seed), *map(list.__add__, trouble, more))
+    seen = []
+    for each in (result, other):
+        early = [(s, plan) for s, plan in each.replans if s.time < known]
+        done = [r for r in each.records if r[1] < known - 1e-9 and r[3] != "disruption"]
+        done.sort(key=lambda record: (record[3], str(record[4])))
+        seen.append(([(s.news, s.position, s.past, plan.queue()) for s, plan in early], done))
+    assert leaves(seen[0]) == pytest.approx(leaves(seen[1]), abs=1e-7)
+    assert other.replans[-1][0].time >= known - 1e-9
+
+
+def leaves(value):
+    if isinstance(value, dict):
+        return leaves(list(value.items()))
+    return (
+        [x for each in value for x in leaves(each)] if isinstance(value, list | tuple) else [value]
+    )
 
 
 @seeds
@@ -204,3 +227,20 @@ def test_resequence_never_foresees_more_harm_than_wait(seed):
     for state, _ in result.replans[: 2 * foreseeable(plant, trouble)]:
         harms = [look_ahead(state, p.plan(state)).costs.harm for p in (Resequence(), Wait())]
         assert harms[0] <= harms[1]
+
+
+def test_the_random_plants_meet_every_kind_of_event():
+    kinds = {record[3] for seed in range(60) for record in case(seed)[2].records}
+    assert kinds >= {
+        "starved",
+        "stopped",
+        "delayed",
+        "loss",
+        "spoilage",
+        "cancel",
+        "expire",
+        "begun",
+    }
+    notes = [plan.note for seed in range(1, 60, 3) for _, plan in case(seed)[2].replans]
+    assert any(note.startswith("put off") for note in notes)
+    assert any(case(seed)[2].changes for seed in OPTIMIZED)

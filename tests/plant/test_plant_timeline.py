@@ -77,6 +77,68 @@ def test_ties_go_to_jobs_then_shipments_then_orders():
     assert clock_time(result.orders[0].delivered) == "6 Mar 00:00"
 
 
+def test_a_unit_dealt_to_one_claim_is_not_taken_by_another():
+    # J is first in the queue but behind a long job on its line. Its steel lies there all the same.
+    more = [Item("x"), Recipe("x", "x", "L", 1 / HOUR)]
+    rows = Job("long", "x", 200, 0), JOB._replace(start=HOUR), Order("SO", "steel", 100, march(2))
+    result = workshop(*rows, PO, more=more).undisrupted
+    assert clock_time(result.orders[0].delivered) == "4 Mar 00:00"
+    assert span(result.jobs[1]) == ("9 Mar 08:00", "9 Mar 20:00")
+
+
+def test_rows_of_one_kind_and_time_go_in_the_order_listed():
+    orders = [Order(name, "steel", 60, march(2)) for name in "BA"]
+    assert [o.late for o in workshop(*orders, PO).undisrupted.orders] == [0, 20]
+
+
+def test_safety_stock_is_used_like_any_other():
+    plant = workshop(JOB, PO, steel={"safety_stock": 100})
+    result = plant.simulate(Wait(), [Disruption("PO", 9 * DAY)])
+    assert (span(result.jobs[0])[1], result.end_stocks["steel"]) == ("1 Mar 12:00", 100)
+
+
+def test_output_joins_the_stock_when_the_whole_run_ends_and_is_not_delivered_early():
+    orders = Order("A", "part", 1, 3 * HOUR), Order("B", "part", 99, march(5))
+    delivered = [order.delivered for order in workshop(JOB, *orders).undisrupted.orders]
+    assert list(map(clock_time, delivered)) == ["1 Mar 12:00", "5 Mar 00:00"]
+
+
+def test_a_run_goes_as_far_as_its_scarcest_input():
+    # 50 screws are enough for 25 parts, which take until 04:30. The other 75 take 7.5 hours.
+    more = [Item("screw", stock=50), Source("screws", "screw", DAY)]
+    rows = JOB, Shipment("S", "screws", 150, 0)
+    result = workshop(*rows, make={"uses": {"steel": 1, "screw": 2}}, more=more).undisrupted
+    runs = [(clock_time(r[1]), r[5]) for r in result.records if r[3] == "run"]
+    assert runs == [("1 Mar 04:30", 25), ("2 Mar 07:30", 75)]
+
+
+def test_a_shipment_leaves_whole_and_may_be_overtaken():
+    more = [Item("rod"), Source("roll", "rod", DAY, uses={"steel": 2})]
+    rows = Shipment("T", "roll", 100, 0), PO._replace(leaves=0), PO._replace(id="PO-2")
+    result = workshop(*rows, more=more).simulate(keep, [Disruption("PO", 5 * DAY)])
+    # T has half of its steel from the start, and gets the rest from the later of the two.
+    assert [span(row) for row in result.shipments] == [
+        ("4 Mar 00:00", "5 Mar 00:00"),
+        ("1 Mar 00:00", "8 Mar 00:00"),
+        ("2 Mar 00:00", "4 Mar 00:00"),
+    ]
+
+
+def test_a_shipment_that_left_before_the_start_draws_nothing_and_no_outage_holds_it():
+    more = [Item("rod"), Source("roll", "rod", 3 * DAY, "Mill", uses={"steel": 1})]
+    plant = workshop(Shipment("T", "roll", 100, -DAY), more=more)
+    result = plant.simulate(keep, outages=[Outage(-2 * DAY, march(9), supplier="Mill")])
+    assert result.end_stocks == {"steel": 100, "part": 0, "rod": 100}
+    assert clock_time(result.shipments[0].arrival) == "3 Mar 00:00"
+
+
+def test_listed_rows_are_taken_as_they_are():
+    rules = {"minimum": 500, "multiple": 7}
+    plant = workshop(JOB, PO, SO, stock=0, make=rules, buy={**rules, "available": 0})
+    assert (plant.plan.jobs, plant.plan.shipments) == ((JOB,), (PO,))
+    assert span(plant.simulate(starts(J=march(6)), review=True).jobs[0])[0] == "6 Mar 00:00"
+
+
 def test_a_promise_changes_the_queue_but_not_the_due_time():
     first, second = (
         Order("A", "steel", 100, march(2), backorder_cost=365),
@@ -154,6 +216,14 @@ def test_what_was_due_before_the_start_is_here_whole():
     assert "delayed" not in [record[3] for record in result.records]
 
 
+@pytest.mark.parametrize(("delay", "arrives"), [(2, 1), (7, 1), (9, 3)])
+def test_what_was_due_before_the_start_spoils_only_for_its_delay(delay, arrives):
+    plant = workshop(PO._replace(leaves=-9 * DAY), stock=0, buy={"spoilage": 0.1})
+    result = plant.simulate(keep, [Disruption("PO", delay * DAY)])
+    for each in (result, look_ahead(*result.replans[0])):
+        assert each.shipments[0][5:7] == approx((march(arrives), 100 * 0.9**delay))
+
+
 def test_an_overdue_order_is_late_from_the_start():
     result = workshop(
         JOB, SO._replace(due=-9 * DAY), Order("B", "steel", 5, -DAY), stock=105
@@ -201,6 +271,14 @@ def test_a_closure_is_hidden_until_it_is_known():
         True,
     )
     assert after.position.in_transit[0][3:7:3] == approx((100 * 0.9**5, march(9)))
+
+
+def test_a_set_ups_end_does_not_give_away_an_outage():
+    outage = Outage(1.5 * HOUR, march(2), "L", known=1.5 * HOUR)
+    result = workshop(JOB, PO).simulate(keep, [Disruption("PO", DAY, known=HOUR)], [], [outage])
+    for (state, _), ready in zip(result.replans, ["1 Mar 02:00", "2 Mar 00:30"], strict=True):
+        assert clock_time(state.underway["J"].ready) == ready
+        assert [clock_time(r[1]) for r in state.past if r[3] == "setup"] == [ready]
 
 
 def test_goods_that_leave_late_and_spoil_in_a_known_closure_are_replaced():
@@ -298,6 +376,13 @@ def test_a_plan_that_would_never_end_names_those_that_wait_for_each_other():
         workshop(JOB, pack, more=more).simulate(starts(J=2 * DAY), review=True)
     with pytest.raises(PlanError, match=words):
         workshop(JOB._replace(start=2 * DAY), pack, more=more, stock=0)
+
+
+@pytest.mark.parametrize("lead_time", [0, 2 * DAY])
+def test_replacements_that_are_all_lost_do_not_go_on_for_ever(lead_time):
+    plant = workshop(SO, stock=0, buy={"lead_time": lead_time})
+    with pytest.raises(LimitError, match="never end: 221 shipments that were added from 'buy'"):
+        plant.simulate(Wait(), draw=lambda row: [Disruption(row.id, loss=1)])
 
 
 def test_a_cause_follows_the_queue_and_an_outage():
