@@ -177,10 +177,10 @@ class PlantDraw:
         """Meet this trouble with a policy, which is asked at each piece of news."""
         scenario, self.disruptions = self.scenario, list(self.scenario.disruptions)
         self._replayed.clear()
-        trouble = scenario.disruptions, self.closures, self.outages
+        plant, trouble = scenario.plant, (scenario.disruptions, self.closures, self.outages)
         if is_steady(scenario) and not review:
-            return simulate_rolling(scenario.plant, policy, *trouble, draw=self.strike)
-        return scenario.plant.simulate(policy, *trouble, draw=self.strike, review=review)
+            return simulate_rolling(plant, policy, plant.trouble(*trouble, self.strike))
+        return plant.simulate(policy, *trouble, draw=self.strike, review=review)
 
     def news(self) -> int:
         """About how often the policy is asked, if it sends the planned shipments."""

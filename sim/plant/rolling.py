@@ -17,13 +17,11 @@ from relot.sim.model.network import Network, Source
 from relot.sim.model.plan import Id, Job, Order, PlantPlan, Row, Shipment
 from relot.sim.model.policy import Adviser, PlantNews
 from relot.sim.model.position import Owed
-from relot.sim.model.timetable import Timetable
-from relot.sim.model.trouble import Closure, Disruption, Outage
 from relot.sim.plant.levels import inputs, levels
 from relot.sim.plant.lookahead import still_to_do
 from relot.sim.plant.result import PlantResult
 from relot.sim.plant.rules import check_ids, check_plan, ordered
-from relot.sim.plant.simulation import Draw, Plant, _Run
+from relot.sim.plant.simulation import Plant, _Run
 from relot.sim.plant.state import PlantPolicyLike, PlantState
 
 HORIZON = 91 / DAYS_PER_YEAR
@@ -32,19 +30,8 @@ HORIZON = 91 / DAYS_PER_YEAR
 _SECTIONS = {"jobs": Job, "shipments": Shipment, "orders": Order}
 
 
-def simulate_rolling(
-    plant: Plant,
-    policy: PlantPolicyLike,
-    disruptions: Sequence[Disruption],
-    closures: Sequence[Closure],
-    outages: Sequence[Outage],
-    *,
-    draw: Draw | None = None,
-) -> PlantResult:
-    """As `Plant.simulate`, for trouble that has been checked."""
-    closed = sorted((replace(x, known=x.known or 0.0) for x in closures), key=lambda x: x.start)
-    timetable = Timetable(plant.network, closed, outages)
-    trouble = Trouble(timetable, disruptions, draw, deque(closed), outages)
+def simulate_rolling(plant: Plant, policy: PlantPolicyLike, trouble: Trouble) -> PlantResult:
+    """As `Plant.simulate`, with the trouble that `Plant.trouble` gives."""
     return _RollingRun(plant.opening, Adviser(policy), trouble).play(review=False)
 
 
@@ -149,6 +136,7 @@ class _RollingRun(_Run):
         return max((record[1] for record in self._usual_log[row.id]), default=0.0)
 
     def _replan(self, news: list[PlantNews]) -> None:
+        self._check_replacements(news)
         world, now = self.world, self.world.clock.time
         timetable = world.disruptions.timetable()
         ends = [goods.arrival for goods in world.shipping.expected(timetable)]

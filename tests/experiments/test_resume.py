@@ -88,7 +88,7 @@ def test_the_manifest_says_what_was_run(folder):
         ({}, ("chain.json", "9 days", "8 days"), "the scenario"),
         ({}, ("rules.py", "== 3", "== 4"), "a policy's options or code"),
         ({}, ("out/experiment.json", '"numpy": "', '"numpy": "0.'), "with versions"),
-        ({}, ("out/experiment.json", '"format": 1', '"format": 2'), "in format 2"),
+        ({}, ("out/experiment.json", '"format": 1', '"format": 3'), "in format 3"),
         ({}, ("out/experiment.json", "{", "my notes"), "relot cannot read"),
     ],
 )

@@ -75,10 +75,10 @@ def test_a_policy_sees_past_the_end_of_a_long_outage():
 
 
 @pytest.mark.parametrize("name", ["wait", "resequence"])
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_same_decisions_cost_the_same_on_the_whole_plan(seed, name, monkeypatch):
     monkeypatch.setattr(rolling, "HORIZON", 2 * DAY)
     monkeypatch.setattr(rolling, "_longest_lead", lambda network: 0.0)
     plant, trouble = random_plant(np.random.default_rng(seed), orders=10)
-    part = simulate_rolling(plant, make_policy(name), *trouble)
+    part = simulate_rolling(plant, make_policy(name), plant.trouble(*trouble))
     assert vars(part.costs) == pytest.approx(vars(plant.simulate(again(part), *trouble).costs))

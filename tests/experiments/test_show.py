@@ -93,7 +93,7 @@ def test_a_stopped_experiment_shows_what_was_finished():
     ("name", "old", "new", "message"),
     [
         ("experiment.json", "{", "my notes", "relot cannot read"),
-        ("experiment.json", '"format": 1', '"format": 2', "upgrade relot"),
+        ("experiment.json", '"format": 1', '"format": 3', "upgrade relot"),
         ("experiment.json", '"seed"', '"sead"', "'seed' is missing"),
         ("experiment.json", '"fingerprint": "', '"fingerprint": "0', "no run has finished"),
     ],

@@ -10,7 +10,7 @@ from relot.scenarios.experiments.findings import PolicyEstimates
 from relot.scenarios.experiments.promises import LEAST_FOR_A_DATE, Promise, SteadyPromise
 from relot.scenarios.experiments.statistics import Estimate
 from relot.scenarios.output.view import Table
-from relot.scenarios.output.words import counted, days, percent, units
+from relot.scenarios.output.words import days, percent, units
 from relot.sim.plant.wording import day
 
 if TYPE_CHECKING:
@@ -82,12 +82,13 @@ def _note(rows: Sequence[Sequence[str]], count: int, file: str) -> str:
 def _order_sentence(entry: PolicyEstimates, start: date | None) -> str:
     count, unsure = len(entry.orders), sum(one.on_time.mean < SURE for one in entry.orders)
     if not unsure:
-        return f"Under {entry.policy}, every order is on time at least 9 times in 10."
-    worst, verb = at_risk(entry)[0], "are" if unsure > 1 else "is"
+        return f"Under {entry.policy}, every listed order is on time at least 9 times in 10."
+    worst, which = at_risk(entry)[0], "one order is on time less than 9 times in 10:"
+    if unsure > 1:
+        which = f"{unsure:,} of {count:,} orders are on time less than 9 times in 10. The worst is"
     text = (
-        f"Under {entry.policy}, {unsure:,} of {counted(count, 'order')} {verb} "
-        f"on time less than 9 times in 10. Most at risk is {worst.id}, due "
-        f"{day(worst.due, start, end=True)}, with a chance of {percent(worst.on_time.mean)}"
+        f"Under {entry.policy}, {which} {worst.id}, due {day(worst.due, start, end=True)}, with a "
+        f"chance of {percent(worst.on_time.mean)}"
     )
     if worst.time_90 is None:
         return (
