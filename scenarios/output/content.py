@@ -1,5 +1,6 @@
 """What a result has to say, apart from where it is shown: terminal, folder, page or notebook."""
 
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -100,6 +101,11 @@ class View:
         if self.scenario is not None:
             every = dict.fromkeys([*self.scenario.warnings, *self.warnings])
             object.__setattr__(self, "warnings", list(every))
+
+    def heading(self, sentence: str) -> str:
+        """The few words and the colon with which a part of an answer opens, if it has parts."""
+        found = re.match(r"[A-Z][\w ]{2,32}:(?= |$)", sentence)
+        return found[0] if found and any(each.endswith(":") for each in self.answer) else ""
 
     @property
     def inputs(self) -> list[Path]:

@@ -24,7 +24,7 @@ def show(view: View, console: Console) -> None:
         # A list and its heading stand apart.
         if at == 0 or (not entries[at] and any(entries[at - 1 : at + 2])):
             console.print()
-        _paragraph(console, sentence, width)
+        _paragraph(console, sentence, width, bold=len(view.heading(sentence)))
     for warning in view.warnings:
         console.print()
         _paragraph(console, f"Warning: {warning}", width, "yellow")
@@ -53,10 +53,12 @@ def as_text(view: View) -> str:
     return file.getvalue().rstrip("\n")
 
 
-def _paragraph(console: Console, text: str, width: int, style: str = "") -> None:
-    """Wrap a text. An indented one is an entry of a list, and hangs."""
+def _paragraph(console: Console, text: str, width: int, style: str = "", bold: int = 0) -> None:
+    """Wrap a text, whose first letters may be ``bold``. An indented one is an entry of a list, and hangs."""
     indent = 2 * text.startswith("  ")
-    lines = Text(printable(text[indent:]), style).wrap(console, max(1, width - 2 * indent))
+    whole = Text(printable(text[indent:]), style)
+    whole.stylize("bold", 0, bold)
+    lines = whole.wrap(console, max(1, width - 2 * indent))
     for number, line in enumerate(lines if text else ()):
         line.rstrip()
         line.pad_left(indent * (2 if number else 1))

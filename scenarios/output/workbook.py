@@ -11,7 +11,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet._write_only import WriteOnlyWorksheet
 
-from relot.scenarios.output.content import Table
+from relot.scenarios.output.content import Table, View
 from relot.scenarios.output.words import printable
 
 BOLD = "font", Font(bold=True)
@@ -35,6 +35,15 @@ def book_bytes(book: Workbook) -> bytes:
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
+
+
+def add_summary(book: Workbook, view: View, figures: int) -> WriteOnlyWorksheet:
+    """A sheet with the answer and its warnings, and so many columns for figures below them."""
+    sheet = add_sheet(book, "Summary", [110, *[15] * figures])
+    add_row(sheet, [view.title], BOLD)
+    for sentence in [*view.answer, *view.warnings, None]:
+        add_row(sheet, [sentence], WRAPPED)
+    return sheet
 
 
 def add_assumptions(book: Workbook, table: Table) -> None:

@@ -11,7 +11,7 @@ from relot.sim.charts.style import ALERT, INK, MUTED, PALETTE
 
 OWN = "own"
 """Stands for the colour of a bar's own group."""
-TIME_OFF, LEAST_TIME_OFF = "#E9ECF0", 8  # points; narrower shading would only flicker
+TIME_OFF, LEAST_TIME_OFF = "#E9ECF0", 12  # points; narrower shading would only flicker
 _BLUE, _AMBER, _GREEN, _ORANGE = PALETTE[0], PALETTE[1], "#1B7F4B", PALETTE[5]
 
 

@@ -43,7 +43,12 @@ class Filters {
     this.alone = addCheckbox(this.bar, "Show only this");
     addButton(this.bar, "Clear", "Clear the picked order", () => (chart.pick(null), this.orders.focus({ preventScroll: true })));
     for (const control of [this.text, this.section, this.notable, this.alone]) control.addEventListener("input", () => chart.refresh());
-    this.orders.addEventListener("change", () => (chart.select(this.orders.value || null), chart.onPick?.(chart.picked)));
+    this.orders.addEventListener("change", () => {
+      chart.select(this.orders.value || null);
+      chart.onPick?.(chart.picked);
+      // The sentence sticks to the foot of the window, where it would hide this menu.
+      if (!this.bar.hidden && this.bar.getBoundingClientRect().top < this.node.getBoundingClientRect().bottom + 200) this.node.scrollIntoView();
+    });
   }
 
   get values() {

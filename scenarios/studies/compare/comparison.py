@@ -96,7 +96,7 @@ class Comparison(Ranking[Result]):
 
     def view(self) -> View:
         """The policy that does least harm, then costs, service and timelines."""
-        warnings = [f"{name} is left out: {why}" for name, why in self.left_out.items()]
+        warnings = self._warnings()
         extras = (outcome.result.costs.extra for outcome in self.outcomes)
         warnings += saving_caveats(self.scenario.chain, extras)
         if not (self.scenario.disruptions or self.scenario.closures):

@@ -14,7 +14,6 @@ from relot.scenarios.studies.run.plant import sentences
 from relot.scenarios.studies.run.plant.facts import KINDS
 from relot.scenarios.studies.run.plant.recovery import PlantRecovery
 from relot.scenarios.studies.run.plant.tables import HARM_NOTE
-from relot.scenarios.studies.run.reasons import stopped_warnings
 from relot.sim.plant import PlantResult
 from relot.sim.plant.wording import due_day
 
@@ -75,10 +74,7 @@ class PlantComparison(Ranking[PlantResult]):
         """The policy that does least harm, then costs, orders and timelines."""
         scenario, best = self.scenario, self.outcomes[0]
         facts = self.recoveries[best.policy].facts
-        warnings = [f"{name} is left out: {why}" for name, why in self.left_out.items()]
-        warnings += stopped_warnings(
-            [p.details for o in self.outcomes for _, p in o.result.replans]
-        )
+        warnings = self._warnings()
         if not (trouble := sentences.trouble(scenario, facts)):
             warnings.append(
                 "The scenario lists no disruption, closure or outage. Add --shipment with --delay "

@@ -12,7 +12,7 @@ COST_KINDS = {
     "lost_sales": "Lost sales",
 }
 HARM_NOTE = (
-    "Extra is the cost beyond an undisrupted chain's, as the books show it. Harm counts only the "
+    "Extra is the cost beyond the undisrupted plan's, as the books show it. Harm counts only the "
     "costs that rise, so that a saving elsewhere cannot hide them."
 )
 

@@ -18,6 +18,7 @@ from relot.scenarios.output.workbook import (
     add_assumptions,
     add_row,
     add_sheet,
+    add_summary,
     book_bytes,
     new_book,
 )
@@ -38,10 +39,7 @@ def workbook_bytes(scenario: Scenario, result: Result, view: View) -> bytes:
     book = new_book()
     _plan(book, result, scenario.start)
 
-    sheet = add_sheet(book, "Summary", [110, 16])
-    add_row(sheet, [view.title], BOLD)
-    for sentence in [*view.answer, *view.warnings, None]:
-        add_row(sheet, [sentence], WRAPPED)
+    sheet = add_summary(book, view, 1)
     add_row(sheet, ["Cost", "Amount"], BOLD, HEADER)
     for name, amount, *_ in cost_rows(result):
         add_row(sheet, [name, float(amount)])

@@ -187,7 +187,8 @@ class Facts:
         return self._steps(unchanged, proposal=True)
 
     def _steps(self, changes: Iterable[Change], *, proposal: bool = False) -> tuple[Step, ...]:
-        tomorrow = (int(self.now * DAYS_PER_YEAR + 1e-6) + 1 - 1e-6) / DAYS_PER_YEAR
+        now = 0.0 if proposal else self.now  # What is only proposed does not wait for news.
+        tomorrow = (int(now * DAYS_PER_YEAR + 1e-6) + 1 - 1e-6) / DAYS_PER_YEAR
         steps = []
         # Those of one day come in the order in which they take effect.
         for change in sorted(changes, key=lambda change: change.after[3] if change.after else 0.0):

@@ -232,7 +232,7 @@ def _proposed(facts: Facts) -> list[str]:
     text = f"Proposed: the plan counts on {_rows(steps)} that you did not list"
     if urgent := [step for step in facts.proposals if step.today]:
         entries = [*_numbered(urgent, facts), *_rest(urgent, MOST_STEPS)]
-        return [f"{text}. Release {today(facts)}:", *entries]
+        return [f"{text}. Release today:", *entries]
     return [f"{text}, the first on {day(steps[0].act_by, facts.start)}."]
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from relot.scenarios.output.listing import Listing
 from relot.scenarios.output.view import Table
 from relot.scenarios.output.words import counted, days, money, units
+from relot.scenarios.studies.run import costs
 from relot.scenarios.studies.run.plant.facts import Facts, LateOrder, Step
 from relot.scenarios.studies.run.plant.sentences import (
     MOST_ORDERS,
@@ -22,11 +23,7 @@ from relot.sim.limits import DAYS_PER_YEAR
 from relot.sim.plant import JobTimes, ShipmentTimes
 from relot.sim.plant.wording import count_of, day, due_day
 
-HARM_NOTE = (
-    "Extra is the cost beyond the undisrupted plan's, as the books show it. Harm counts only the "
-    "costs that rise, item by item, so that a saving elsewhere cannot hide them. Set-ups "
-    "include order costs."
-)
+HARM_NOTE = f"{costs.HARM_NOTE} Set-ups include order costs."
 
 
 def plant_tables(facts: Facts, reasons: Sequence[Table], *, disturbed: bool) -> list[Table]:
@@ -69,7 +66,7 @@ def _late(title: str, orders: Sequence[LateOrder], facts: Facts) -> Table:
 
 
 def _steps(title: str, steps: Sequence[Step], facts: Facts, said: int) -> Table:
-    now = today(facts).removeprefix("on ")
+    now = "today" if title == "Proposed" else today(facts).removeprefix("on ")
     rows = [
         (now if step.today else f"by {day(step.act_by, facts.start)}", tagged(step, facts))
         for step in steps

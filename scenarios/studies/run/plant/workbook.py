@@ -15,6 +15,7 @@ from relot.scenarios.output.workbook import (
     add_assumptions,
     add_row,
     add_sheet,
+    add_summary,
     book_bytes,
     new_book,
     styled,
@@ -50,10 +51,7 @@ def workbook_bytes(scenario: PlantScenario, facts: Facts, view: View, draw: Draw
             cells = zip(row, looks, strict=True)
             sheet.append([None if v in ("", None) else styled(sheet, v, s) for v, s in cells])
 
-    sheet = add_sheet(book, "Summary", [110, 14, 14, 14, 14])
-    add_row(sheet, [view.title], BOLD)
-    for line in [*view.answer, *view.warnings, None]:
-        add_row(sheet, [line], WRAPPED)
+    sheet = add_summary(book, view, 4)
     add_row(sheet, COST_COLUMNS, BOLD, HEADER)
     for costs in facts.cost_rows():
         add_row(sheet, costs)

@@ -70,9 +70,9 @@ def cost_caption(costs: Costs) -> str:
 
 def _blank(scopes: Sequence[Scope], start: dt.date | None, name: str) -> Timeline:
     """A timeline over the days of all chosen rows, but not those before time 0."""
-    extents = [scope.extent(row) for scope in scopes for row in scope.chosen] or [(0.0, 1.0)]
+    extents = [scope.needed(row) for scope in scopes for row in scope.chosen] or [(0.0, 1.0)]
     first, last = min(first for first, _ in extents), max(last for _, last in extents)
-    first = first if first > last / 4 > 0 else 0.0
+    first = first - (last - first) / 10 if first > last / 4 > 0 else 0.0
     days = max(1.0, last - first)
     span, pace = (first - 0.025 * days, first + 1.09 * days), days / 20
     calendar = Calendar(start or scopes[0].network.start, span, pace)

@@ -42,6 +42,7 @@ class Scope:
         usual = result.undisrupted
         self.rows: dict[Id, Row] = {row.id: row for row in usual.plan.queue() + result.plan.queue()}
         self.times, self.usual = _times(result), _times(usual)
+        self.has_listed = not all(r.proposed for r in (*usual.plan.jobs, *usual.plan.shipments))
         self.changes = {change.id: change for change in result.changes}
         self.timetable = Timetable(self.network)
         # Outages are not in the log, but each has been news by the last plan.
@@ -83,6 +84,13 @@ class Scope:
         now = self.times.get(row) or self.usual[row]
         usual = self.usual.get(row, now)
         return min(now[0], usual[0]), max(now[1], usual[1])
+
+    def needed(self, row: Id) -> Span:
+        """The part of a row that a chart must show: of a shipment that left as planned, its end."""
+        first, last = self.extent(row)
+        if isinstance(self.rows[row], Shipment) and row not in self.changes and self.touched:
+            first = min(self.times[row][1], self.usual[row][1])
+        return first, last
 
     def cause(self, row: Id) -> list[Id]:
         """A row, and if it is a late order, the rows that made it so."""

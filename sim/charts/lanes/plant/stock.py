@@ -15,6 +15,7 @@ from relot.sim.model.calendar import Span
 from relot.sim.plant import Job, PlantResult
 
 _HEIGHT, _HEAD = 40.0, 12.0
+_NOISE = 1e-5  # of a stock's peak; netting the changes of one moment leaves less than this
 
 
 def touched_stocks(scope: Scope) -> list[str]:
@@ -107,5 +108,6 @@ def read_levels(
     for key, steps in changes.items():
         days, (level,) = summed([*steps, (first, 0, 0.0, 0.0), (last, 0, 0.0, 0.0)], 1, MOMENT)
         shown = (days >= first - MOMENT) & (days <= last + MOMENT)
+        level[abs(level) < _NOISE * max(1.0, abs(level).max())] = 0.0
         levels[key] = (days[shown][1:], np.round(level[shown][1:], 5))
     return levels

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from relot.sim import DAYS_PER_YEAR as YEAR
 from relot.sim.charts.lanes.plant.scope import MOMENT, Scope
-from relot.sim.charts.measure import one_line
+from relot.sim.charts.measure import one_line, text_size
 from relot.sim.charts.shapes import Band, Bar, Label, Mark, Subject, Timeline, Tone, first_fit
 from relot.sim.charts.wording import amount, length
 from relot.sim.model.calendar import Span, merged
@@ -137,7 +137,8 @@ def _add_shipment(timeline: Timeline, scope: Scope, shipment: Shipment, band: Ba
         # A journey that is nearly over at time 0 has no room for a name inside it.
         pieces = [(max(a, timeline.span[0]), b) for _, a, b in journeys]
         since, until = max(pieces, key=lambda piece: piece[1] - piece[0])
-        if until - since > 1.5 * timeline.pace:
+        room = (until - since) / (timeline.span[1] - timeline.span[0]) * 60 * timeline.inches
+        if until - since > 1.5 * timeline.pace and room > text_size(texts[-1], 8, True)[0]:
             timeline.add(Label(texts, since, until, band, "inside", 1, tone, subject=name))
             texts = [", ".join(notes)] * bool(notes)
         else:
@@ -221,7 +222,8 @@ def _open(
         facts.append(describe(change, scope.network))
     if row.proposed and now:
         facts.append("Proposed, not listed")
-        timeline.add(Mark("proposed", 0, now[0], band.top, (), name))
+        if scope.has_listed:
+            timeline.add(Mark("proposed", 0, now[0], band.top, (), name))
     facts += ["Firm"] * row.firm
     if now and usual and isinstance(row, Shipment):
         shift = now[0] - usual[0]  # A delay on the way has a bar of its own.
