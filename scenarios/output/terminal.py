@@ -54,7 +54,7 @@ def as_text(view: View) -> str:
 
 
 def _paragraph(console: Console, text: str, width: int, style: str = "", bold: int = 0) -> None:
-    """Wrap a text, whose first letters may be ``bold``. An indented one is an entry of a list, and hangs."""
+    """Wrap a text, with so many letters ``bold``. An indented one is a list's entry, and hangs."""
     indent = 2 * text.startswith("  ")
     whole = Text(printable(text[indent:]), style)
     whole.stylize("bold", 0, bold)

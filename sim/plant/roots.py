@@ -7,7 +7,7 @@ from itertools import accumulate
 
 from relot.sim.model.network import Recipe
 from relot.sim.model.plan import Id, Job, Order, Row, Shipment
-from relot.sim.model.trouble import effect
+from relot.sim.model.trouble import Disruption, effect
 from relot.sim.model.words import days, listed, percent
 from relot.sim.plant.result import PlantResult
 from relot.sim.plant.wording import day
@@ -71,7 +71,7 @@ class Roots:
             return [(reason.id, reason.words) for reason in reasons], None
         if not reasons:
             part = self._orders[order].delivered is not None
-            steps[order] = f"is cancelled{' in part' * part}"
+            steps[order] = f"is {'cut' if part else 'dropped'} by the plan"
         while reasons:
             steps |= {reason.id: reason.words for reason in reasons}
             if (last := reasons[-1]).kind in ("delayed", "stopped"):
@@ -100,13 +100,31 @@ class Roots:
         return (self._network.makes if isinstance(row, Job) else self._network.brings)[row[1]]
 
     @cached_property
-    def _hits(self) -> dict[Id, str]:
-        """Each shipment that is late or short, with the words for it."""
-        known, words = defaultdict(list), {}
+    def hits(self) -> dict[Id, list[Disruption]]:
+        """Each shipment's disruptions, from the log; as listed if it is split or never sent."""
+        listed, sent = defaultdict(list), defaultdict[Id, float](float)
+        delays, lost = defaultdict[Id, float](float), defaultdict[Id, float](float)
         for state, _ in self._result.replans[-1:]:
             for hit in state.disruptions:
-                known[hit.shipment].append(hit)
-        for row, hits in known.items():
+                listed[hit.shipment].append(hit)
+        for start, end, _, kind, row, units, _ in self._result.records:
+            if kind == "disruption":
+                sent[row] += units
+            elif kind == "delayed":
+                delays[row] = max(delays[row], end - start)
+            elif kind == "loss":
+                lost[row] += units
+        return listed | {
+            row: [Disruption(row, delays[row], min(1.0, lost[row] / units))]
+            for row, units in sent.items()
+            if all(hit.quantity is None for hit in listed.get(row, ()))
+        }
+
+    @cached_property
+    def _hits(self) -> dict[Id, str]:
+        """Each shipment that is late or short, with the words for it."""
+        words = {}
+        for row, hits in self.hits.items():
             delay, loss = effect(hits)
             ways = [f"delayed by {days(delay)}"] * (delay > 0)
             ways += [f"{percent(loss)} short"] * (loss > 0)

@@ -66,7 +66,9 @@ def test_of_several_troubles_the_nearest_is_named():
 
 def test_a_cancelled_order_has_a_cause():
     cut = Manual(jobs=[{"id": "J1", "quantity": 0}], orders=[{"id": "SO-1", "cancelled": 100}])
-    assert causes(BICYCLES, cut) == {"SO-1": "SO-1 is cancelled now that PO-1 is delayed by 9 days"}
+    assert causes(BICYCLES, cut) == {
+        "SO-1": "SO-1 is dropped by the plan now that PO-1 is delayed by 9 days"
+    }
 
 
 def test_without_trouble_none_is_blamed():

@@ -1,5 +1,8 @@
 """What `run` and `compare` say of a plant. The bicycle plant's figures are worked by hand."""
 
+import json
+import re
+import shlex
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
@@ -11,6 +14,7 @@ from plants import DAY, large_plant, march
 from relot.policies import Manual
 from relot.scenarios import compare, load_scenario, run, scenario_from_dict
 from relot.scenarios.cli import common
+from relot.scenarios.output.words import days, money
 from relot.sim.plant import Disruption
 
 BICYCLES = load_scenario("bicycles")
@@ -71,10 +75,14 @@ def test_a_customer_is_told_of_each_delivery():
     )
 
 
-def test_optimize_is_the_default_and_its_alternatives_can_be_typed():
-    text = said(run(BICYCLES))
+def test_optimize_is_the_default_and_its_alternatives_can_be_pasted():
+    text = str(run(BICYCLES))
     in_order(text, "policy optimize", "Why these changes", "No premium freight", "Expediting")
-    assert "--policy optimize,max_changes=3" in text
+    harm, flag = re.search(
+        r"No premium freight: harm ([\d,.]+\d).*?\n +(--.*?)\n", text, re.S
+    ).groups()
+    costs = relot("run", "bicycles", *shlex.split(flag), "--json").json["costs"]
+    assert (costs["premium"], money(costs["harm"])) == (0, harm)
 
 
 def test_ctrl_c_gives_the_best_plan_so_far(monkeypatch):
@@ -171,6 +179,35 @@ def test_a_large_plant_shows_what_is_touched_and_fits_the_terminal():
     assert len(lines) < 150
     assert max(map(len, lines)) <= 100
     assert "Untouched: " in said(answer)
+    # Every job that is named is one that moves.
+    pairs = zip(answer.result.jobs, plant.undisrupted.jobs, strict=True)
+    moved = {a.id for a, b in pairs if abs(a.start - b.start) + abs(a.finish - b.finish) > 1e-9}
+    (jobs,) = (table for table in answer.view().tables if table.title.startswith("Jobs"))
+    assert {row[0] for row in jobs.rows} == moved != {job.id for job in plant.plan.jobs}
+    # The terminal goes on where the answer stops, and the report has every late order.
+    for order in answer.late_orders:
+        assert said(answer).count(f"{order.id} (") <= 1
+    assert len(answer.view().tables[0].rows) == len(answer.late_orders)
+
+
+def test_changes_to_later_proposals_leave_room_for_the_planners_own_rows():
+    pumps = load_scenario("pumps")
+    later = [job for job in pumps.plant.plan.jobs if job.proposed][:7]
+    last = [job for job in pumps.plant.plan.jobs if not job.proposed][-1]
+    plan = Manual(jobs=[{"id": job.id, "start": job.start + 30 * DAY} for job in (*later, last)])
+    answer = run(pumps, plan)
+    assert [step.proposed for step in answer.changes] == [False] + [True] * 7
+    in_order(said(answer), f"1. Start {last.id}", "changes 7 jobs that you have not listed yet")
+    assert "2. " not in "".join(line[:5] for line in answer.view().answer)
+    assert "*" not in said(answer)
+
+
+def test_a_proposal_is_released_on_its_own_day_whenever_the_news_comes():
+    unlisted = BICYCLES.replace({"job": [], "order.1.due": date(2027, 3, 5)})
+    answer = run(unlisted.disrupted(known="2027-03-04"), "wait")
+    assert [step.today for step in answer.facts.proposals] == [False, False]
+    # Three days of city bikes end on the 9th, and the e-bikes take the three before those.
+    assert "2 jobs that you did not list, the first on 2 Mar" in said(answer)
 
 
 def test_the_command_writes_json_and_files(tmp_path):
@@ -185,12 +222,59 @@ def test_the_command_writes_json_and_files(tmp_path):
     assert {"plan.xlsx", "w.xlsx", "r.html", "gantt.png", "orders.csv", "changes.csv"} <= written
 
 
+def test_loss_and_known_are_flags():
+    flags = "run", "bicycles", "--policy", "wait", "--json", "--shipment", "PO-1"
+    lost = relot(*flags, "--delay", "0", "--loss", "30%").json
+    assert [(s["quantity"], s["received"]) for s in lost["shipments"]] == [(100, 70), (30, 30)]
+    heard = relot(*flags, "--delay", "9 days", "--known", "2027-03-03").json
+    assert [each["time"] for each in heard["replans"]] == pytest.approx([march(3)])
+
+
+def test_the_json_has_the_fixed_keys():
+    document = json.loads(json.dumps(run(BICYCLES, FLY).to_dict(), default=str))
+    for name, keys in {
+        "jobs": "id recipe quantity planned_start start finish",
+        "shipments": "id source quantity planned_departure departure arrival received",
+        "orders": "id quantity cancelled promised due delivered cause",
+    }.items():
+        assert all(set(keys.split()) <= set(row) for row in document[name])
+    assert [job["id"] for job in document["jobs"]] == ["J1", "J2"]
+    assert [(o["delivered"], bool(o["cause"])) for o in document["orders"]] == [
+        (pytest.approx(march(8, 16)), True),
+        (pytest.approx(march(10)), False),
+    ]
+    assert sorted(change["id"] for change in document["changes"]) == ["AIR", "J1", "J2"]
+    costs = {"setup": 680, "holding": 541.58, "backorder": 7333.33, "lost_sales": 0}
+    costs |= {"premium": 6000, "total": 14554.92, "extra": 13705.67, "harm": 13731.33}
+    assert document["costs"] == pytest.approx(costs, abs=0.01)
+
+
+def test_a_seed_replays_a_draw_and_the_answer_names_what_was_drawn(tmp_path):
+    risk = {"probability": 1, "delay": {"distribution": "uniform", "low": "5 d", "high": "9 d"}}
+    risky = BICYCLES.replace({"disruption": [], "risk": [risk]})
+    first, again, other = (run(risky, "resequence", seed=seed) for seed in (1, 1, 2))
+    assert first.to_dict() == again.to_dict() != other.to_dict()
+    delay = days(first.result.shipments[0].arrival)  # It was due at the start.
+    in_order(said(first), "replication 1 of seed 1", f"PO-1 (100 motor) arrives {delay} late")
+    assert first.late_orders[0].cause.endswith(f"PO-1, which is delayed by {delay}")
+    assert run(risky, plan=first.write_workbook(tmp_path / "p.xlsx"), seed=1).costs == first.costs
+    assert "risks are left out" in said(run(risky))
+
+
+def test_the_chain_gives_its_reasons_in_the_same_way():
+    text = said(run("paper-both", "optimize"))
+    in_order(text, "Why these changes Worth ", "An action's worth is the rise in harm")
+
+
 def test_compare_ranks_by_harm(tmp_path):
     comparison = compare(BICYCLES, ["wait", FLY, "resequence"])
     assert list(comparison.table().policy) == ["manual", "resequence", "wait"]
     assert list(comparison.table().harm) == pytest.approx([13731.33, 15190, 30071.25], abs=0.01)
     assert comparison["wait"].costs.extra == pytest.approx(29765.75)
     assert "SO-2 (200 city bike) 9 Mar - - 7.5 days" in said(comparison)
+    in_order(
+        said(comparison), "manual does the least harm", "Late orders:", "Change today:", "Call:"
+    )
     assert comparison.to_dict()["policies"][2]["costs"]["backorder"] == pytest.approx(30000)
     assert {"costs.png", "gantt.png", "orders.csv"} <= {p.name for p in comparison.save(tmp_path)}
 
@@ -203,6 +287,7 @@ def test_compare_ranks_by_harm(tmp_path):
         ("run bicycles --window 3", "--window is only for the two-stage chain"),
         ("run bicycles --cycles 3", "--cycles is only for the two-stage chain"),
         ("run bicycles --chart-cycles 1-2", "--chart-cycles is only for the two-stage chain"),
+        ("run bicycles --seed 3", "no risk or history to draw from"),
         ("run paper-both --plan plan.xlsx", "this is for plants"),
         ("run bicycles --plan plan.xlsx --policy wait", "leave --policy or --plan out"),
     ],

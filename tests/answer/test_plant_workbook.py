@@ -1,5 +1,7 @@
 """A plant's workbook, and its price after edits."""
 
+import shutil
+import subprocess
 from dataclasses import replace
 from datetime import date, datetime
 
@@ -174,3 +176,27 @@ def test_the_plan_is_never_overwritten(tmp_path, flag):
     assert outcome.status == 2
     assert "this file was read" in outcome.err
     assert file.read_bytes() == before
+
+
+@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
+def test_saved_again_by_libreoffice_it_costs_the_same_and_edits_count(tmp_path):
+    odd = BICYCLES.replace({"job.2.id": "=1+1", "order.1.id": "007", "order.2.id": "1E5"})
+    answer = run(odd, "resequence")
+    book = load_workbook(answer.write_workbook(tmp_path / "same.xlsx"))
+    book["Jobs"]["D2"], book["Jobs"]["D3"] = date(2027, 3, 1), "=DATE(2027,3,2)+2"
+    book.save(tmp_path / "edited.xlsx")
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    convert = "--headless", "--convert-to", "xlsx", "--outdir", "saved", "same.xlsx", "edited.xlsx"
+    subprocess.run(["soffice", profile, *convert], cwd=tmp_path, check=True, capture_output=True)
+    assert run(odd, plan=tmp_path / "saved" / "same.xlsx").costs == answer.costs
+    assert run(odd, plan=tmp_path / "saved" / "edited.xlsx").costs.harm == pytest.approx(30071.25)
+
+
+@pytest.mark.parametrize("content", [b"", b"id,quantity\nJ1,5\n", b"PK\x03\x04 cut short", None])
+def test_a_file_that_is_no_workbook_is_named(tmp_path, content):
+    if content is not None:
+        (tmp_path / "plan.xlsx").write_bytes(content)
+    outcome = relot("run", "bicycles", "--plan", tmp_path / "plan.xlsx")
+    assert (outcome.status, outcome.out) == (2, "")
+    assert outcome.err.count("plan.xlsx") == 1
+    assert "Traceback" not in outcome.err

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from drawing import bars, bicycles_by_air, bicycles_late, clashes, factory, marks, paper_both, words
 
-from plants import DAY, bicycles, keep, march, random_plant
+from plants import DAY, bicycles, keep, large_plant, march, random_plant
 from relot.policies import Resequence
 from relot.sim import InputError
 from relot.sim.charts import plot_gantt, plot_stock, stacked_figure, timeline_figure
@@ -126,6 +126,22 @@ def test_figures_have_no_clashing_words_and_names_stay_text():
     assert any(
         text.startswith(r"Press 1 \$x^\$ <b> 電機") for text in words(plot_gantt(odd).figure)
     )
+
+
+def test_a_long_name_stands_beside_its_shipment():
+    name = "3 kW motors from the wholesaler #1"
+    listed = PlantPlan([], [Shipment(name, "air", 5, 0)], [Order("O", "nut", 5, 40 * DAY)])
+    plant = Plant(Network([Item("nut")], sources=[Source("air", "nut", 5 * DAY)]), listed)
+    assert f"{name}: 5 nut" in words(plot_gantt(plant.undisrupted).figure)
+
+
+def test_the_chart_of_a_large_plant_begins_near_its_trouble_and_owes_no_material():
+    plant = large_plant(items=40, jobs=200)
+    hit = plant.undisrupted.shipments[0]
+    [timeline] = plant_timelines(plant.simulate(Resequence(), [Disruption(hit.id, 20 * DAY)]))
+    assert hit.arrival / DAY / 2 < timeline.span[0] < hit.arrival / DAY
+    assert not [label for label in timeline.labels if "e-0" in label.texts[0]]
+    assert not [mark for mark in timeline.marks if mark.kind == "proposed"]  # All rows are.
 
 
 def test_an_empty_plant_is_drawn():

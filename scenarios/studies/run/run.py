@@ -38,7 +38,13 @@ def run(
     scenario = load_scenario(scenario)
     if isinstance(scenario, PlantScenario):
         for_chain_only(scenario, cycles=cycles, chart_cycles=chart_cycles)
-        return run_plant(scenario, policy, plan, _draw(scenario, None, seed, replication))
+        draw = _draw(scenario, None, seed, replication)
+        if draw is None and (seed, replication) != (None, None):
+            cure = "the scenario has no risk or history to draw from; add one, or leave this out"
+            if seed is None:
+                raise bad_value("--replication", replication, cure)
+            raise bad_value("--seed", seed, cure)
+        return run_plant(scenario, policy, plan, draw)
     if plan is not None:
         cure = "this is for plants; give the chain your own lots with the policy manual"
         raise bad_value("--plan", str(plan), cure)

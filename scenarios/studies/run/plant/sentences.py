@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from relot.scenarios.files.scenario import PlantScenario
 from relot.scenarios.output.words import counted, days, listed, money, percent, units
 from relot.scenarios.studies.run.plant.facts import KINDS, Facts, LateOrder, Step, some
+from relot.sim.model.plan import Id
 from relot.sim.plant import Disruption, PlantResult
 from relot.sim.plant.roots import Roots
 from relot.sim.plant.wording import count_of, day
@@ -94,10 +95,15 @@ def trouble(scenario: PlantScenario, facts: Facts) -> str:
     """What goes wrong, listed or drawn."""
     start, replans = facts.start, facts.result.replans
     told = replans[-1][0] if replans else None
-    own = {hit.shipment for hit in scenario.disruptions}
-    drawn = [hit for hit in (told.disruptions if told else ()) if hit.shipment not in own]
-    hits = [hit for hit in (*scenario.disruptions, *drawn) if hit.delay or hit.loss]
-    events = [_hit(hit, facts, alone=len(own) == len(scenario.disruptions)) for hit in hits[:_MOST]]
+    struck: dict[Id, list[Disruption]] = {}
+    for hit in scenario.disruptions:
+        struck.setdefault(hit.shipment, []).append(hit)
+    struck |= facts.roots.hits
+    hits = [
+        (hit, not each[1:]) for each in struck.values() for hit in each if hit.delay or hit.loss
+    ]
+    hits.sort(key=lambda pair: pair[0].shipment not in facts.blamed)
+    events = [_hit(hit, facts, alone=alone) for hit, alone in hits[:_MOST]]
     # What is listed counts even if the plan is over before it is heard of.
     closures = (*scenario.closures, *(told.timetable.closures if told else ()))
     outages = (*scenario.outages, *(told.timetable.outages if told else ()))
