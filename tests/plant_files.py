@@ -1,12 +1,14 @@
 """Writes plants as the files that users have."""
 
 import json
+import tomllib
 from datetime import datetime, timedelta
 from pathlib import Path
 
 import tomli_w
 
 from plants import DAY, HOUR, large_plant
+from relot.scenarios.examples import example_path
 from relot.scenarios.examples.sheets import csv_files, workbook
 
 
@@ -78,3 +80,18 @@ def large_document(items=200, jobs=1000):
         ],
         "disruption": [{"shipment": "PO-1", "delay": "9 days"}],
     }
+
+
+def bicycle_document(**sections):
+    """The keys and values of the bicycle plant, with some sections replaced."""
+    return tomllib.loads(example_path("bicycles").read_text(encoding="utf-8")) | sections
+
+
+def bicycle_tables(folder, **tables):
+    """The bicycle plant as CSV files, with the text of some replaced, or None to remove them."""
+    folder = write_plant(folder / "plant", bicycle_document())
+    for name, text in tables.items():
+        (folder / f"{name}.csv").unlink(missing_ok=True)
+        if text is not None:
+            (folder / f"{name}.csv").write_text(text, encoding="utf-8")
+    return folder

@@ -37,7 +37,7 @@ def _tables(document: dict[str, Any]) -> dict[str, _Rows]:
         for way in sections[kind]
         for item, quantity in way.get("uses", {}).items()
     ]
-    sections |= {"risk": document["risk"]} if "risk" in document else {}
+    sections |= {name: document[name] for name in ("stock", "demand", "risk") if name in document}
     tables: dict[str, _Rows] = {"notes": notes}
     for name, rows in sections.items():
         keys = [key for section, key, _ in notes if section == name and key]

@@ -9,7 +9,7 @@ _INVISIBLE = dict.fromkeys((0x200B, 0x200E, 0x200F, 0xFEFF, 0xAD))
 def text_of(value: object) -> str:
     """A cell as a spreadsheet would show it."""
     if isinstance(value, str):
-        return value.strip()
+        return value.replace("\0", "").strip()
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     return str(value)

@@ -87,7 +87,9 @@ def _spare(parts: Parts, plan: PlantPlan) -> dict[str, float]:
 
 
 def doubt_costs(plant: Plant, reading: Reading) -> None:
-    """Note orders whose lateness costs nothing, while that of others does."""
+    """Note a plant without orders, and orders that can be late at no cost while others cannot."""
+    if not plant.plan.orders:
+        reading.add("doubt", "there are none, so nothing can be late; list some", "order")
     free = Counter(order.item for order in plant.plan.orders if order.backorder_cost is None)
     if free:
         cure = f"none is given for {listing(free, 5)}, so their orders can be late at no cost"
@@ -99,7 +101,6 @@ def doubt_timing(plant: Plant, reading: Reading) -> None:
     network, plan, start = plant.network, plant.plan, plant.network.start
     late = [row for row in plant.undisrupted.orders if row.late]
     if not plan.orders:
-        reading.add("doubt", "there are none, so nothing can be late; list some", "order")
         return
     last, timetable = max(0.0, *(order.due for order in plan.orders)), Timetable(network)
     work: dict[str, float] = defaultdict(float)

@@ -26,7 +26,7 @@ from relot.sim.errors import InputError, LimitError
 MAX_CELLS = 10_000_000
 STYLE_KEYS = ("date_format", "decimal", "header_row")
 _SUMS = ("total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt")
-_RULE = re.compile(r"[-=_|+ ]*")
+_RULE = re.compile(r"[-=_|+ ]*|```\w*")
 
 
 class Grid(NamedTuple):

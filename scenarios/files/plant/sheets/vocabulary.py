@@ -27,14 +27,16 @@ _TABLES = {
     "vendor pricelist, product supplierinfo, item distribution, sourcing, lieferanten, "
     "bezugsquellen, infosatze",
     "use": "bom, bill of material, bills of material, bom line, production bom, component, "
-    "operation material, stpo, mrp bom, production bom line, stuckliste, stucklisten",
+    "operation material, stpo, mrp bom, production bom line, stuckliste, stucklisten, "
+    "stueckliste, stuecklisten",
     "job": "production order, work order, manufacturing order, planned order, process order, mo, "
-    "wo, coois, mrp production, schedule, fertigungsauftrage",
+    "wo, coois, mrp production, schedule, fertigungsauftrage, "
+    "fertigungsauftraege",
     "shipment": "purchase order, purchase, po, purchase line, purchase order line, receipt, "
     "scheduled receipt, transfer order, distribution order, inbound, ekpo, me2m, me2l, me2n, "
     "bestellungen",
     "order": "sales order, customer order, sales line, sales order line, sale order, so, vbap, "
-    "va05, backlog, sale order line, kundenauftrage, auftrage",
+    "va05, backlog, sale order line, kundenauftrage, auftrage, kundenauftraege, auftraege",
     "demand": "steady demand",
     "disruption": "delay",
     "closure": "",
