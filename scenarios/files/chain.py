@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from datetime import date, datetime, time, timedelta
-from os import path
+from os import PathLike, path
 from pathlib import Path
 from textwrap import indent
 from typing import TYPE_CHECKING
@@ -68,6 +68,8 @@ class Scenario:
     inputs: set[Path] = field(default_factory=set, repr=False, compare=False)
     working_folder: Path | None = field(default=None, repr=False, compare=False)
     """Where `replace` looks first for a new file. The command line sets it."""
+    within: str | PathLike[str] | None = field(default=None, repr=False, compare=False)
+    """If given, neither it nor its copies read a file outside this folder."""
 
     def replace(self, changes: Mapping[str, object]) -> "Scenario":
         """A copy with keys changed, such as ``{"disruption.1.delay": "3 days"}``.
@@ -76,7 +78,7 @@ class Scenario:
         """
         document = self._edited(self.document, changes)
         with named_errors(self.source):
-            copy = chain_scenario(document, self.source, self.folder)
+            copy = chain_scenario(document, self.source, self.folder, self.within)
         outdated = doubts(self.document)
         kept = [warning for warning in self.warnings if warning not in outdated]
         self.inputs.update(copy.inputs)
@@ -169,6 +171,14 @@ def places(name: str | None, folder: Path) -> set[Path]:
     return {folder / path.expanduser(name), folder / name.replace("\\", "/")} if name else set()
 
 
+def check_within(file: Path, within: str | PathLike[str] | None, field: str, name: object) -> None:
+    """Refuse a file outside the folder that may be read, also by way of a link."""
+    if within is not None and (
+        "\0" in str(file) or not Path(path.realpath(file)).is_relative_to(path.realpath(within))
+    ):
+        raise bad_value(field, name, "this is not among the files that were given")
+
+
 @contextmanager
 def named_errors(source: str) -> Iterator[None]:
     """Put the file's name before each line of an error."""
@@ -181,7 +191,9 @@ def named_errors(source: str) -> Iterator[None]:
         raise error from None
 
 
-def chain_scenario(document: Document, source: str, folder: Path) -> Scenario:
+def chain_scenario(
+    document: Document, source: str, folder: Path, within: str | PathLike[str] | None = None
+) -> Scenario:
     """Check the keys and values of format 1."""
     if (version := document.get("format", FORMAT)) not in (FORMAT, str(FORMAT)):
         cure = "this relot reads format 1, a chain, and 2, a plant; upgrade relot, or write one"
@@ -202,6 +214,8 @@ def chain_scenario(document: Document, source: str, folder: Path) -> Scenario:
     if file.history is not None:
         from relot.scenarios.files.history_section import read_section
 
+        for each in places(name := _history_file(document), folder):
+            check_within(each, within, "history.file", name)
         history = read_section(file.history, folder)
     options = dict(file.policy)
     if not isinstance(policy := options.pop("name", DEFAULT_POLICY), str):
@@ -225,6 +239,7 @@ def chain_scenario(document: Document, source: str, folder: Path) -> Scenario:
         document=document,
         warnings=doubts(document),
         inputs=places(_history_file(document), folder),
+        within=within,
     )
 
 

@@ -118,7 +118,7 @@ def check(
         elif isinstance(source, str | PathLike):
             scenario = read_scenario(reading, changes or {})
         else:
-            scenario = load_scenario(source, changes=changes)
+            scenario = load_scenario(source, changes=changes, within=within)
     except RelotError as error:
         if not reading.faults:
             lines = getattr(error, "every", None) or str(error).splitlines()

@@ -41,6 +41,8 @@ def load_scenario(
     ``within``, no file outside that folder is read, and a relative ``source`` starts there.
     """
     if isinstance(source, Scenario):
+        if within is not None:
+            source = replace(source, within=within)
         return source.replace(changes) if changes else source
     if not isinstance(source, str | PathLike):
         raise bad_value("scenario", source, "give a file, an example's name or a Scenario")
@@ -159,12 +161,10 @@ def built(
         )
     else:
         with named_errors(reading.source):
-            reading.check_history(document)
-            scenario = chain_scenario(document, reading.source, reading.folder)
+            scenario = chain_scenario(document, reading.source, reading.folder, reading.within)
         scenario.inputs.update(reading.inputs)
         scenario = replace(scenario, warnings=(*(warnings or ()), *scenario.warnings))
     scenario = replace(scenario, working_folder=typed_in)
-    reading.check_history(edited({}, {k: v for k, v in changes.items() if "history" in k.lower()}))
     return scenario.replace(changes) if changes else scenario
 
 

@@ -12,7 +12,9 @@ from relot.scenarios import check
 DUE = date(2027, 3, 4)
 FAULTY = {
     "Settings": [["start", date(2027, 3, 1)]],
-    "Items": [["Our parts"], [], ["Part", "On hand"], ["gear", 0], ["box", 0], ["pin", 2], ["oil", "lots"]],
+    "Items": [
+        ["Our parts"], [], ["Part", "On hand"], ["gear", 0], ["box", 0], ["pin", 2], ["oil", "lots"]
+    ],
     "Routings": [["Part", "Machine", "Rate"], ["gear", "Mill", "5/h"], ["box", "Mill", "5/h"]],
     "BOM": [["Parent", "Component", "Qty"], ["gear", "box", 1], ["box", "gear", 1]],
     "Orders": [
@@ -77,7 +79,7 @@ def test_an_overloaded_line_is_a_doubt_with_its_hours(tmp_path):
         ({"source.1.lead_time": 30}, 'add a unit, such as "30 days"'),
         ({"calendar.1.hours": {"mon": "off"}}, "give days and hours"),
         ({"job.1.made": 101}, "give at most the quantity, 100"),
-        ({"job.1.quantity": 1e12}, "this takes over"),
+        ({"recipe.1.rate": "0.1/year"}, "this takes over"),
         ({"disruption.1.shipment": "PO1"}, "did you mean 'PO-1'?"),
         ({"item.frame.stock": 10}, "no way to get it, and 290 more are needed"),
         ({"defaults.item.stock": "many"}, "defaults.item.stock = 'many'"),
@@ -93,6 +95,7 @@ def test_one_slip_is_one_fault(changes, message):
     ("changes", "message"),
     [
         ({"order": []}, "there are none, so nothing can be late"),
+        ({"recipe.1.uses": {}, "recipe.2.uses": {}}, "no recipe uses anything"),
         ({"order.1.due": "2027-03-02"}, "late even if nothing goes wrong: SO-1"),
         ({"shipment.1.arrives": "2027-02-20"}, "it was due before the start"),
         ({"item.e-bike.backorder_cost": None}, "can be late at no cost"),

@@ -167,3 +167,29 @@ def test_a_part_number_is_not_silently_taken_for_a_row_number():
     scenario = scenario_from_dict({"start": date(2027, 3, 1), "item": items})
     assert "write item.[2]" in scenario.replace({"item.2.stock": 5}).warnings[0]
     assert scenario.replace({"item.[2].stock": 5}).plant.network.items["2"].stock == 5
+
+
+@pytest.mark.parametrize("cell", ["02.04.2027; 05.04.2027-06.04.2027", "46479\n,,5/4/27 to 6/4/27"])
+def test_holidays_are_spelt_as_the_other_dates_are(cell, tmp_path):
+    folder = bicycle_tables(tmp_path, calendar=f"name,hours,holidays\nday shift,mon 8-16,{cell}\n")
+    network = load_scenario(folder, changes={"date_format": "dmy"}).plant.network
+    assert set(network.lines["Assembly"].calendar.holidays) == {date(2027, 4, n) for n in (2, 5, 6)}
+
+
+def test_a_row_of_units_under_the_header_gives_the_units(tmp_path):
+    text = "name,item,lead time,order cost\n,,[weeks],$\nmotor by sea,motor,4,80\n"
+    scenario = load_scenario(bicycle_tables(tmp_path, source=text))
+    assert scenario.plant.network.sources["motor by sea"].lead_time == pytest.approx(28 * DAY)
+    assert not scenario.warnings
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "value,key\n2027-03-01,start\n",
+        "start,name\n2027-03-01,Mine\n",
+        "```csv\nToday:;1 March 2027\n```\n",
+    ],
+)
+def test_settings_in_any_layout(text, tmp_path):
+    assert load_scenario(bicycle_tables(tmp_path, settings=text)).start == date(2027, 3, 1)

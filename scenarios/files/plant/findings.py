@@ -8,9 +8,9 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, Literal
 
-from relot.scenarios.files.chain import places
+from relot.scenarios.files.chain import check_within
 from relot.scenarios.tables.names import folded
-from relot.sim.errors import InputError, LimitError, RelotError, bad_value, shown
+from relot.sim.errors import InputError, LimitError, RelotError, shown
 
 Level = Literal["fault", "doubt"]
 
@@ -101,21 +101,14 @@ class Reading:
     def faults(self) -> list[Finding]:
         return [finding for finding in self.findings if finding.level == "fault"]
 
+    @property
+    def _is_full(self) -> bool:
+        return len(self.findings) >= MAX_FINDINGS and len(self.faults) >= MAX_FINDINGS
+
     def allowed(self, file: Path, field: str = "file", name: str | None = None) -> Path:
         """The file, unless it lies outside the folder that may be read."""
-        if self.within is None:
-            return file
-        inside = Path(os.path.realpath(self.within))
-        if "\0" in str(file) or not Path(os.path.realpath(file)).is_relative_to(inside):
-            raise bad_value(field, name or file.name, "this is not among the files that were given")
+        check_within(file, self.within, field, name or file.name)
         return file
-
-    def check_history(self, document: Mapping[str, Any]) -> None:
-        """Refuse shipment records outside the folder that may be read."""
-        table = document.get("history")
-        if isinstance(table, dict) and isinstance(name := table.get("file"), str):
-            for file in places(name, self.folder):
-                self.inputs.add(self.allowed(file, "history.file", name))
 
     def add(
         self,
@@ -136,9 +129,10 @@ class Reading:
             if column and row is not None and row in table.rows and key != "uses":
                 text = table.rows[row][table.header.index(column)][:200]
         finding = Finding(level, cure, file, sheet, section, row, column, key, text, bool(place))
-        if level == "fault" or len(self.findings) < MAX_FINDINGS:
-            self.findings.append(finding)
-        if len(self.findings) > 2 * MAX_FINDINGS:
+        if level == "doubt" and len(self.findings) >= MAX_FINDINGS:
+            return
+        self.findings.append(finding)
+        if self._is_full:
             cure = f"the reading stopped at {MAX_FINDINGS:,} faults; mend these first"
             self.findings.append(Finding("fault", cure, self.source))
             raise self.error()
@@ -149,7 +143,7 @@ class Reading:
         try:
             yield
         except RelotError as error:
-            if len(self.findings) > 2 * MAX_FINDINGS:
+            if self._is_full:
                 raise
             self.unread.add(section)
             for line in [str(error)] if place else str(error).splitlines():

@@ -15,7 +15,7 @@ from relot.scenarios.files.plant.findings import Finding, Reading, listing
 from relot.scenarios.files.plant.listed import listed_plan, trouble
 from relot.scenarios.files.plant.parts import Names, Parts
 from relot.scenarios.files.plant.schema import FORMAT, KEYS, MAX_ROWS, READING_KEYS, TOP_KEYS
-from relot.scenarios.files.plant.structure import check_supply, doubt_costs
+from relot.scenarios.files.plant.structure import check_supply, doubt_gaps
 from relot.scenarios.files.schema import parse_day, parse_text
 from relot.scenarios.output.content import Table
 from relot.scenarios.tables.names import folded
@@ -66,7 +66,9 @@ class PlantScenario(Scenario):
             )
             raise InputError(f"{key}: {cure}")
         settled = self.reading.findings[: self.reading.settled]
-        reading = replace(self.reading, findings=settled, unread=set(), comparisons=0)
+        reading = replace(
+            self.reading, findings=settled, unread=set(), comparisons=0, within=self.within
+        )
         document = changed(self.document, changes, reading, self._edited)
         shared = self.built if touched <= _BESIDE_THE_PLANT else None
         copy = plant_scenario(document, reading, shared)
@@ -204,6 +206,7 @@ def plant_scenario(
         document=document,
         warnings=tuple(reading.messages("doubt")),
         inputs=reading.inputs,
+        within=reading.within,
         reading=reading,
         built=built,
     )
@@ -262,7 +265,7 @@ def _plant(document: Document, reading: Reading) -> _Built:
         with reading.catching():
             plant = Plant(parts.network, plan)
             plan = plant.plan
-            doubt_costs(plant, reading)
+            doubt_gaps(plant, reading)
     sources = parts.network.sources
     arrivals = {row.id: row.leaves + sources[row.source].lead_time for row in plan.shipments}
     names = parts.names | {"shipment": {folded(name): name for name in arrivals}}

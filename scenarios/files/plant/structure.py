@@ -86,10 +86,14 @@ def _spare(parts: Parts, plan: PlantPlan) -> dict[str, float]:
     return spare
 
 
-def doubt_costs(plant: Plant, reading: Reading) -> None:
-    """Note a plant without orders, and orders that can be late at no cost while others cannot."""
+def doubt_gaps(plant: Plant, reading: Reading) -> None:
+    """Note a lack of orders or of a bill of material, and orders that can be late at no cost."""
     if not plant.plan.orders:
         reading.add("doubt", "there are none, so nothing can be late; list some", "order")
+    ways = [*plant.network.recipes.values(), *plant.network.sources.values()]
+    if plant.network.recipes and plant.network.sources and not any(way.uses for way in ways):
+        cure = "no recipe uses anything, so no late purchase can hold up a job"
+        reading.add("doubt", f"{cure}; add the bill of material", "use")
     free = Counter(order.item for order in plant.plan.orders if order.backorder_cost is None)
     if free:
         cure = f"none is given for {listing(free, 5)}, so their orders can be late at no cost"

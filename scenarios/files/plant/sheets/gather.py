@@ -122,6 +122,8 @@ class Tables:
         if sheet.length() > MAX_SETTINGS:
             raise LimitError(f"it is past the limit of {MAX_SETTINGS:,} rows of settings")
         rows = filled(sheet)
+        if rows and list(map(folded, rows[0][1])) == ["value", "key"]:
+            rows = [(line, row[::-1]) for line, row in rows]
         width = 3 if found.section in ("defaults", "columns") else 2
         table.header.extend(["section", "key", "value"][-width:])
         table.columns.update({name: name for name in table.header})

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -90,11 +91,17 @@ def read_rows(
     if not columns:
         return {}
     lines = columns[0].lines.tolist()
+    units = values.units_row(columns)
     table.header.extend(column.name for column in columns)
     table.rows.update(
         zip(lines, map(list, zip(*(c.texts for c in columns), strict=True)), strict=True)
     )
-    chosen = _chosen(table, told)
+    chosen = {
+        key: choice._replace(unit=units[choice.place]) if units and not choice.unit else choice
+        for key, choice in _chosen(table, told).items()
+    }
+    if units:
+        columns = [replace(c, codes=c.codes * (c.lines != lines[0])) for c in columns]
     table.columns.update({key: columns[choice.place].name for key, choice in chosen.items()})
 
     def say(key: str, level: Level | None, text: str, row: int | None = None) -> None:
@@ -203,6 +210,8 @@ def _column(
     kind = "number" if key in ("base", "delivered") or key[:5] == "uses." else kind_of(section, key)
     if section not in KEYS:
         return [values.setting(key, cell) for cell in values.cells(column)]
+    if key == "holidays":
+        return values.holidays(column, style, say)
     if section == "calendar" and key != "name":
         return values.cells(column)
     if kind == "when":

@@ -13,7 +13,7 @@ from relot.scenarios.files.plant.findings import Level
 from relot.scenarios.files.plant.schema import ENDS_OF_DAY, UNITS
 from relot.scenarios.files.plant.sheets.columns import COUNTS, Choice
 from relot.scenarios.files.plant.sheets.vocabulary import squashed
-from relot.scenarios.tables.cells import Column
+from relot.scenarios.tables.cells import Column, coded
 from relot.scenarios.tables.dates import read_dates
 from relot.scenarios.tables.header import is_figure
 from relot.scenarios.tables.names import folded, text_of
@@ -26,6 +26,7 @@ _USUALLY_DAYS = ("lead_time", "delay", "patience", "every")
 _CLOCK = re.compile(r"(?:(\d{1,5})(?: days?,?)? )?(\d{1,5}):([0-5]\d)(?::([0-5]\d))?")
 _USE = re.compile(r"""\s*["']?(.+?)["']?\s*[=:]\s*(\d+(?:[.,]\d+)?(?:e-?\d+)?)\s*(?:[;,\n]|$)""")
 _UNIT_COLUMN = re.compile(r"(?:time)?(?:unit\w*|uom|un|einheit|einh|me)\d*")
+_IN_FIGURES = re.compile(r"(?<!\d)\d\d?[./]\d\d?[./]\d\d(?:\d\d)?(?!\d)|^\d{5}$")
 _EPOCH = datetime(1970, 1, 1)
 
 
@@ -75,6 +76,39 @@ def dates(column: Column, key: str, style: Style, say: Say) -> list[Any]:
     if midnights and key in ENDS_OF_DAY:
         say("doubt", "some have a time of day, so the others mean 00:00; give those their time too")
     return found
+
+
+def holidays(column: Column, style: Style, say: Say) -> list[Any]:
+    """A cell may list several dates. Those written in figures are read as one column."""
+    found = [text_of(cell) if isinstance(cell, int | float) else cell for cell in cells(column)]
+    written = [
+        (day, line)
+        for cell, line in zip(found, column.lines.tolist(), strict=True)
+        if isinstance(cell, str)
+        for day in _IN_FIGURES.findall(cell)
+    ]
+    if not written:
+        return found
+    days, lines = zip(*written, strict=True)
+    read = dates(Column(column.name, *coded(days), np.array(lines)), "holidays", style, say)
+    meant = dict(zip(days, map(str, read), strict=True))
+    return [
+        _IN_FIGURES.sub(lambda day: meant[day[0]], cell) if isinstance(cell, str) else cell
+        for cell in found
+    ]
+
+
+def units_row(columns: Sequence[Column]) -> list[str]:
+    """If the first row holds only units, the unit of time of each column, or else nothing."""
+    if len(columns[0].lines) < 2 or len(columns) < 2:
+        return []
+    words = [re.findall(r"[^\s\[\]()/-]+", folded(column.text(0))) for column in columns]
+    known = {*UNITS, *COUNTS.split(), *["per", "$", "€", "£", "%", "date"]}
+    if not any(words) or not all(known.issuperset(each) for each in words):
+        return []
+    if words[0]:  # An item may be called H or Day.
+        return []
+    return [each[-1] if each and each[-1] in (*UNITS, "%") else "" for each in words]
 
 
 def units_beside(columns: Sequence[Column], place: int) -> Column | None:
