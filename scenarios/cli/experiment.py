@@ -25,7 +25,7 @@ def command(
         typer.Option(
             metavar="R",
             help=f"Independent runs of each policy.  [default: {limits.DEFAULT_REPLICATIONS}, or "
-            f"{limits.FEW_REPLICATIONS} for a plant under optimize]",
+            "fewer of a plant that is slow to replan]",
         ),
     ] = None,
     cycles: Annotated[

@@ -11,7 +11,7 @@ from relot.scenarios.experiments.draws import PlantDraw, is_steady
 from relot.scenarios.experiments.limits import (
     DEFAULT_CYCLES,
     DEFAULT_REPLICATIONS,
-    FEW_REPLICATIONS,
+    DEFAULT_WORK,
     MAX_ORDER_RUNS,
     MAX_POLICIES,
     MAX_REPLANNED_ROWS,
@@ -33,6 +33,7 @@ DEFAULT_POLICIES = ("wait", "catch-up", "paper")
 """`optimize` solves a problem at every disruption, so it runs only when it is named."""
 
 PLANT_POLICIES = ("wait", "resequence")
+_SLOWER = {"wait": 1, "optimize": 1_000}
 
 Policies = Iterable[PolicyChoice] | PolicyChoice | None
 
@@ -119,9 +120,18 @@ def default_cycles(scenario: Scenario) -> int:
 
 
 def default_replications(scenario: Scenario, policies: Iterable[PolicySpec]) -> int:
-    """Fewer, where `optimize` has a plant to replan."""
-    slow = isinstance(scenario, PlantScenario) and any(p.name == "optimize" for p in policies)
-    return FEW_REPLICATIONS if slow else DEFAULT_REPLICATIONS
+    """Fewer, in tens, where a plant is slow to replan."""
+    if not isinstance(scenario, PlantScenario):
+        return DEFAULT_REPLICATIONS
+    tens = DEFAULT_WORK // (10 * sum(work_of(scenario, spec) for spec in policies))
+    return min(10 * max(int(tens), 1), DEFAULT_REPLICATIONS)
+
+
+def work_of(scenario: PlantScenario, spec: PolicySpec) -> float:
+    """The work of a replication, in rows replanned by `wait`. Seconds would differ by machine."""
+    draws = [PlantDraw(scenario, 0, number) for number in range(1, 6)]
+    replans = _SLOWER.get(spec.name, 5) * sum(draw.news() for draw in draws) / len(draws)
+    return 3 * (30 + len(scenario.plant.plan.queue())) + replans * (30 + draws[0].rows_in_view())
 
 
 def over_years(scenario: Scenario, years: float | None, cycles: int | None) -> Scenario:

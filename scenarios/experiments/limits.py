@@ -3,8 +3,8 @@
 DEFAULT_SEED = 1
 DEFAULT_CYCLES = 200
 DEFAULT_REPLICATIONS = 100
-FEW_REPLICATIONS = 20
-"""The default for `optimize` on a plant, which takes seconds a replan."""
+DEFAULT_WORK = 3_000_000
+"""A plant gets fewer replications if these would replan more rows than this."""
 
 DEFAULT_MAX_REPLICATIONS = 10_000
 """Where adding replications for the sake of precision stops."""

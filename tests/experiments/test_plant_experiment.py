@@ -157,11 +157,12 @@ def test_the_command_writes_the_orders_and_a_report(tmp_path):
     assert "Steady demand under" in (tmp_path / "page.html").read_text(encoding="utf-8")
 
 
-def test_optimize_gets_fewer_replications_and_only_when_it_is_named():
+def test_slow_work_gets_fewer_replications_and_optimize_runs_only_if_it_is_named():
     scenario = load_scenario("pumps")
     usual = design.chosen_policies(scenario, None)
     assert design.default_replications(scenario, usual) == 100
-    assert design.default_replications(scenario, [*usual, scenario.policy]) == 20
+    assert design.default_replications(scenario, [*usual, scenario.policy]) == 10
+    assert 10 < design.default_replications(scooters(208), usual) < 100
 
 
 @pytest.mark.parametrize(

@@ -53,7 +53,7 @@ def experiment(
     """Run each policy through the same random disruptions of shipments 1 to ``cycles``.
 
     A plant runs through its orders instead, and ``years`` sets how long its steady demand lasts.
-    There are by default 100 ``replications``, or 20 if `optimize` replans a plant.
+    The default is 100 ``replications``, or as few as 10 of a plant that is slow to replan.
     ``vary`` maps dotted keys to the values to sweep. With ``precision``, such as "1%",
     replications are added until each interval is that tight or there are ``max_replications``.
     The work runs on ``workers`` processes, by default on all cores, or on the Dask cluster at

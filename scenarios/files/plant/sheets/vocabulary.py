@@ -200,7 +200,9 @@ _FILLERS = re.compile(
     r"all|week|wk|kw|jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|"
     r"sep(?:tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?|\d+"
 )
-OF_A_LINE = re.compile(r"^[\w ]{0,40}(?:lines?|line_ids|components|operations) ?/ ?(?!$)", re.IGNORECASE)
+OF_A_LINE = re.compile(
+    r"^[\w ]{0,40}(?:lines?|line_ids|components|operations) ?/ ?(?!$)", re.IGNORECASE
+)
 """How Odoo begins the columns of an order's lines, as in ``Order Lines/Quantity``."""
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from relot.policies.loading.spec import PolicySpec
-from relot.scenarios.experiments.design import check_plant
+from relot.scenarios.experiments.design import check_plant, work_of
 from relot.scenarios.experiments.draws import PlantDraw, years_of
 from relot.scenarios.experiments.replication import usual_cost, without_reasons
 from relot.scenarios.files.scenario import PlantScenario, Scenario
@@ -31,9 +31,8 @@ _CHECK_SIZE = 4
 _TRIALS, _SEARCHED = (24, 60), (4, 200)
 """The least and the most stocks to try, and replications to try each on."""
 
-# Rows replanned in all. This counts work and not seconds, so a seed gives one answer anywhere.
 _WORK = 2_000_000
-_SLOWER = {"wait": 1, "optimize": 100}
+"""Rows to replan in all."""
 
 
 def prices_of(scenario: PlantScenario) -> dict[str, float]:
@@ -49,10 +48,7 @@ def plant_sizes(
     """Share the work out: the draws to search on, fresh ones, and the stocks to try."""
     scenario = _recurring(scenario)
     check_plant(scenario, 1)
-    draws = [PlantDraw(scenario, 0, number) for number in range(1, 6)]
-    replans = _SLOWER.get(spec.name, 3) * sum(draw.news() for draw in draws) / len(draws)
-    work = 3 * (30 + len(scenario.plant.plan.queue())) + replans * (30 + draws[0].rows_in_view())
-    runs, others = _WORK / work, 1 + 3 * RUN_OFF_SIZE + 2 * _CHECK_SIZE
+    runs, others = _WORK / work_of(scenario, spec), 1 + 3 * RUN_OFF_SIZE + 2 * _CHECK_SIZE
     trials = min(max(round(runs / 40) - others, _TRIALS[0]), _TRIALS[1])
     count = max(2, round(effort * min(max(runs / (trials + others), _SEARCHED[0]), _SEARCHED[1])))
     fresh = replications or max(LEAST_REPLICATIONS, _CHECK_SIZE * count)
