@@ -59,7 +59,7 @@ def _changed(schedule: Schedule) -> list[tuple[tuple[int, ...], int]]:
 
 def _undone(schedule: Schedule, stages: tuple[int, ...], index: int) -> Iterator[Lots]:
     """Put lots back, and pass the difference to another lot or to the cancellations."""
-    p, first = schedule.problem, (schedule.problem.first_supply, schedule.problem.first_run)
+    p, first = schedule.problem, schedule.problem.first_open
     if not all(p.changed(stage, index, schedule.lots[stage][index]) for stage in stages):
         return
     targets = []

@@ -65,7 +65,8 @@ class Model(Program):
         """A cycle whose own quantity is fixed shares the total of the one before it."""
         p, s = self.problem, self.schedule
         supplied = {index for index, _ in s.shipments if p.can_supply(index)}
-        made, room = {run.cycle for run in s.runs}, sum(s.lots.receipts[i] for i in supplied)
+        made = {run.cycle for run in s.runs if run.cycle >= p.first_open[RUNS]}
+        room = sum(s.lots.receipts[i] for i in supplied)
         if p.change_cost:
             supplied = {i for i in supplied if p.changed(RECEIPTS, i, s.lots.receipts[i])}
             made = {i for i in made if p.changed(RUNS, i, s.lots.runs[i])}
@@ -187,6 +188,7 @@ class Model(Program):
         p, s, rate = self.problem, self.schedule, self.problem.run_time
         self._counted: dict[int, float] = {}  # each run's end, or when it first matters if later
         free, before, draws, order, spell = p.maker_free, FIXED, 0, 0, FIXED
+        origin: Terms = ()
         for run, following in zip_longest(s.runs, s.runs[1:]):
             index, finish, lot = run.cycle, self.finish[run.cycle], s.lots.runs[run.cycle]
             own, earlier = self.output[index], self.output[index - 1]
@@ -206,6 +208,7 @@ class Model(Program):
                 self.row(lot, (own, 1), (earlier, -1))
             draws = self._draw(run, draws)
             self._hold(run, before)
+            origin = self._pause(run, origin)
             # Output delays its own run and the later ones of the same busy spell.
             if run.stretches[-1].cause != PREVIOUS:
                 spell = earlier
@@ -268,6 +271,26 @@ class Model(Program):
         drift[finish] -= saved * (last.high - last.low)
         cause = ((self._waited_for(last, before), 1.0), (own, rate), (low, -rate))
         self._causes.append((finish, cause, self._counted[run.cycle] <= run.finish + EPS))
+
+    def _pause(self, run: Run, origin: Terms) -> Terms:
+        """Charge for the output that would be held if a shipment just in time made the run pause.
+
+        ``origin`` is how the time of unbroken work follows the unknowns, apart from the output.
+        Where lateness is dear, it already keeps a run from pausing.
+        """
+        p, s, rate = self.problem, self.schedule, self.problem.run_time
+        saved = p.stock_cost - p.store_cost
+        if saved < 0.2 * p.backorder_cost or saved <= 0:
+            return ()
+        for stretch in run.stretches:
+            if stretch.cause != PREVIOUS:
+                origin = ((self._waited_for(stretch, FIXED), 1), (self._low(run, stretch), -rate))
+            for index, arrival in s.shipments:
+                if stretch.low + EPS < (have := s.received[index - 1]) < stretch.high - EPS:
+                    in_hand = stretch.start + rate * (have - stretch.low) - arrival
+                    terms = (*origin, (self.received[index - 1], rate), (self._arrival[index], -1))
+                    self._kink(in_hand, saved * (have - stretch.low), terms, self._maker)
+        return origin
 
     def _low(self, run: Run, stretch: Stretch) -> int:
         return self.output[run.cycle - 1] if stretch.cause < 0 else self.received[stretch.cause - 1]

@@ -33,7 +33,7 @@ class Neighbours:
         self.schedule, self.prices = descent.schedule, descent.prices
         self.least_gain, self._stake = 3e-4 * scale, scale + 2 * self.schedule.problem.cycle_cost
         self.problem, self.lots = descent.schedule.problem, descent.schedule.lots
-        self._first = (self.problem.first_supply, self.problem.first_run)
+        self._first = self.problem.first_open
         self._begun = (self.problem.begun_supply, self.problem.begun_run)
         run_time = self.problem.run_time
         self._late = [r.cycle for r in self.schedule.runs if r.finish > r.cycle + run_time + 1e-6]
@@ -43,6 +43,7 @@ class Neighbours:
             yield Move(("tidy",), self._without_scraps)
         yield from self._wait_for_more()
         yield from self._wait_for_less()
+        yield from self._close_up()
         for stages in ((RUNS,), (RECEIPTS,), (RECEIPTS, RUNS)):
             for index in range(max(self._first[stage] for stage in stages), self.problem.size):
                 used = [self.lots[stage][index] > 0 for stage in stages]
@@ -79,6 +80,11 @@ class Neighbours:
         others = later if way > 0 else range(index - 1, first - 1, -1)
         return next((i for i in others if lots[i] or i == self._begun[stage]), None)
 
+    def _supplied(self, start: int, stop: int) -> list[int]:
+        """The cycles in this range in which the supplier still has a lot to make."""
+        first = max(start, self.problem.first_supply)
+        return [i for i, _ in self.schedule.shipments if first <= i < stop]
+
     def _wait_for_more(self) -> Iterator[Move]:
         """Let a run that is short of material pause for the next shipment."""
         s, lots = self.schedule, self.lots
@@ -106,6 +112,28 @@ class Neighbours:
             elif last >= self.problem.first_supply and price > self.least_gain:
                 nudge = (RECEIPTS, last, following, _NUDGE)
                 yield Move(("more", index), partial(self._shifted, nudge), price)
+
+    def _close_up(self) -> Iterator[Move]:
+        """Spare a late supplier a set-up: its first late lots become one fewer, and the rest move up.
+
+        The runs follow the shipments, except that three share two of them.
+        """
+        p, s = self.problem, self.schedule
+        open_lots = self._supplied(max(self._first), p.size)
+        late = [i for i in open_lots if s.ends[i] > i - p.lead_time + 1e-6]
+        if len(late) > 3 and self._saving(RECEIPTS, late[1]) > self.least_gain:
+            for ahead in (0, 1):
+                closed = partial(self._closed_up, late[0], min(5, len(late)), late[-1], ahead)
+                yield Move(("close up", ahead), closed, 0.5 * self._stake)
+
+    def _closed_up(self, first: int, count: int, last: int, ahead: int) -> Lots:
+        lots, stop = self._copy(), first + count
+        supply, run = (sum(column[first:stop]) / (count - 1) for column in lots[:2])
+        lots.receipts[first : last + 1] = (
+            [supply] * (count - 1) + lots.receipts[stop : last + 1] + [0.0]
+        )
+        lots.runs[first:stop] = [run] * ahead + [run * 2 / 3] * 3 + [run] * (count - 3 - ahead)
+        return lots
 
     def _without_scraps(self) -> Lots:
         return Lots(*([x if x >= _SCRAP else 0.0 for x in column] for column in self.lots))
@@ -205,6 +233,9 @@ class Neighbours:
     def _outlasting(self, index: int) -> Lots:
         p, s, lots = self.problem, self.schedule, self._copy()
         lot = s.supplies[index] + (p.clears - p.lead_time - s.ends[index]) / p.supply_time
+        if index != p.begun_supply:  # A larger lot first takes up the idle time before it.
+            free = max([p.supplier_free, *(s.ends[i] for i in self._supplied(0, index))])
+            lot = (p.clears - p.lead_time - free - p.supplier_setup_time) / p.supply_time
         more, later = lot - lots.receipts[index], sum(lots.receipts[index + 1 :])
         share = max(0.0, 1 - more / later) if later else 0.0
         lots.receipts[index:] = [lot, *(share * units for units in lots.receipts[index + 1 :])]
@@ -214,8 +245,8 @@ class Neighbours:
         """Make a few units in an empty run, for the first order that has lost some."""
         lots = self._copy()
         lots.runs[index] = _NUDGE
-        if self.problem.first_supply < self.problem.size:
-            lots.receipts[self.problem.first_supply] += _NUDGE
+        if self._first[RECEIPTS] < self.problem.size:
+            lots.receipts[self._first[RECEIPTS]] += _NUDGE
         for order, most in enumerate(self.problem.unfilled):
             if lots.orders[order] < most - _NUDGE:
                 lots.orders[order] += _NUDGE

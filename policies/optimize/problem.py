@@ -30,14 +30,31 @@ class Lots(NamedTuple):
     orders: list[float]
 
 
+def frozen_lots(state: State, frozen: float) -> tuple[int, int]:
+    """How many of each stage's lots, from the state's first, are planned to start in this time."""
+    chain, counts = state.chain, [0, 0]
+    if frozen:
+        end = state.time + frozen - EPS * chain.ideal.cycle
+        last = max(state.last_cycle, int((end + chain.link.lead_time) / chain.ideal.cycle) + 2)
+        for count, number in enumerate(range(state.first_cycle, last + 1), 1):
+            cycle = state.cycle(number)
+            supply = chain.departure(number) - cycle.supplier.quantity / chain.supplier.rate
+            runs = (cycle.supplier, supply), (cycle.manufacturer, chain.cycle_start(number))
+            for stage, (run, start) in enumerate(runs):
+                if start < end or run.status != "planned":
+                    counts[stage] = count
+    return counts[RECEIPTS], counts[RUNS]
+
+
 class Problem:
     """The ``size`` cycles from the state's first, after which the chain must be on its calendar.
 
     Cycle i starts at time i. Stocks, receipts, runs and orders add up along one axis, so a run
-    has its material once the receipts so far reach the runs so far.
+    has its material once the receipts so far reach the runs so far. Lots that start within
+    ``frozen`` years stay as they are, so ``first_open`` has each stage's first that may change.
     """
 
-    def __init__(self, state: State, size: int, goal: Goal = "harm") -> None:
+    def __init__(self, state: State, size: int, goal: Goal = "harm", frozen: float = 0.0) -> None:
         self.state, self.size, self.goal = state, size, goal
         self.change_cost = 0.0
         chain = state.chain
@@ -46,6 +63,8 @@ class Problem:
         self._read_chain()
         self._read_supplier()
         self._read_manufacturer()
+        held = frozen_lots(state, frozen)
+        self.first_open = max(self.first_supply, held[RECEIPTS]), max(self.first_run, held[RUNS])
         # Cost would fall for ever as safety stock is used up, so a missing unit is charged twice
         # the holding that it saves. Harm needs no such guard.
         self.shortfall = 2.0 if goal == "cost" else 0.0
@@ -188,7 +207,7 @@ class Problem:
 
     def can_supply(self, index: int) -> bool:
         """Whether the supplier's lot is open to change, and enough of it would arrive."""
-        if index < self.first_supply:
+        if index < self.first_open[RECEIPTS]:
             return False
         end = max(self.supplier_free, index - self.lead_time)
         return not self.decay or self.unspoiled(end) > _LEAST_YIELD
@@ -212,12 +231,15 @@ class Problem:
             most if x > most - _CRUMB else x if x > _CRUMB else 0.0
             for x, most in zip(lots.orders, self.unfilled, strict=True)
         ]
-        for index in range(self.size if self.decay else min(self.size, self.first_supply)):
+        for index in range(self.size if self.decay else 0):
             if not self.can_supply(index):
-                receipts[index] = self.incoming.get(index, (0.0, 0.0))[1]
+                receipts[index] = 0.0
+        for column, usual, first in zip(
+            (receipts, runs), self.in_force, self.first_open, strict=True
+        ):
+            column[:first] = usual[:first]
         if 0 <= self.begun_supply < self.size:
             receipts[self.begun_supply] = max(receipts[self.begun_supply], self.least_receipt)
-        runs[: self.first_run] = [0.0] * min(self.size, self.first_run)
         if 0 <= self.begun_run < self.size:
             runs[self.begun_run] = max(runs[self.begun_run], self.made)
         self._settle(receipts, runs, orders)
@@ -226,7 +248,7 @@ class Problem:
     def _settle(self, receipts: list[float], runs: list[float], orders: list[float]) -> None:
         last = self.size - 1
         gap = sum(orders) + self.finished_safety - self.finished - sum(runs)
-        if gap > _CRUMB and self.first_run <= last:
+        if gap > _CRUMB and self.first_open[RUNS] <= last:
             runs[self._takers(RUNS, runs)[0]] += gap
         elif gap < -_CRUMB:
             gap = self._cut_runs(runs, -gap)
@@ -250,7 +272,7 @@ class Problem:
 
     def _takers(self, stage: int, lots: list[float]) -> list[int]:
         """The open lots, last first. Those in use lead, and of them those that cost no change."""
-        indices = range(self.size - 1, (self.first_supply, self.first_run)[stage] - 1, -1)
+        indices = range(self.size - 1, self.first_open[stage] - 1, -1)
         dear = bool(self.change_cost)
         return sorted(
             indices, key=lambda i: (not lots[i], dear and not self.changed(stage, i, lots[i]))
@@ -269,10 +291,10 @@ class Problem:
         for index in range(max(self.size, len(state.cycles))):
             cycle, inside = state.cycle(state.first_cycle + index), index < self.size
             draft.index(cycle.cycle)
-            if index >= self.first_supply:
+            if index >= self.first_open[RECEIPTS]:
                 supply = (supplies[index] if inside else 1.0) * self._material
                 draft.supplier_quantities[index] = max(supply, cycle.supplier.made)
-            if index >= self.first_run:
+            if index >= self.first_open[RUNS]:
                 run = (lots.runs[index] if inside else 1.0) * self._lot
                 draft.quantities[index] = max(run, cycle.manufacturer.made)
             if inside:

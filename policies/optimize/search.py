@@ -17,11 +17,11 @@ _WORK = 5_000
 
 
 class Search:
-    """A local search over patterns."""
+    """A local search over patterns. ``effort`` scales its steps, and how poor a move it tries."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self._steps_left: float = max(_WORK // problem.size, 20)
+    def __init__(self, problem: Problem, effort: float = 1.0) -> None:
+        self.problem, self._effort = problem, effort
+        self._steps_left = effort * max(_WORK // problem.size, 20)
         self._seen: set[object] = set()
         self._ends: dict[object, float] = {}
 
@@ -71,7 +71,7 @@ class Search:
             failures[move.name] = failures.get(move.name, 0) + 1
             schedule = Schedule(p, p.balanced(move.lots()))
             self._steps_left -= 0.1
-            if schedule.cost - score > move.leeway or schedule.pattern in self._seen:
+            if schedule.cost - score > self._effort * move.leeway or schedule.pattern in self._seen:
                 continue
             descent = self.descend(schedule, score)
             if descent.schedule.score < score - _PRECISION * scale:

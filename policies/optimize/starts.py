@@ -6,6 +6,9 @@ from itertools import product
 from relot.policies.optimize.problem import EPS, RECEIPTS, RUNS, Lots, Problem
 from relot.policies.optimize.schedule import Schedule
 
+_LEAST_RUN = 1e-6
+"""The crumb that rounding leaves in the store must not use up a run."""
+
 
 def least_work(problem: Problem) -> Iterator[Lots]:
     """Cancel every order, and only rebuild the safety stocks: at the end, or bit by bit."""
@@ -21,7 +24,7 @@ def in_time(p: Problem, patience: float, ample: list[float]) -> Iterator[Lots]:
     Under tight deadlines, finished safety stock may be rebuilt only by cancelling: so some keep it.
     """
     for receipts, least, reserve in product(
-        (p.in_force[RECEIPTS], ample), (None, 0.0, 0.5), sorted({0.0, p.finished_safety})
+        (p.in_force[RECEIPTS], ample), (None, 0.0, 0.1, 0.5), sorted({0.0, p.finished_safety})
     ):
         yield p.balanced(_order_by_order(p, patience, receipts, least, reserve))
 
@@ -54,7 +57,7 @@ def _order_by_order(
                 if used < units:
                     break
                 del supply[0]
-            if made > (least or 0.0) and time <= deadline + EPS:
+            if made > (least or 0.0) + _LEAST_RUN and time <= deadline + EPS:
                 runs[index], stock, free, index = made, stock + made, time, index + 1
             else:
                 supply = unused
