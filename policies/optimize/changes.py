@@ -1,5 +1,6 @@
 """Take back the changes that do not earn their cost."""
 
+import math
 from collections.abc import Iterator
 
 from relot.policies.optimize.problem import RECEIPTS, RUNS, Lots
@@ -10,6 +11,7 @@ _WORK = 100_000
 """The schedules that may be priced, times their cycles."""
 _RETRIES = 3
 """So many of the nearest misses get a descent, in which the other changed lots make up for them."""
+_ONE_BY_ONE, _DOUBLINGS = 10, 30
 
 
 def with_few_changes(schedule: Schedule, retry: bool) -> Schedule:
@@ -43,6 +45,31 @@ def with_few_changes(schedule: Schedule, retry: bool) -> Schedule:
                 break
         else:
             break
+    return best
+
+
+def with_at_most(schedule: Schedule, most: int) -> Schedule:
+    """Put back the changes that are worth least, until ``most`` remain or no other can go."""
+    p, best, search = schedule.problem, schedule, Search(schedule.problem)
+    price = max(p.change_cost, 0.01 * p.cycle_cost)
+    for _ in range(_DOUBLINGS):  # One at a time would take too long.
+        if best.changes > most + _ONE_BY_ONE:
+            price *= 2
+            best = Schedule(p, with_few_changes(Schedule(p.sparing(price), best.lots), False).lots)
+    while 0 < (over := best.changes - most) <= 2 * _ONE_BY_ONE:
+
+        def loss(option: Schedule, old: Schedule = best, over: int = over) -> float:
+            gone = old.changes - option.changes
+            return (option.cost - old.cost + gone * p.change_cost) / min(over, gone)
+
+        undone = (lots for change in _changed(best) for lots in _undone(best, *change))
+        options = [Schedule(p, p.balanced(lots)) for lots in undone]
+        options = sorted((s for s in options if s.changes < best.changes), key=loss)
+        sound = [option for option in options[_RETRIES:] if option.score < math.inf]
+        options = [search.descend(s).schedule for s in options[:_RETRIES] + sound[:_RETRIES]]
+        if not (options := [s for s in options if s.score < math.inf and s.changes < best.changes]):
+            break
+        best = min(options, key=loss)
     return best
 
 

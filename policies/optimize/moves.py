@@ -114,9 +114,9 @@ class Neighbours:
                 yield Move(("more", index), partial(self._shifted, nudge), price)
 
     def _close_up(self) -> Iterator[Move]:
-        """Spare a late supplier a set-up: its first late lots become one fewer, and the rest move up.
+        """Spare a late supplier a set-up: its first late lots become one fewer.
 
-        The runs follow the shipments, except that three share two of them.
+        The later lots move up. The runs follow the shipments, except that three share two.
         """
         p, s = self.problem, self.schedule
         open_lots = self._supplied(max(self._first), p.size)

@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, get_args, overload
 
+from relot.policies.optimize.advice import explained, window_start
 from relot.policies.optimize.horizon import horizon
-from relot.policies.optimize.note import changed_lots, explained, window_start, with_actions
 from relot.policies.optimize.options import checked_names, frozen_years
 from relot.policies.optimize.plant import Options, advise
 from relot.policies.optimize.problem import Goal
@@ -21,8 +21,6 @@ from relot.sim.analytic.heuristics import Window, checked_window
 from relot.sim.errors import bad_value, checked_count, checked_number, suggestion
 from relot.sim.plant import PlantPlan, PlantState
 
-_CHANGE_SHARE = 0.05
-"""A change costs this share of an undisrupted cycle, unless the user says otherwise."""
 _PAPERS_WINDOW = 5
 _SECTIONS = ("jobs", "shipments", "orders")
 _MOST_EFFORT = 1_000
@@ -37,10 +35,10 @@ class Optimize:
     Each lot or row that it changes counts ``change_cost``, which by default follows from the
     costs of the undisrupted plan, and it changes at most ``max_changes``. With ``goal`` = "cost"
     it seeks the least extra cost. ``explain`` = false leaves out its reasons, and saves time.
+    Nothing that starts within the ``frozen`` time changes, and ``effort`` scales the search.
 
-    In a plant nothing changes within the ``frozen`` time, and ``effort`` scales the search. Rows
-    in ``jobs``, ``shipments`` and ``orders`` are applied as `Manual` does and then held fixed. It
-    uses no source or recipe, and changes no row, that ``without`` names.
+    In a plant, rows in ``jobs``, ``shipments`` and ``orders`` are applied as `Manual` does and
+    then held fixed. It uses no source or recipe, and changes no row, that ``without`` names.
 
     With ``window`` = N a chain is back on its calendar N cycles after the disrupted one starts.
     If it cannot be, the error names the shortest window that will do; with ``stretch`` that window
@@ -85,18 +83,14 @@ class Optimize:
     def plan(self, state: PlantState) -> PlantPlan: ...
     def plan(self, state: State | PlantState) -> Plan | PlantPlan:
         """Answer the news."""
+        shared = (self.goal, self.change_cost, frozen_years(self.frozen), self.max_changes)
+        own = {name: getattr(self, name) for name in _SECTIONS}
+        options = Options(*shared, self.effort, self.explain, self.without, own)
         if isinstance(state, PlantState):
             self._refuse(("window", "stretch"), "the two-stage chain (format 1)", "a plant")
-            shared = (self.goal, self.change_cost, frozen_years(self.frozen), self.max_changes)
-            own = {name: getattr(self, name) for name in _SECTIONS}
-            return advise(state, Options(*shared, self.effort, self.explain, self.without, own))
-        self._refuse(("frozen", "effort", "without", *_SECTIONS), "plants (format 2)", "a chain")
-        usual = _CHANGE_SHARE * state.chain.ideal.cycle_cost if self.goal == "harm" else 0.0
-        change_cost = usual if self.change_cost is None else float(self.change_cost)
-        plan = self._for_chain(state, change_cost)
-        if self.max_changes is not None:
-            plan = self._with_few_changes(state, plan, change_cost)
-        return with_actions(state, plan, self.goal) if self.explain else plan
+            return advise(state, options)
+        self._refuse(("without", *_SECTIONS), "plants (format 2)", "a chain")
+        return self._for_chain(Recovery(state, options))
 
     def _refuse(self, names: Sequence[str], meant_for: str, given: str) -> None:
         for name in names:
@@ -104,43 +98,31 @@ class Optimize:
                 cure = f"this option is for {meant_for}, and this scenario is {given}; remove it"
                 raise bad_value(f"policy.{name}", value, cure)
 
-    def _with_few_changes(self, state: State, plan: Plan, change_cost: float) -> Plan:
-        """Raise the price of a change until few enough of them pay."""
-        assert self.max_changes is not None
-        price = max(change_cost, _CHANGE_SHARE * state.chain.ideal.cycle_cost)
-        for _ in range(30):
-            if (changes := len(changed_lots(state, plan))) <= self.max_changes:
-                break
-            plan = self._for_chain(state, price := 2 * price)
-        note = ", as no fewer changes were found to do" * (changes > self.max_changes)
-        details = {**plan.details, "change_cost": change_cost}
-        return replace(plan, note=plan.note + note, details=details)
-
-    def _for_chain(self, state: State, change_cost: float) -> Plan:
-        recovery = Recovery(state, self.goal, change_cost)
-        recovery.consider(Draft(state).plan())
-        kept = next((c for c in recovery.known if not c.forecast.expired), None)
+    def _for_chain(self, recovery: Recovery) -> Plan:
+        state = recovery.state
+        kept = recovery.consider(Draft(state).plan())
+        kept = None if kept and kept.forecast.expired else kept
         if kept and all(news.kind == "overdue" for news in state.news):
             return explained(recovery, kept)  # Nothing is known that the plan did not expect.
-        in_window = kept and self._allowed(state, [kept])
-        if kept and in_window and self.goal == "harm" and kept.value <= change_cost:
+        in_window = kept and self._allowed(recovery, [kept])
+        if kept and in_window and self.goal == "harm" and kept.value <= recovery.change_cost:
             return explained(recovery, kept)  # No change could earn its cost.
         for policy in (Wait(), CatchUp(), Paper(), Paper(_PAPERS_WINDOW)):
             with suppress(LimitError):
                 recovery.consider(policy.plan(state))
         absorbed = self.goal == "cost" and kept and not kept.forecast.late
-        if kept and absorbed and recovery.best(self._allowed(state, recovery.known)) is kept:
+        if kept and absorbed and recovery.best(self._allowed(recovery, recovery.known)) is kept:
             return explained(recovery, kept)  # Any saving would owe nothing to the disruption.
         with one_thread():
             return self._searched(recovery)
 
     def _searched(self, recovery: Recovery) -> Plan:
         state = recovery.state
-        size = horizon(state)
+        size = horizon(state) + max(recovery.frozen)
         if self.window != "auto":
             size = min(self._size(state), max(size, _LONGEST_IDLE_WINDOW))
         found = recovery.search(min(size, MAX_SEARCH_CYCLES), may_grow=self.window == "auto")
-        if best := recovery.best(self._allowed(state, recovery.known + found)):
+        if best := recovery.best(self._allowed(recovery, recovery.known + found)):
             return explained(recovery, best)
         if self.window == "auto":
             return Wait().plan(state)  # The engine says which limit the recovery is past.

@@ -50,11 +50,13 @@ class Problem:
     """The ``size`` cycles from the state's first, after which the chain must be on its calendar.
 
     Cycle i starts at time i. Stocks, receipts, runs and orders add up along one axis, so a run
-    has its material once the receipts so far reach the runs so far. Lots that start within
-    ``frozen`` years stay as they are, so ``first_open`` has each stage's first that may change.
+    has its material once the receipts so far reach the runs so far. ``frozen`` counts each
+    stage's lots that must stay as they are, and ``first_open`` has its first that may change.
     """
 
-    def __init__(self, state: State, size: int, goal: Goal = "harm", frozen: float = 0.0) -> None:
+    def __init__(
+        self, state: State, size: int, goal: Goal = "harm", frozen: tuple[int, int] = (0, 0)
+    ) -> None:
         self.state, self.size, self.goal = state, size, goal
         self.change_cost = 0.0
         chain = state.chain
@@ -63,8 +65,10 @@ class Problem:
         self._read_chain()
         self._read_supplier()
         self._read_manufacturer()
-        held = frozen_lots(state, frozen)
-        self.first_open = max(self.first_supply, held[RECEIPTS]), max(self.first_run, held[RUNS])
+        self.first_open = (
+            max(self.first_supply, frozen[RECEIPTS]),
+            max(self.first_run, frozen[RUNS]),
+        )
         # Cost would fall for ever as safety stock is used up, so a missing unit is charged twice
         # the holding that it saves. Harm needs no such guard.
         self.shortfall = 2.0 if goal == "cost" else 0.0

@@ -2,48 +2,77 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
 
-from relot.policies.optimize.changes import with_few_changes
+from relot.policies.optimize.changes import with_at_most, with_few_changes
 from relot.policies.optimize.descent import DENSE_CYCLES, Descent
-from relot.policies.optimize.problem import EPS, Goal, Lots, Problem
+from relot.policies.optimize.difference import Difference
+from relot.policies.optimize.plant import Options
+from relot.policies.optimize.problem import EPS, RECEIPTS, Goal, Lots, Problem, frozen_lots
 from relot.policies.optimize.schedule import Schedule
 from relot.policies.optimize.search import Search
-from relot.policies.optimize.starts import in_time, least_work
-from relot.policies.optimize.whole import counts_units, fractions, in_whole_units, tidied
+from relot.policies.optimize.starts import in_time, least_work, one_change
+from relot.policies.optimize.whole import (
+    counts_units,
+    fractions,
+    in_whole_units,
+    tidied,
+    without_spare_material,
+)
+from relot.policies.rules.wait import Wait
 from relot.sim import Forecast, LimitError, Plan, PlanError, State, look_ahead
 
 MAX_SEARCH_CYCLES = 1_000
 
+_CHANGE_SHARE = 0.05
+"""A change costs this share of an undisrupted cycle, unless the user says otherwise."""
 _WORTH_A_CHANGE = 2e-5
 """The share of what is at stake that a change must save, even where changes cost nothing."""
 _WORTH_MORE_CYCLES = 1e-3
 
 
 class Candidate(NamedTuple):
-    """A plan that the engine accepts, its forecast, and its goal with the cost of its changes."""
+    """A plan that the engine accepts, its forecast, its goal, and that with the cost of changes."""
 
     plan: Plan
     forecast: Forecast
+    cost: float
     value: float
 
 
 class Recovery:
     """The search for one state's plan."""
 
-    def __init__(self, state: State, goal: Goal, change_cost: float) -> None:
-        self.state, self.goal, self.change_cost = state, goal, change_cost
+    def __init__(self, state: State, options: Options) -> None:
+        self.state, self.options = state, options
+        self.goal: Goal = "harm" if options.goal == "harm" else "cost"
+        usual = _CHANGE_SHARE * state.chain.ideal.cycle_cost if self.goal == "harm" else 0.0
+        self.change_cost = usual if options.change_cost is None else float(options.change_cost)
+        self.frozen = frozen_lots(state, options.frozen)
         self.whole = counts_units(state.chain)
         self.known: list[Candidate] = []
         self._fractions = 0  # the quantities that the search could not make whole
 
-    def consider(self, plan: Plan) -> None:
-        """Keep a plan as a start and a candidate."""
+    def consider(self, plan: Plan) -> Candidate | None:
+        """Keep a plan as a start and a candidate, if the engine would see it through."""
         plan = Plan(plan.first_cycle, plan.supplier_quantities, plan.quantities, plan.cancelled)
         plan = tidied(self.state, plan) if self.whole else plan
         if all(plan != other.plan for other in self.known):
             self.known += self._priced(plan)
+        return next((other for other in self.known if other.plan == plan), None)
+
+    @cached_property
+    def waiting(self) -> Candidate | None:
+        """The plan of `wait`."""
+        try:
+            return self.consider(Wait().plan(self.state))
+        except LimitError:
+            return None
+
+    def _search(self, size: int) -> Search:
+        return Search(Problem(self.state, size, self.goal, self.frozen), self.options.effort)
 
     def _priced(self, plan: Plan) -> list[Candidate]:
         """The plan as the only candidate, or none if the engine would not see it through."""
@@ -51,15 +80,15 @@ class Recovery:
             forecast = look_ahead(self.state, plan)
         except (PlanError, LimitError):
             return []
-        if forecast.expired:
-            return [Candidate(plan, forecast, forecast.costs.harm)]
-        value = forecast.extra
+        if forecast.expired:  # Another replan would cut the lots, so their holding is not known.
+            cost = forecast.costs.backorder + forecast.costs.lost_sales
+            return [Candidate(plan, forecast, cost, forecast.costs.harm)]
+        cost, changes = forecast.extra, 0
         if self.goal == "harm" or self.change_cost:
             # The forecast's harm would count a run that late news finds put off as a rise.
             schedule = self._schedule(plan, forecast)
-            value = schedule.cost if self.goal == "harm" else value
-            value += self.change_cost * schedule.changes
-        return [Candidate(plan, forecast, value)]
+            cost, changes = schedule.cost if self.goal == "harm" else cost, schedule.changes
+        return [Candidate(plan, forecast, cost, cost + self.change_cost * changes)]
 
     def _schedule(self, plan: Plan, forecast: Forecast) -> Schedule:
         size = max(len(self.state.cycles), forecast.back_on_calendar - self.state.first_cycle)
@@ -68,7 +97,7 @@ class Recovery:
 
     def search(self, size: int, may_grow: bool) -> list[Candidate]:
         """Search the first ``size`` cycles. The result is empty if nothing fits."""
-        search = Search(Problem(self.state, size, self.goal))
+        search = self._search(size)
         if not (first := self._start(search)):
             return []
         best = search.improve(first).schedule
@@ -77,10 +106,12 @@ class Recovery:
         stocked = p.stock_cost * p.finished_safety + p.store_cost * p.material_safety > 0
         if may_grow and self.goal == "harm" and not (stocked and self.change_cost):
             best = self._spread(best)
-        for schedule in (self._spared(best), best, first.schedule):
+        spared = self._spared(best)
+        fewer = self._within_limit(spared, best)
+        for schedule in (spared, best, first.schedule):
             if found := self._handed_over(schedule):
-                return found
-        return []
+                return fewer + found
+        return fewer
 
     def _start(self, search: Search) -> Descent | None:
         p = search.problem
@@ -106,7 +137,7 @@ class Recovery:
             in_use = any(p.changed(s, size - 1, best.lots[s][-1]) for s in range(2))
             if not in_use or sum(rise for rise in best.rises if rise > 0) <= worth:
                 break
-            search = Search(Problem(self.state, min(DENSE_CYCLES, size + 2 + size // 2)))
+            search = self._search(min(DENSE_CYCLES, size + 2 + size // 2))
             more = [1.0] * (search.problem.size - size)
             longer = search.start([Lots(*(column + more for column in best.lots))])
             if longer and not self.change_cost:
@@ -127,6 +158,17 @@ class Recovery:
             best = min(best, with_few_changes(start, dear), key=lambda schedule: schedule.score)
         return best
 
+    def _within_limit(self, spared: Schedule, best: Schedule) -> list[Candidate]:
+        """The best found with no more changes than allowed, if ``spared`` has too many."""
+        p, most = spared.problem, self.options.max_changes
+        if most is None or spared.changes <= most:
+            return []
+        starts = [best.lots, *(p.lots(candidate.plan) for candidate in self.known), *one_change(p)]
+        found = [spared, *(Search(p).descend(Schedule(p, lots)).schedule for lots in starts)]
+        found = [with_at_most(schedule, most) for schedule in found if schedule.score < math.inf]
+        found.sort(key=lambda schedule: (max(most, schedule.changes), schedule.score))
+        return [candidate for schedule in found[:2] for candidate in self._handed_over(schedule)]
+
     def _handed_over(self, schedule: Schedule) -> list[Candidate]:
         """The schedule as the engine confirms it, and in whole units if the chain counts them."""
         end = self.state.first_cycle + schedule.problem.size
@@ -142,24 +184,42 @@ class Recovery:
                     return [candidate]
         return []
 
-    def best(self, candidates: Sequence[Candidate]) -> Candidate | None:
-        """The earliest of the best. Needless fractions count against it, and expiries more so."""
+    def without_spare(self, plan: Plan) -> Plan:
+        """The plan with its spare material taken off lots that are not frozen."""
+        first = self.state.first_cycle + self.frozen[RECEIPTS]
+        return without_spare_material(self.state, plan, first)
 
-        def rank(candidate: Candidate) -> tuple[bool, bool]:
+    def breaches(self, plan: Plan) -> tuple[bool, int]:
+        """Whether a plan changes a frozen lot, and how many changes it has too many."""
+        first, most = self.state.first_cycle, self.options.max_changes
+        if most is None and not any(self.frozen):
+            return False, 0
+        lots = Difference(self.state, self.without_spare(plan)).lots
+        thaws = any(number < first + self.frozen[stage] for stage, number in lots)
+        return thaws, 0 if most is None else max(0, len(lots) - most)
+
+    def rounding(self, cost: float) -> float:
+        """Plans that differ by less than this are equally good."""
+        return EPS * (abs(cost) + self.state.chain.ideal.cycle_cost) / 10
+
+    def best(self, candidates: Sequence[Candidate]) -> Candidate | None:
+        """The earliest of the best. Breaches, expiries and needless fractions count against it."""
+
+        def rank(candidate: Candidate) -> tuple[int, ...]:
             needless = self.whole and fractions(candidate.plan) > self._fractions
-            return bool(candidate.forecast.expired), needless
+            thaws, too_many = self.breaches(candidate.plan)
+            return thaws, bool(candidate.forecast.expired), too_many, needless
 
         first = min(map(rank, candidates), default=None)
         alike = [candidate for candidate in candidates if rank(candidate) == first]
         least = min((candidate.value for candidate in alike), default=math.inf)
-        rounding = 1e-12 * (abs(least) + self.state.chain.ideal.cycle_cost)
-        return next((c for c in alike if c.value <= least + rounding), None)
+        return next((c for c in alike if c.value <= least + self.rounding(least)), None)
 
     def shortest_size(self, too_short: int) -> int | None:
         """The fewest cycles in which the chain can be back on its calendar, by bisection."""
 
         def fits(size: int) -> bool:
-            return bool(self._start(Search(Problem(self.state, size, self.goal))))
+            return bool(self._start(self._search(size)))
 
         low, high = too_short, too_short + 1
         while not fits(high):

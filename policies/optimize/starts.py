@@ -18,6 +18,15 @@ def least_work(problem: Problem) -> Iterator[Lots]:
         yield problem.balanced(Lots(lots, lots, lots))
 
 
+def one_change(p: Problem) -> Iterator[Lots]:
+    """The lots in force, with all missing material added to one of the supplier's next."""
+    receipts, runs = p.in_force
+    missing = p.finished + sum(runs) + p.material_safety - p.on_hand - sum(receipts)
+    for index in [i for i in range(p.size) if p.can_supply(i) and missing > EPS][:3]:
+        more = [lot + missing * (i == index) for i, lot in enumerate(receipts)]
+        yield p.balanced(Lots(more, runs, p.unfilled))
+
+
 def in_time(p: Problem, patience: float, ample: list[float]) -> Iterator[Lots]:
     """Lots that let no order expire, from the supplier's present lots and from ``ample`` ones.
 

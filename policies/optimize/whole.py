@@ -93,10 +93,10 @@ def _free(totals: list[int], sign: int) -> list[tuple[int, Terms]]:
     return [(i, ((totals[i], sign), (totals[i - 1], -sign))) for i in cycles]
 
 
-def without_spare_material(state: State, plan: Plan) -> Plan:
+def without_spare_material(state: State, plan: Plan, first: int) -> Plan:
     """Take spare material off the last supplier's lot that changes anyway, and those after it.
 
-    In whole units, less than the material for one unit stays in the store.
+    Lots before cycle ``first`` stay. In whole units, so does less material than makes one unit.
     """
     chain, draft = state.chain, _draft(state, plan)
     whole, spare = counts_units(chain), -draft.material_gap()
@@ -104,9 +104,11 @@ def without_spare_material(state: State, plan: Plan) -> Plan:
         return plan
     lots = enumerate(plan.supplier_quantities, plan.first_cycle)
     changed = [cycle for cycle, lot in lots if lot != state.cycle(cycle).supplier.quantity]
-    draft.use_spare_material(max(changed, default=plan.last_cycle))
+    draft.use_spare_material(max(first, max(changed, default=plan.last_cycle)))
     for index, lot in enumerate(draft.supplier_quantities if whole else ()):
-        if state.cycle(state.first_cycle + index).supplier.status != "done":
+        if (cycle := state.first_cycle + index) >= first and state.cycle(
+            cycle
+        ).supplier.status != "done":
             draft.supplier_quantities[index] = float(math.ceil(lot - chain.unit_tolerance / 10))
     return draft.plan()
 

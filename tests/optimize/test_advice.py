@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.optimize_cases import real_case
 from relot.policies import Optimize
-from relot.policies.optimize import note, recovery
+from relot.policies.optimize import advice, recovery
 from relot.policies.optimize.problem import Problem
 from relot.policies.optimize.schedule import Schedule
 from relot.sim import (
@@ -178,7 +178,7 @@ def test_within_half_a_percent_of_an_independent_search(number, found):
 @pytest.mark.parametrize("policy", [Optimize(), Optimize(1, stretch=True)])
 def test_a_replan_asks_for_few_forecasts(policy, monkeypatch):
     calls, look_ahead = [], recovery.look_ahead
-    for module in (recovery, note):
+    for module in (recovery, advice):
         monkeypatch.setattr(module, "look_ahead", lambda *a: calls.append(a) or look_ahead(*a))
     simulate(PUMPS, [Disruption(1, 40 * DAY, 0.333)], policy)
     assert 0 < len(calls) <= 15
