@@ -56,11 +56,9 @@ def _action(recovery: Recovery, own: Candidate, difference: Difference) -> dict[
     else:
         worth, old, new = max(0.0, gain), waiting.forecast.costs, own.forecast.costs
         savings = {words: getattr(old, kind) - getattr(new, kind) for kind, words in KINDS.items()}
-        if (
-            recovery.options.goal == "harm"
-        ):  # Only a rise in holding counts, and set-ups never rise.
-            savings |= {KINDS["holding"]: 0.0, KINDS["setup"]: 0.0}
-            savings[KINDS["holding"]] = worth - sum(savings.values())
+        if recovery.goal == "harm":  # Only a rise counts, and set-ups never rise.
+            savings[KINDS["setup"]] = 0.0
+        savings[KINDS["holding"]] += worth - sum(savings.values())
         saves = balance(savings)
         sentences.append(f"Against waiting, i{saves[1:]}" if saves else "Waiting does no better")
     title = listed(difference.steps())

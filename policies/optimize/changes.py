@@ -11,11 +11,15 @@ _WORK = 100_000
 """The schedules that may be priced, times their cycles."""
 _RETRIES = 3
 """So many of the nearest misses get a descent, in which the other changed lots make up for them."""
-_ONE_BY_ONE, _DOUBLINGS = 10, 30
+_ONE_BY_ONE = 4
+"""So many of the last changes over a limit are chosen with care, and the others by a price."""
 
 
-def with_few_changes(schedule: Schedule, retry: bool) -> Schedule:
-    """The best found from a schedule whose problem prices changes. ``retry`` allows descents."""
+def with_few_changes(schedule: Schedule, retry: bool, enough: int = -1) -> Schedule:
+    """The best found from a schedule whose problem prices changes. ``retry`` allows descents.
+
+    It stops when no more than ``enough`` changes are left.
+    """
     p, best, search = schedule.problem, schedule, Search(schedule.problem)
     work, settled = _WORK // p.size, True
     while work > 0:
@@ -25,6 +29,8 @@ def with_few_changes(schedule: Schedule, retry: bool) -> Schedule:
             option = min(options, key=lambda s: (s.score, s.cost), default=best)
             if option.score < best.score - 1e-6 * p.change_cost:
                 best, settled = option, False
+                if best.changes <= enough:
+                    return best
             elif (
                 option.changes < best.changes and option.cost < 1.03 * best.cost + 3 * p.change_cost
             ):
@@ -51,12 +57,12 @@ def with_few_changes(schedule: Schedule, retry: bool) -> Schedule:
 def with_at_most(schedule: Schedule, most: int) -> Schedule:
     """Put back the changes that are worth least, until ``most`` remain or no other can go."""
     p, best, search = schedule.problem, schedule, Search(schedule.problem)
-    price = max(p.change_cost, 0.01 * p.cycle_cost)
-    for _ in range(_DOUBLINGS):  # One at a time would take too long.
-        if best.changes > most + _ONE_BY_ONE:
-            price *= 2
-            best = Schedule(p, with_few_changes(Schedule(p.sparing(price), best.lots), False).lots)
-    while 0 < (over := best.changes - most) <= 2 * _ONE_BY_ONE:
+    enough = most + _ONE_BY_ONE
+    for step in range(1, 25):
+        if best.changes > enough:
+            dearer = Schedule(p.sparing(p.change_cost * 4**step), best.lots)
+            best = Schedule(p, with_few_changes(dearer, False, enough).lots)
+    while 0 < (over := best.changes - most) <= _ONE_BY_ONE:
 
         def loss(option: Schedule, old: Schedule = best, over: int = over) -> float:
             gone = old.changes - option.changes

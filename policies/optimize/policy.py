@@ -133,13 +133,13 @@ class Optimize:
         assert self.window != "auto"
         return window_start(state) + self.window - state.first_cycle
 
-    def _allowed(self, state: State, candidates: list[Candidate]) -> list[Candidate]:
+    def _allowed(self, recovery: Recovery, candidates: list[Candidate]) -> list[Candidate]:
+        """Those that keep the window. None may keep it by changing a frozen lot."""
         if self.window == "auto":
             return candidates
-        end = state.first_cycle + self._size(state)
-        return [
-            c for c in candidates if c.forecast.back_on_calendar <= end and not c.forecast.expired
-        ]
+        end = recovery.state.first_cycle + self._size(recovery.state)
+        timely = [c for c in candidates if c.forecast.back_on_calendar <= end]
+        return [c for c in timely if not c.forecast.expired and not recovery.breaches(c.plan)[0]]
 
     def _stretched(self, recovery: Recovery) -> Plan:
         """Refuse a window that cannot be kept, or take the shortest that can."""

@@ -107,7 +107,7 @@ class Recovery:
         if may_grow and self.goal == "harm" and not (stocked and self.change_cost):
             best = self._spread(best)
         spared = self._spared(best)
-        fewer = self._within_limit(spared, best)
+        fewer = self._within_limit(spared)
         for schedule in (spared, best, first.schedule):
             if found := self._handed_over(schedule):
                 return fewer + found
@@ -158,13 +158,14 @@ class Recovery:
             best = min(best, with_few_changes(start, dear), key=lambda schedule: schedule.score)
         return best
 
-    def _within_limit(self, spared: Schedule, best: Schedule) -> list[Candidate]:
+    def _within_limit(self, spared: Schedule) -> list[Candidate]:
         """The best found with no more changes than allowed, if ``spared`` has too many."""
         p, most = spared.problem, self.options.max_changes
         if most is None or spared.changes <= most:
             return []
-        starts = [best.lots, *(p.lots(candidate.plan) for candidate in self.known), *one_change(p)]
-        found = [spared, *(Search(p).descend(Schedule(p, lots)).schedule for lots in starts)]
+        starts = [*(p.lots(candidate.plan) for candidate in self.known), *one_change(p)]
+        near = [s for lots in starts if (s := Schedule(p, lots)).changes <= most + 2]
+        found = [spared, *(Search(p).descend(schedule).schedule for schedule in near)]
         found = [with_at_most(schedule, most) for schedule in found if schedule.score < math.inf]
         found.sort(key=lambda schedule: (max(most, schedule.changes), schedule.score))
         return [candidate for schedule in found[:2] for candidate in self._handed_over(schedule)]
