@@ -8,8 +8,9 @@ from functools import cache
 import pytest
 from command import relot
 
-from plants import DAY, DAY_SHIFT, HOUR, march, plant_of, workshop
+from plants import DAY, DAY_SHIFT, HOUR, large_plant, march, plant_of, workshop
 from relot.scenarios import load_scenario, policy_map, stress, validate
+from relot.scenarios.studies.stress.plant.graph import graph
 from relot.sim import InputError
 from relot.sim.plant import Calendar, Item, Job, Line, Order, Recipe, Shipment, Source
 
@@ -172,7 +173,8 @@ def test_top_asks_the_scenarios_own_policy_about_the_worst():
     assert [each.harm is not None for each in result.exposures] == [True] * 2 + [False] * 4
     assert by_name(result)["shipment PO-1"].harm < 13_731.33  # flying all the motors in
     assert "Most harmful of the 2 tried under optimize" in str(result)
-    assert steps == sorted(steps) and steps[-1][0] == steps[-1][1]
+    assert steps == sorted(steps)
+    assert steps[-1][0] == steps[-1][1]
 
 
 @pytest.mark.parametrize(
@@ -213,12 +215,12 @@ def with_a_cheap_part():
 
 
 def test_a_cheap_part_that_stops_everything_stands_out():
-    # The mowers are 13 days late at 1,000 a day. On that day 100 engines are held, not a mean of 50.
+    # The mowers are 13 days late at 1,000 a day. On the last, 100 engines are held, not 50.
     result = with_a_cheap_part()
     assert by_name(result)["shipment PO-2"].harm == pytest.approx(13_050)
     answer = " ".join(result.view().answer)
-    assert "Worst part with a single source: clip." in answer
-    assert "Cheap to protect: clip, where holding a spare shipment costs 36.5 a year." in answer
+    assert "The worst single source is <b>$Clips$, for clip: " in answer
+    assert "A spare shipment of clip costs only 36.5 a year to hold: shipment PO-2" in answer
     labels = result.plot_harm().get_yticklabels()
     assert [x.get_text() for x in labels if x.get_fontweight() == "bold"] == [
         "shipment PO-2 (clip)"
@@ -232,13 +234,25 @@ def test_the_network_leads_from_suppliers_to_products():
     ]
 
 
+def test_a_large_network_shows_the_worst_parts_with_their_suppliers_and_products():
+    result = stressed(large_plant(items=60, jobs=30))
+    drawn = graph(result.scenario.plant, result.exposures)
+    assert drawn.left_out == 60 + 6 - len(drawn.boxes) > 0  # stocks and suppliers
+    assert result.exposures[0] in [box.exposure for box in drawn.boxes]
+    fed, feeding = ({way[end] for way in drawn.arrows} for end in (-1, 0))
+    for box in drawn.boxes:
+        assert (box.place in feeding) != box.name.startswith("product")
+        assert (box.place in fed) != (box.kind == "supplier")
+
+
 def test_the_files_hold_every_exposure_and_names_stay_text(tmp_path):
     result = with_a_cheap_part()
     assert {"harm.png", "survival.svg", "network.png"} <= {p.name for p in result.save(tmp_path)}
     with (tmp_path / "exposures.csv").open(encoding="utf-8-sig") as file:
         assert [row["name"] for row in csv.DictReader(file)] == [e.name for e in result.exposures]
     page = result.write_report(tmp_path / "r.html").read_text(encoding="utf-8")
-    assert "&lt;b&gt;$Clips$" in page and "<b>$Clips" not in page
+    assert "&lt;b&gt;$Clips$" in page
+    assert "<b>$Clips" not in page
 
 
 def test_a_plant_with_nothing_to_hold_up_says_so():

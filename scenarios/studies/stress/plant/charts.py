@@ -13,7 +13,7 @@ from relot.scenarios.output.words import days, money
 from relot.scenarios.studies.charts import finished_bars
 from relot.scenarios.studies.stress.plant.exposure import Exposure
 from relot.scenarios.studies.stress.plant.graph import Box, Graph, Point
-from relot.scenarios.studies.stress.plant.wording import Wording
+from relot.scenarios.studies.stress.plant.wording import Wording, named
 from relot.sim.charts.measure import shortened
 from relot.sim.charts.style import ALERT, INK, MUTED, PALETTE, axes_or_new, plain
 from relot.sim.limits import DAYS_PER_YEAR
@@ -30,7 +30,9 @@ def plot_harm(words: Wording, ax: Axes | None) -> Axes:
     waiting, harms, texts = [each.harm_if_waiting for each in shown], [], []
     for each in shown:
         harms.append(each.harm or 0.0)
-        harm = "not tried" if each.harm is None else money(each.harm)
+        harm = (
+            f"{money(each.harm_if_waiting)} if waiting" if each.harm is None else money(each.harm)
+        )
         spare = f"; a spare costs {money(each.spare_cost or 0)} a year" * (each is words.cheapest)
         texts.append(f"{harm}, {_survives(each)}{spare}")
     ax, keys = _bars(words, shown, harms, list(map(max, harms, waiting)), texts, ax)
@@ -137,7 +139,7 @@ def _draw_box(ax: Axes, box: Box, words: Wording, share: float, room: float) -> 
     ax.add_patch(Rectangle(corner, _WIDE, _HIGH, fc=fill, ec=edge, lw=line, zorder=2))
     lines = [words.stock_names[box.name] if is_stock else box.name]
     if each and each.stocks:
-        lines += [f"{each.kind} {each.name}".removeprefix("shipment ")] * is_stock
+        lines += [named(each).removeprefix("shipment ")] * is_stock
         lines += [_survives(each) + f", harm {money(each.harm_if_waiting)}" * (share > 0)]
     else:
         lines += ["the stock is enough" if is_stock else "has nothing left to send"]

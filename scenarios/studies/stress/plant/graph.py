@@ -7,9 +7,10 @@ from statistics import fmean
 from typing import NamedTuple
 
 from relot.scenarios.studies.stress.plant.exposure import Exposure, single_sources
+from relot.sim.model.plan import Id
 from relot.sim.plant import Plant
 
-_MOST_BOXES, _MOST_SELECTED = 44, 28
+_MOST_BOXES = 44
 _GAP = 0.16  # in rows, for arrows that pass between the boxes of a column
 _Key = tuple[str, str]
 Point = tuple[int, float]
@@ -58,8 +59,8 @@ def graph(plant: Plant, ranked: Sequence[Exposure]) -> Graph:
                 worst.setdefault(("stock", stock), each)
     shown = list(feeds)
     if len(shown) > _MOST_BOXES:
-        ordered = {o.id: ("stock", network.stock(o.item, o.site)) for o in plant.plan.orders}
-        shown = _selected(feeds, {key: ordered.get(e.first_order) for key, e in worst.items()})
+        sold = {o.id: ("stock", network.stock(o.item, o.site)) for o in plant.plan.orders}
+        shown = _selected(feeds, worst, sold)
     index = {key: place for place, key in enumerate(shown)}
     links = [(index[key], index[to]) for key in shown for to in feeds[key] if to in index]
     places, arrows = _laid_out(_columns(len(shown), links), links)
@@ -67,22 +68,26 @@ def graph(plant: Plant, ranked: Sequence[Exposure]) -> Graph:
     return Graph(boxes, arrows, len(feeds) - len(shown))
 
 
-def _selected(feeds: dict[_Key, dict[_Key, None]], ends: dict[_Key, _Key | None]) -> list[_Key]:
-    """The worst boxes, each with the shortest way to the stock of the first order that it hits."""
+def _selected(
+    feeds: dict[_Key, dict[_Key, None]], worst: dict[_Key, Exposure], sold: dict[Id, _Key]
+) -> list[_Key]:
+    """The worst boxes, each with its first supplier and its shortest way to a product.
+
+    That is the product of the first order hit, unless the order is hit by way of a line.
+    """
     shown: dict[_Key, None] = {}
-    for start, end in ends.items():
-        came: dict[_Key, _Key] = {}
-        todo = deque([start])
-        while todo and end and end not in came:
+    products = set(sold.values())
+    suppliers = {to: [key] for key in reversed(feeds) if key[0] == "supplier" for to in feeds[key]}
+    for start, each in worst.items():
+        paths, todo = {start: [*suppliers.get(start, ()), start]}, deque([start])
+        while todo:
             for to in feeds[key := todo.popleft()]:
-                if to not in came and to != start:
-                    came[to] = key
+                if to not in paths:
+                    paths[to] = [*paths[key], to]
                     todo.append(to)
-        path = [end if end in came else start]
-        while path[-1] in came:
-            path.append(came[path[-1]])
-        more = shown | dict.fromkeys(reversed(path))
-        if shown and len(more) > _MOST_SELECTED:
+        ends = [sold.get(each.first_order), *(key for key in paths if key in products), start]
+        more = shown | dict.fromkeys(next(paths[end] for end in ends if end in paths))
+        if shown and len(more) > _MOST_BOXES:
             break
         shown = more
     return list(shown or feeds)[:_MOST_BOXES]

@@ -41,8 +41,8 @@ class Wording:
 
     def label(self, each: Exposure) -> str:
         """What fails. A proposed shipment has its source in its id."""
-        named = each.kind == "shipment" and each.name not in self._proposed
-        return f"{each.kind} {each.name}" + (f" ({self._part(each)})" if named else "")
+        own_id = each.kind == "shipment" and each.name not in self._proposed
+        return named(each) + (f" ({self._part(each)})" if own_id else "")
 
     def _part(self, shipment: Exposure) -> str:
         return self.stock_names[shipment.stocks[0]]
@@ -145,16 +145,20 @@ class Wording:
         def with_effect(sentence: str, each: Exposure) -> str:
             effect = "" if each in told else self._effect(each)
             told.append(each)
-            return f"{sentence} {effect[:1].upper()}{effect[1:]}".rstrip()
+            return f"{sentence}: {effect}" if effect else f"{sentence}."
 
         if (supplier := next((e for e in hitting if e.kind == "supplier"), worst)) is not worst:
             told.append(supplier)
-            yield f"Worst supplier: {self._effect(supplier).removeprefix('supplier ')}"
+            yield f"Worst supplier: {self._effect(supplier, supplier.name)}"
         if only := next((e for e in hitting if e.single_source and e.kind != "lane"), None):
-            yield with_effect(f"Worst part with a single source: {_few(only.single_source)}.", only)
+            parts = _few(only.single_source)
+            if only.kind == "shipment":
+                yield with_effect(f"The worst part with a single source is {parts}", only)
+            else:
+                yield with_effect(f"The worst single source is {only.name}, for {parts}", only)
         if cheap := self.cheapest:
-            cost = f"holding a spare shipment costs {money(cheap.spare_cost or 0.0)} a year"
-            yield with_effect(f"Cheap to protect: {self._part(cheap)}, where {cost}.", cheap)
+            cost = f"costs only {money(cheap.spare_cost or 0.0)} a year to hold"
+            yield with_effect(f"A spare shipment of {self._part(cheap)} {cost}", cheap)
 
     def _soonest(self) -> Iterable[str]:
         for first in self.by_time[:1]:
@@ -166,13 +170,18 @@ class Wording:
                 f"Any {longer} hits {order}."
             )
 
-    def _effect(self, each: Exposure) -> str:
+    def _effect(self, each: Exposure, label: str = "") -> str:
         (harm, hit), orders = _felt(each), counted(len(self.plant.plan.orders), "order")
         fails = {"shipment": "late by", "lane": "closed for"}.get(each.kind, "out for")
         return (
-            f"{self.label(each)}, {fails} {self.length}, does harm of {money(harm)} and hits "
-            f"{hit:,} of {orders}{' if you wait' * (each.harm is None)}."
+            f"{label or self.label(each)}, {fails} {self.length}, does harm of {money(harm)} and "
+            f"hits {hit:,} of {orders}{' if you wait' * (each.harm is None)}."
         )
+
+
+def named(each: Exposure) -> str:
+    """The kind and the name, unless the name says the kind, as "Line 2" does."""
+    return each.name if each.kind in each.name.lower().split() else f"{each.kind} {each.name}"
 
 
 def soonest_first(ranked: Iterable[Exposure]) -> list[Exposure]:
@@ -192,7 +201,7 @@ def _distinct(ranked: Sequence[Exposure]) -> list[Exposure]:
     """Without what holds nothing up, a stock's further shipments, and lanes that repeat a row."""
 
     def effect(each: Exposure) -> object:
-        return each.stocks, round(each.limit, 9), money(each.harm_if_waiting), each.harm is None
+        return each.stocks, round(each.limit, 9), money(_felt(each)[0]), each.harm is None
 
     others = {effect(each) for each in ranked if each.kind != "lane"}
     first: dict[object, Exposure] = {}
