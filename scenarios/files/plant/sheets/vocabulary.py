@@ -27,14 +27,16 @@ _TABLES = {
     "vendor pricelist, product supplierinfo, item distribution, sourcing, lieferanten, "
     "bezugsquellen, infosatze",
     "use": "bom, bill of material, bills of material, bom line, production bom, component, "
-    "operation material, stpo, mrp bom, production bom line, stuckliste, stucklisten",
+    "operation material, stpo, mrp bom, production bom line, stuckliste, stucklisten, "
+    "stueckliste, stuecklisten",
     "job": "production order, work order, manufacturing order, planned order, process order, mo, "
-    "wo, coois, mrp production, schedule, fertigungsauftrage",
+    "wo, coois, mrp production, schedule, fertigungsauftrage, "
+    "fertigungsauftraege",
     "shipment": "purchase order, purchase, po, purchase line, purchase order line, receipt, "
     "scheduled receipt, transfer order, distribution order, inbound, ekpo, me2m, me2l, me2n, "
     "bestellungen",
     "order": "sales order, customer order, sales line, sales order line, sale order, so, vbap, "
-    "va05, backlog, sale order line, kundenauftrage, auftrage",
+    "va05, backlog, sale order line, kundenauftrage, auftrage, kundenauftraege, auftraege",
     "demand": "steady demand",
     "disruption": "delay",
     "closure": "",
@@ -198,7 +200,7 @@ _FILLERS = re.compile(
     r"all|week|wk|kw|jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|"
     r"sep(?:tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?|\d+"
 )
-OF_A_LINE = re.compile(r"[\w ]*(?:lines?|line_ids|components|operations) ?/ ?(?!$)", re.IGNORECASE)
+OF_A_LINE = re.compile(r"^[\w ]{0,40}(?:lines?|line_ids|components|operations) ?/ ?(?!$)", re.IGNORECASE)
 """How Odoo begins the columns of an order's lines, as in ``Order Lines/Quantity``."""
 
 
