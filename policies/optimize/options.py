@@ -1,12 +1,29 @@
-"""Checks of the options of `Optimize` that are more than one number."""
+"""The options of `Optimize` for a chain or a plant, and checks of those that are not a number."""
 
 import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
+from relot.policies.rules.rows import Rows
 from relot.sim.errors import bad_value, checked_number
 from relot.sim.limits import DAYS_PER_YEAR
 
 _SPAN = re.compile(r"(\d+(?:\.\d+)?) ?(h|hr|hour|d|day|w|wk|week)s?")
 _HOURS = {"h": 1, "d": 24, "w": 168}
+
+
+@dataclass(frozen=True)
+class Options:
+    """Those of `Optimize`, with ``frozen`` in years and the user's ``own`` rows by section."""
+
+    goal: str = "harm"
+    change_cost: float | None = None
+    frozen: float = 0.0
+    max_changes: int | None = None
+    effort: float = 1.0
+    explain: bool = True
+    without: Sequence[str] = ()
+    own: Mapping[str, Rows] = field(default_factory=dict)
 
 
 def frozen_years(frozen: object) -> float:

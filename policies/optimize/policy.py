@@ -7,8 +7,8 @@ from typing import ClassVar, get_args, overload
 
 from relot.policies.optimize.advice import explained, window_start
 from relot.policies.optimize.horizon import horizon
-from relot.policies.optimize.options import checked_names, frozen_years
-from relot.policies.optimize.plant import Options, advise
+from relot.policies.optimize.options import Options, checked_names, frozen_years
+from relot.policies.optimize.plant import advise
 from relot.policies.optimize.problem import Goal
 from relot.policies.optimize.recovery import MAX_SEARCH_CYCLES, Candidate, Recovery
 from relot.policies.optimize.solver import one_thread

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from relot.policies.optimize.changes import with_at_most, with_few_changes
 from relot.policies.optimize.descent import DENSE_CYCLES, Descent
 from relot.policies.optimize.difference import Difference
-from relot.policies.optimize.plant import Options
+from relot.policies.optimize.options import Options
 from relot.policies.optimize.problem import EPS, RECEIPTS, Goal, Lots, Problem, frozen_lots
 from relot.policies.optimize.schedule import Schedule
 from relot.policies.optimize.search import Search
@@ -135,6 +135,8 @@ class Recovery:
         while (size := best.problem.size) < DENSE_CYCLES:
             p, worth = best.problem, max(2 * self.change_cost, _WORTH_MORE_CYCLES * best.cost)
             in_use = any(p.changed(s, size - 1, best.lots[s][-1]) for s in range(2))
+            if (most := self.options.max_changes) is not None and best.changes >= most:
+                break
             if not in_use or sum(rise for rise in best.rises if rise > 0) <= worth:
                 break
             search = self._search(min(DENSE_CYCLES, size + 2 + size // 2))

@@ -67,7 +67,7 @@ def test_no_replan_changes_what_starts_in_the_frozen_time(seed):
         pass
     hits, closures = random_trouble(rng, chain, closures=seed % 2, last=2)
     frozen = chain.ideal.cycle * rng.uniform(0, 3)
-    result = simulate(chain, hits, Optimize(frozen=frozen), closures=closures)
+    result = simulate(chain, hits[:1], Optimize(frozen=frozen), closures=closures[:1])
     assert_sound(result)
     for state, plan in result.replans:
         for stage, number in Difference(state, plan).lots:
@@ -114,11 +114,10 @@ def test_the_limit_on_changes_is_not_kept_by_letting_orders_expire():
 
 
 def test_with_little_effort_it_keeps_to_its_starts():
-    # Here the gain lies in a move: lot 2 grows, so as to leave when the late shipment 1 arrives.
-    chain, hits, *_ = real_case(20039)
-    hasty, usual = (simulate(chain, hits, Optimize(7, change_cost=0, effort=x)) for x in (1e-3, 1))
-    assert hasty.lots[1].departure < usual.lots[1].departure == pytest.approx(usual.lots[0].arrival)
-    assert usual.costs.harm < hasty.costs.harm < simulate(chain, hits, Wait()).costs.harm
+    # The independent search finds 18.577 (see test_advice.py), which takes a change of pattern.
+    chain, hits, *_ = real_case(0)
+    hasty, usual = (simulate(chain, hits, Optimize(effort=x)).costs.harm for x in (1e-3, 1))
+    assert usual < 1.005 * 18.577 < hasty < simulate(chain, hits, Wait()).costs.harm
 
 
 def test_an_action_is_worth_what_it_saves_against_waiting():

@@ -3,9 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
+from relot.policies.optimize.options import Options
 from relot.policies.optimize.plant.actions import actions
 from relot.policies.optimize.plant.alternatives import SHARE, alternatives, expediting
-from relot.policies.optimize.plant.recovery import Found, Options, Recovery
+from relot.policies.optimize.plant.recovery import Found, Recovery
 from relot.sim.errors import bad_value
 from relot.sim.model.words import counted
 from relot.sim.plant import PlantPlan, PlantState

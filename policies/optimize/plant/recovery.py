@@ -1,11 +1,11 @@
 """One replan of a plant: from the simple rules' plans to the best that a search finds."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from relot.policies.optimize.options import Options
 from relot.policies.optimize.plant.draft import Draft, Refused
 from relot.policies.optimize.plant.model import Model
 from relot.policies.optimize.plant.objective import Objective, reached, usual_change_cost
@@ -22,20 +22,6 @@ _STEPS = 30_000
 """The steps of a search, times the root of the number of rows that the trouble reaches."""
 _LOADING = 10_000
 """How often a row may be worked out in a plan that is known to end."""
-
-
-@dataclass(frozen=True)
-class Options:
-    """Those of `Optimize`, with ``frozen`` in years and the user's ``own`` rows by section."""
-
-    goal: str = "harm"
-    change_cost: float | None = None
-    frozen: float = 0.0
-    max_changes: int | None = None
-    effort: float = 1.0
-    explain: bool = True
-    without: Sequence[str] = ()
-    own: Mapping[str, Rows] = field(default_factory=dict)
 
 
 class Found(NamedTuple):
