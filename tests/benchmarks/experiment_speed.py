@@ -50,7 +50,7 @@ def ticking(processes):
 def main():
     job(0.02, 2, 100)()
     timeout, met = timeout_seconds(), []
-    for probability, target in ((0.02, 20), (0.2, 100)):
+    for probability, target in ((0.02, 10), (0.2, 70)):
         timeouts = seconds_per_cycle(probability) / timeout
         met.append(verdict(f"timeouts a cycle at {probability:.0%} risk", timeouts, at_most=target))
 
