@@ -185,7 +185,7 @@ class LineProcess:
             rate = output / sum(end - start for start, end in spans)
             for start, end in spans:
                 log((start, end, job.recipe, "run", job.id, rate * (end - start), ""))
-        elif output or not self.hours:
+        elif output:
             log((since, now, job.recipe, "run", job.id, output, ""))
 
     def underway(self) -> Underway | None:

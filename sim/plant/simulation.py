@@ -257,7 +257,7 @@ class _Run:
             timetable=timetable,
             over=frozenset(r[4] for r in past if r[3] in ("finish", "dispatch") and r[5]),
             past=past,
-            news=tuple(news),
+            news=tuple(dict.fromkeys(news)),
             disruptions=tuple(world.disruptions.told.values()),
             earlier_replans=len(self.replans),
         )

@@ -14,7 +14,9 @@ from relot.policies import Optimize, Resequence, Wait
 from relot.sim.plant import Closure, Disruption, Outage, check_plan, fill_in, look_ahead
 
 OPTIMIZED = (1000, 1003)
-seeds = pytest.mark.parametrize("seed", [*range(60), 142, 203, 272, 458, 739, 820, *OPTIMIZED])
+seeds = pytest.mark.parametrize(
+    "seed", [*range(60), 142, 203, 272, 458, 739, 820, 2105, 2183, *OPTIMIZED]
+)
 
 
 def meddler(seed):

@@ -330,6 +330,34 @@ def test_each_kind_of_cost():
     assert (costs.extra, costs.harm) == approx((350 + steel + parts, 350 + steel))
 
 
+def test_holding_ends_at_the_last_due_time_even_in_mid_run():
+    # By 08:00 the run has made 60 parts in 6 hours: 180 part-hours, and as many of steel less.
+    dear = {"holding_cost": 1 / HOUR}
+    lines = workshop(JOB, SO._replace(due=8 * HOUR), steel=dear, part=dear).undisrupted.lines
+    assert (lines["holding", "part"], lines["holding", "steel"]) == approx((180, 800 - 180))
+
+
+def test_a_policy_sees_the_stock_that_is_left_and_may_order_a_single_unit():
+    one = Shipment("one", "buy", 1, march(3))
+    rows = JOB._replace(quantity=30), PO, Order("SO", "steel", 20, march(2))
+    result = workshop(*rows).simulate(change(one), [Disruption("PO", DAY, known=march(3))])
+    assert result.replans[0][0].position.stocks == approx({"steel": 50, "part": 30})
+    assert result.shipments[1][5:7] == approx((march(5), 1))
+
+
+def test_a_loss_that_comes_on_time_is_never_overdue():
+    plant = workshop(PO, buy={"notice": "arrival"})
+    ((state, _),) = plant.simulate(keep, draw=lambda row: [Disruption(row.id, loss=0.5)]).replans
+    assert (state.time, state.news) == (approx(march(4)), (("disruption", "PO", 0),))
+
+
+def test_each_closure_begins_at_its_own_time():
+    closures = [Closure(march(day), march(day + 1), "road") for day in (3, 10, 20)]
+    plant, hit = workshop(PO._replace(leaves=march(11))), Disruption("PO", DAY, known=march(12))
+    state, _ = plant.simulate(keep, [hit], closures).replans[-1]
+    assert [record[0] for record in state.past if record[3] == "closure"] == [march(3), march(10)]
+
+
 def test_mending_lateness_is_negative_harm_and_unit_days_stand_in_for_costs():
     plant = workshop(JOB._replace(start=march(7)), SO, part={"backorder_cost": None})
     assert plant.counts_unit_days
@@ -396,6 +424,20 @@ def test_a_cause_follows_the_queue_and_an_outage():
     )
     late = workshop(JOB, SO).simulate(starts(J=march(6)), review=True)
     assert late.causes.sentence("SO") == "SO waits for J, which is put off by 5 days"
+
+
+def test_a_long_cause_leaves_out_its_middle():
+    # Each job is the only one on its line, and feeds the next.
+    parts = [Item(f"p{n}") for n in range(8)] + [Line(f"L{n}") for n in range(1, 8)]
+    for n in range(1, 8):
+        parts.append(Recipe(f"r{n}", f"p{n}", f"L{n}", 1 / HOUR, uses={f"p{n - 1}": 1}))
+        parts.append(Job(f"J{n}", f"r{n}", 1, n * HOUR))
+    rows = Source("buy", "p0", 0), Shipment("PO", "buy", 1, 0), Order("SO", "p7", 1, DAY)
+    result = plant_of(*parts, *rows).simulate(keep, [Disruption("PO", 2 * DAY)])
+    assert result.causes.sentence("SO") == (
+        "SO waits for J7, which waits for J6, which waits for J5, "
+        "which through 4 more steps waits for PO, which is delayed by 2 days"
+    )
 
 
 def test_bad_parts_and_endless_work_are_refused():
