@@ -183,10 +183,10 @@ class _Run:
         self.opening, self.adviser, self.plan = opening, adviser, opening.plan
         self.replans: list[tuple[PlantState, PlantPlan]] = []
         self._asking = False
-        self._usual_ids = {shipment.id for shipment in opening.plan.shipments}
-        self._usual = Counter(shipment.source for shipment in opening.plan.shipments)
+        self._planned_ids = {shipment.id for shipment in opening.plan.shipments}
+        self._planned_count = Counter(shipment.source for shipment in opening.plan.shipments)
         self._added_and_hit = Counter[str]()  # by source, as is the count above
-        self.world = World(opening.position._replace(in_transit=()), trouble, self._replan)
+        self.world = World(opening.position._replace(in_transit=()), trouble, self._hear)
         self.world.records += opening.past
 
     def play(self, review: bool) -> PlantResult:
@@ -211,7 +211,6 @@ class _Run:
         return PlantResult(opening.network, self.plan, records, usual, name, self.replans)
 
     def _replan(self, news: list[PlantNews]) -> None:
-        self._check_replacements(news)
         state, self._asking = self._state(news), True
         _, self.plan = self.adviser.ask(state, check_plan)
         self._asking = False
@@ -221,17 +220,20 @@ class _Run:
         if self.plan.queue() != state.plan.queue():
             self.world.adopt(still_to_do(self.plan, state.over))
 
-    def _check_replacements(self, news: list[PlantNews]) -> None:
-        """Stop if each replacement is lost in turn, which could go on for ever in one instant."""
-        hit = {each.about for each in news if each.kind == "disruption"} - self._usual_ids
+    def _hear(self, news: list[PlantNews]) -> None:
+        """Replan, unless each replacement is lost in turn: that could go on for ever."""
+        hit = {each.about for each in news if each.kind == "disruption"} - self._planned_ids
         for goods in self.world.disruptions.on_the_way if hit else ():
             if goods.id in hit and (goods.loss or goods.good < 1):
                 self._added_and_hit[name := goods.source.name] += 1
-                if (count := self._added_and_hit[name]) > MAX_REPLACEMENTS + 20 * self._usual[name]:
+                if (
+                    count := self._added_and_hit[name]
+                ) > MAX_REPLACEMENTS + 20 * self._planned_count[name]:
                     raise LimitError(
                         f"the plan would never end: {count:,} shipments that were added from "
                         f"{name!r} lost goods in turn; lower that source's risk of a loss"
                     )
+        self._replan(news)
 
     def _state(self, news: list[PlantNews]) -> PlantState:
         world, cancelled = self.world, self.world.customers.cancelled
