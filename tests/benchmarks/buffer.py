@@ -1,10 +1,11 @@
 """How long `relot buffer` takes on the bundled examples, and how near its answer is to the best.
 
-    python tests/benchmarks/buffer.py [time | regret]
+    python tests/benchmarks/buffer.py [time | regret | plant]
 
 The regret is how much more the chosen stock costs a year than the best of a grid around it and
 across all sizes, with all of them priced on one large set of fresh draws. That takes the fast
 policy `catch-up`, searched for with its own budget and with the small one that `optimize` gets.
+For a plant it takes `wait`, and a grid of whole lots and of the share of one that can be lost.
 """
 
 import resource
@@ -14,13 +15,16 @@ import time
 from itertools import product
 
 from measure import timeout_seconds, verdict
+from steady_plants import scooters
 
 from relot.scenarios.analysis import buffer
+from relot.scenarios.experiments.replication import usual_cost
 from relot.scenarios.experiments.runner import Runner
 from relot.scenarios.files.scenario import load_scenario
 from relot.scenarios.studies.buffer.candidates import Stock
 from relot.scenarios.studies.buffer.chain.search import holding_per_year
 from relot.scenarios.studies.buffer.chain.study import with_stock
+from relot.scenarios.studies.buffer.plant.result import with_stocks
 
 EXAMPLES = ("canal-closure", "rerouting", "air-freight")
 LOTS = (0, 0.125, 0.25, 0.5, 0.75, 1, 1.5)
@@ -63,7 +67,26 @@ def regret(example):
     return all(met)
 
 
+def plant_regret(weeks):
+    scenario, started = scooters(weeks), time.process_time()
+    found = [buffer(scenario, effort=0.5, seed=seed, workers=1).best.levels for seed in (1, 2)]
+    print(f"     {(time.process_time() - started) / 2:.0f} s a search, which found {found}")
+    stocks = list({*product((0, 100, 200), (0, 30), [0]), (100, 0, 100), *found})
+    keys = list(scenario.plant.network.items)
+    plants = [with_stocks(scenario, dict(zip(keys, each, strict=True))) for each in stocks]
+    with Runner(1) as runner:
+        cases = [(plant, plant.choose_policy("wait")) for plant in plants]
+        samples = runner.run(cases, replications=100, seed=99)
+    # Set-ups and the stock of the plan itself are the same for all, and would hide the regret.
+    usual = usual_cost(scenario)
+    cost = {x: one["total_per_year"].mean() - usual for x, one in zip(stocks, samples, strict=True)}
+    print("     " + ", ".join(f"{each}: {cost[each]:,.0f}" for each in sorted(cost, key=cost.get)))
+    worst = max(cost[each] for each in found) / min(cost.values()) - 1
+    return verdict("worst regret of two seeds in %, scooters, effort 0.5", 100 * worst, at_most=5)
+
+
 if __name__ == "__main__":
-    parts = {"time": command_time, "regret": regret}
-    met = [parts[part](example) for part in sys.argv[1:] or parts for example in EXAMPLES]
+    parts = {"time": command_time, "regret": regret, "plant": plant_regret}
+    asked = sys.argv[1:] or parts
+    met = [parts[part](x) for part in asked for x in ([26] if part == "plant" else EXAMPLES)]
     sys.exit(not all(met))

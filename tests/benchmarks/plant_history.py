@@ -41,7 +41,9 @@ def main(path):
         )
         gap = abs(365 * records.mean_delay * records.length - sum(own))
         met.append(verdict(f"days by which relot's record of {lane} differs", gap, at_most=1e-6))
-    result = experiment(scenario, ["wait", "optimize,effort=0.1"], replications=REPLICATIONS)
+    result = experiment(
+        scenario, ["wait", "optimize,effort=0.1"], replications=REPLICATIONS, workers=1
+    )
     print(result)
     (difference,) = result.differences
     met.append(verdict("failed replications", len(result.failures), at_most=0))

@@ -40,8 +40,8 @@ class Guesses:
         return sorted(self._gaps, key=lambda key: -self._worth[key] * self._gaps[key].sum())
 
     def typical(self, key: str) -> float:
-        """The middle one of a stock's shortages."""
-        return float(math.ceil(np.median(self._gaps[key]) - 1e-6))
+        """The middle one of a stock's shortages, or 0 if it has none."""
+        return float(math.ceil(np.median(self._gaps.get(key, 0.0)) - 1e-6))
 
     def stocks(self, keys: Iterable[str], weight: float) -> dict[str, float]:
         """The newsvendor's stocks, if a unit short costs ``weight`` times what it holds up.

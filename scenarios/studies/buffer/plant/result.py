@@ -115,10 +115,10 @@ class PlantBuffer(Buffer):
             rows.append((row["stock"], *sizes, money(row["holding_per_year"]), how))
         note = (
             "Set each as the item's safety_stock. What is not on hand is ordered or made from the "
-            "start on, and protects nothing until it is there. Its orders, set-ups, premiums and "
-            "holding are counted, but not its usual price."
+            "start on, and protects nothing until it is there. Below, Holding is all that it adds "
+            "to the undisrupted plan, orders and set-ups included, but not its usual price."
         )
-        columns = "Item", "Hold", "Now", "On hand", "Holding a year", "Comes from"
+        columns = "Item", "Hold", "Now", "On hand", "To hold a full year", "Comes from"
         return Table("Safety stock", columns, rows, note)
 
     def _held(self, candidate: Any) -> list[str]:

@@ -11,7 +11,7 @@ Stocks = Mapping[str, float]
 
 _WEIGHTS = (1.0, 0.25, 4.0)
 _FOR_A_GOAL = (16.0, 256.0, 1e6)
-_FINEST_STEP = 0.02
+_FIRST_STEP, _FINEST_STEP = 0.5, 0.02
 
 
 class ItemSearch(Search):
@@ -43,7 +43,7 @@ class ItemSearch(Search):
             for weight in (*_WEIGHTS, *_FOR_A_GOAL):
                 if weight in _WEIGHTS or self.best.on_time < self.goal:
                     self._try([self._levels(self._capped(guesses.stocks(keys, weight)))])
-        step = 0.5
+        step = _FIRST_STEP
         while step > _FINEST_STEP and len(self.tried) < most:
             before = self.best
             for key in self._turns(guesses):
@@ -64,9 +64,12 @@ class ItemSearch(Search):
         stocks = self._named(best)
         if level := stocks[key]:
             change = math.ceil(level * step)
-            sizes = [*[0.0] * (step == 0.5), level - change, level + change]
+            sizes = [level - change, level + change]
+            if step == _FIRST_STEP:
+                # A run waits for its last part, so a whole lot is a step better than a little less.
+                sizes[:0] = 0.0, level + guesses.typical(key), level - guesses.typical(key)
         else:
-            sizes = [2 * step * guesses.typical(key)] * (step > 0.2)
+            sizes = [guesses.typical(key) * step / _FIRST_STEP] * (step >= _FIRST_STEP / 2)
         for size in sizes:
             self._try([self._levels(self._changed(stocks, key, max(0, round(size))))])
             if self.best is not best:
