@@ -119,11 +119,7 @@ def _holds_tables(folder: Path) -> bool:
 
 def _scenario_in(folder: Path, reading: Reading) -> Path | None:
     """The one scenario file that a folder of tables may hold."""
-    try:
-        files = sorted(folder.iterdir()) if folder.is_dir() else []
-    except OSError as error:
-        raise InputError(f"{reading.source}: cannot be read ({error.strerror})") from None
-    files = [f for f in files if f.suffix.lower() in (".toml", ".json") and f.name[0] != "."]
+    files = reading.files_in(folder, (".toml", ".json")) if folder.is_dir() else []
     if len(files) > 1:
         names = ", ".join(file.name for file in files[:12])
         raise InputError(f"{reading.source}: holds several scenario files; give one of: {names}")

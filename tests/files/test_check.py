@@ -116,6 +116,7 @@ def test_what_may_not_be_meant_is_a_doubt(changes, message):
         ({"item": "Bezeichnung,stock\nmotor,1"}, "no column holds name"),
         ({"item": None}, "there are no items"),
         ({"recipe": "item,line,rate\ne-bike,Assembly,5\ncity bike,Assembly,10"}, "have no unit"),
+        ({"recipe": "item,line,Rate (hours)\ne-bike,Assembly,5\ncity bike,Assembly,1"}, "no unit"),
         ({"order": "item,quantity,due\ne-bike,1,2027-03-04,Smith"}, "more cells than the header"),
     ],
 )

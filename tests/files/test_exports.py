@@ -7,6 +7,7 @@ from plant_files import bicycle_tables
 
 from plants import DAY, HOUR
 from relot.scenarios import check
+from relot.scenarios.output.writing import write_files
 
 EXPORTS = Path(__file__).with_name("exports")
 GERMAN, AMERICAN = {"decimal": "comma", "date_format": "dmy"}, {"date_format": "mdy"}
@@ -81,3 +82,55 @@ def test_a_total_under_the_stock_is_no_item(tmp_path):
     result = check(bicycle_tables(tmp_path, stock="item,quantity\nmotor,5\nmotor,6\nTotal,11\n"))
     assert result.scenario.plant.network.items["motor"].stock == 11
     assert [doubt.row for doubt in result.doubts] == [4]
+
+
+def test_a_currency_sign_does_not_hide_the_unit_of_the_header(tmp_path):
+    text = 'name,stock,Holding cost (€/day)\nmotor,0,"0,10 €"\nframe,300,€0.05\ne-bike\ncity bike'
+    items = check(bicycle_tables(tmp_path, item=text)).scenario.plant.network.items.values()
+    assert [item.holding_cost * DAY for item in items] == pytest.approx([0.1, 0.05, 0, 0])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Level,Item,Qty\n0,e-bike,\n1,motor,1\n1,city bike,1\n2,frame,2\n0,city bike,\n1,frame,2",
+        "Material,Level,Component,Qty\ne-bike,.1,city bike,1\ne-bike,..2,frame,2\n"
+        "e-bike,.1,motor,1\ncity bike,.1,frame,2",
+        "Parent,Level,Component,Qty\ne-bike,1,city bike,1\ne-bike,1,motor,1\ncity bike,2,frame,2",
+    ],
+)
+def test_a_bill_of_material_with_levels(text, tmp_path):
+    changes = {"job": [], "item.frame.stock": 600}
+    network = check(bicycle_tables(tmp_path, use=text), changes=changes).scenario.plant.network
+    uses = [dict(recipe.uses) for recipe in network.recipes.values()]
+    assert uses == [{"motor": 1, "city bike": 1}, {"frame": 2}]
+
+
+def test_a_purchase_takes_its_confirmed_date_if_it_has_one_and_is_not_deleted(tmp_path):
+    text = """PO,Material,Qty,Delivery Date,Confirmed delivery date,Deletion Indicator
+        PO-1,motor,100,2027-03-02,,
+        PO-2,motor,100,2027-03-02,2027-03-05,
+        PO-3,motor,100,2027-03-02,,L"""
+    plan = check(bicycle_tables(tmp_path, shipment=text)).scenario.plant.plan
+    assert {row.id: round(row.leaves / DAY) + 30 for row in plan.shipments} == {
+        "PO-1": 1,
+        "PO-2": 4,
+    }
+
+
+def test_a_job_is_what_remains_and_what_is_finished(tmp_path):
+    text = "No.,Item,Remaining Quantity,Finished Quantity,Start\nJ1,e-bike,70,30,2027-03-01"
+    job = check(bicycle_tables(tmp_path, job=text)).scenario.plant.plan.jobs[0]
+    assert (job.quantity, job.made) == (100, 30)
+
+
+def test_columns_that_would_change_the_answer_are_doubts(tmp_path):
+    text = "Work center,Capacity,Efficiency,calendar\nAssembly,2,100.00,day shift"
+    (doubt,) = check(bicycle_tables(tmp_path, line=text)).findings
+    assert "the column 'Capacity' is not used; a line does one job at a time" in doubt.cure
+
+
+def test_an_answer_written_beside_the_tables_is_not_read_back(tmp_path):
+    folder = bicycle_tables(tmp_path)
+    write_files(folder, {"jobs.csv": b"id,start\nJ1,0.1", "result.json": b"{}"})
+    assert check(folder).findings == ()

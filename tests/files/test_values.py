@@ -140,6 +140,7 @@ def test_columns_are_mapped_with_their_unit(tmp_path):
         ("Cycle time (s)", "720"),
         ("Run Rate (Min/Unit)", "12"),
         ("Minutes per unit", "12"),
+        ("Production rate (hours per unit)", "0.2"),
         ("Run time", "0:12"),
         ("Run time,Unit", "0.2,H"),
         ("Run time (min),Base quantity", "120,10"),

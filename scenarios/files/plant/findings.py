@@ -1,14 +1,16 @@
 """Faults and doubts, each with its place, collected while a plant is read."""
 
+import json
 import os
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Container, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, Literal
 
 from relot.scenarios.files.chain import check_within
+from relot.scenarios.output.writing import MANIFEST
 from relot.scenarios.tables.names import folded
 from relot.sim.errors import InputError, LimitError, RelotError, shown
 
@@ -109,6 +111,21 @@ class Reading:
         """The file, unless it lies outside the folder that may be read."""
         check_within(file, self.within, field, name or file.name)
         return file
+
+    def files_in(self, folder: Path, suffixes: Container[str]) -> list[Path]:
+        """The user's own files of some kinds: not the hidden ones, or answers that relot wrote."""
+        try:
+            files = [file for file in sorted(folder.iterdir()) if file.suffix.lower() in suffixes]
+        except OSError as error:
+            raise InputError(f"{self.source}: cannot be read ({error.strerror})") from None
+        answers: set[str] = set()
+        with suppress(OSError, ValueError, LookupError, TypeError):
+            answers.update(json.loads(self.allowed(folder / MANIFEST).read_bytes())["files"])
+        return [
+            file
+            for file in files
+            if file.name not in answers and not file.name.startswith((".", "~$")) and file.is_file()
+        ]
 
     def add(
         self,

@@ -108,7 +108,7 @@ class Parts:
         for row in self.rows["item"]:
             if "name" in row:
                 if (item := Item(**row)).key in self.stock_rows:
-                    cure = "an earlier row has this item and site too; add them up, or give sites"
+                    cure = "an earlier row has this item too; give sites, or list bins under stock"
                     row.note("fault", "name", cure)
                 else:
                     self.stock_rows[item.key] = row

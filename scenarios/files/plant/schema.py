@@ -77,7 +77,7 @@ _KINDS = {
     for key in keys.split()
 } | {key: key for key in ("uses", "hours", "holidays", "loss", "spoilage", "notice", "firm")}
 ENDS_OF_DAY = ("due", "to", "until")
-_YES, _NO = "true yes y x 1 firm firmed ja oui wahr", "false no n 0 - nein non falsch"
+YES, NO = "true t yes y x 1 firm firmed ja oui wahr", "false f no n 0 - nein non falsch"
 
 
 def is_plant(document: Document) -> bool:
@@ -258,9 +258,9 @@ def _uses(field: str, value: object) -> dict[str, float]:
 
 
 def _flag(field: str, value: object) -> bool:
-    if (word := folded(value)) not in f"{_YES} {_NO}".split():
+    if (word := folded(value)) not in f"{YES} {NO}".split():
         raise bad_value(field, value, "give true or false")
-    return word in _YES.split()
+    return word in YES.split()
 
 
 def _notice(field: str, value: object) -> str:

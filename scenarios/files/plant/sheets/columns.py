@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from relot.scenarios.files.plant.findings import listing
@@ -26,16 +26,23 @@ _QUIET = (
     "job item late gmein meins pro"
 )
 _MARKED = ("working", "work", "business", "percent")
-_TIME_EACH = re.compile(r"(?:(?:run )?rate\W+)?(\w+)(?: per | ?/ ?)(?:unit|piece|pc|ea|st|stk)\)?")
+_TIME_EACH = re.compile(
+    r"(?:(?:\w+ )?rate\W+)?(\w+)(?: per | ?/ ?)(?:unit|piece|pc|part|ea|st|stk)\W?"
+)
+_PER = re.compile(r"/|per|\b(?:an?|pro)\b", re.IGNORECASE)
 _WORDS = re.compile(r"[^\W_]+")
 
 
 class Choice(NamedTuple):
-    """A column by its place. ``unit`` is a unit of time or "%", which may be ``working`` time."""
+    """A column by its place. ``unit`` is a unit of time or "%", which may be ``working`` time.
+
+    The ``spare`` column fills its empty cells, as a requested date does for a confirmed one.
+    """
 
     place: int
     unit: str = ""
     working: bool = False
+    spare: int = -1
 
 
 @lru_cache(maxsize=4096)
@@ -70,6 +77,8 @@ def _fit(section: str, key: str, header: str) -> tuple[int, str, bool] | None:
             unit, working = readings[name]
             whole = name in (next(iter(readings)), squashed(OF_A_LINE.sub("", header)))
             timed = kind in ("duration", "rate", "loss", "spoilage")
+            if key == "rate" and not _PER.search(header):
+                unit = ""  # "Rate (hours)" may as well be the hours that a unit takes.
             if whole or timed or (not unit and (kind != "name" or header.endswith(")"))):
                 own = header == key and key in ("name", "id")
                 return -1 if own else rank, unit or FIXED_UNITS.get(name, ""), working
@@ -78,7 +87,15 @@ def _fit(section: str, key: str, header: str) -> tuple[int, str, bool] | None:
 
 def is_known(section: str, header: str) -> bool:
     """Whether a header names some key of a section."""
-    return any(_fit(section, key, header) for key in column_names(section))
+    readings, keys = _readings(header), column_names(section)
+    return not _all_names(section).isdisjoint(readings) and any(
+        _fit(section, key, header) for key in keys
+    )
+
+
+@cache
+def _all_names(section: str) -> frozenset[str]:
+    return frozenset(name for names in column_names(section).values() for name in names)
 
 
 def choose(section: str, header: Sequence[str], told: Mapping[str, object]) -> dict[str, Choice]:
@@ -86,8 +103,9 @@ def choose(section: str, header: Sequence[str], told: Mapping[str, object]) -> d
     chosen = {key: _told(section, key, name, header) for key, name in told.items() if name != ""}
     fits = [
         (fit[0], order, key, Choice(place, *fit[1:]))
-        for order, key in enumerate(column_names(section))
         for place, name in enumerate(header)
+        if is_known(section, name)
+        for order, key in enumerate(column_names(section))
         if key not in told and (fit := _fit(section, key, name))
     ]
     names = list(map(squashed, header))
@@ -107,6 +125,10 @@ def choose(section: str, header: Sequence[str], told: Mapping[str, object]) -> d
     ):
         others = [fit[3] for fit in sorted(fits) if fit[2] == "item" and fit[3] != chosen["item"]]
         chosen |= {"parent": others[0]} if others else {}
+    taken = {choice.place for choice in chosen.values()}
+    for _, _, key, other in sorted(fits, reverse=True):
+        if key in ("due", "arrives") and other.place not in taken:
+            chosen[key] = chosen[key]._replace(spare=other.place)
     for key, rival in (("arrives", "leaves"), ("rate", "time_per_unit")):
         if (key in told) != (rival in told) and told.get(key, told.get(rival)) != "":
             chosen.pop(rival if key in told else key, None)

@@ -2,15 +2,15 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from relot.scenarios.files.document import Document, edited, key_name
+from relot.scenarios.files.document import Document, edited
 from relot.scenarios.files.plant.findings import InputTable, Reading
-from relot.scenarios.files.plant.schema import KEYS, TABLE_SUFFIXES, TOP_KEYS
-from relot.scenarios.files.plant.sheets import values
+from relot.scenarios.files.plant.schema import KEYS, TABLE_SUFFIXES
 from relot.scenarios.files.plant.sheets.columns import choose
+from relot.scenarios.files.plant.sheets.settings import read_settings, read_start
 from relot.scenarios.files.plant.sheets.table import (
     as_keys,
     frame_grid,
@@ -18,17 +18,14 @@ from relot.scenarios.files.plant.sheets.table import (
     sheet_grid,
 )
 from relot.scenarios.files.plant.sheets.vocabulary import column_names, section_named
-from relot.scenarios.tables.cells import Column, coded
-from relot.scenarios.tables.names import folded, text_of
+from relot.scenarios.tables.names import folded
 from relot.scenarios.tables.sheets import Sheet, open_sheets
 from relot.sim.errors import InputError, LimitError, bad_value
 
 MAX_TABLES = 100
-MAX_SETTINGS = 1000
 _SECTIONS = (*KEYS, "risk")
 _SETTINGS = ("settings", "policy", "history", "defaults", "columns")
 _LOTS = ("minimum", "multiple")
-_SETTING_NAMES = {"today": "start", "start_date": "start", "policy": "policy.name"}
 _OF_AN_ITEM = {
     "recipe": ("line", "rate", "time_per_unit", "setup_time", "setup_cost", "uses", *_LOTS),
     "source": ("lead_time", "supplier", "lane", "order_cost", *_LOTS),
@@ -57,11 +54,9 @@ class Tables:
         if source is not None and not source.is_dir():
             self.found += self._open(source, reading.source)
         elif source is not None:
-            files = [f for f in sorted(source.iterdir()) if f.suffix.lower() in TABLE_SUFFIXES]
-            for file in files:
-                if not file.name.startswith((".", "~$")) and file.is_file():
-                    shown = file.name if reading.within else os.path.join(reading.source, file.name)
-                    self.found += self._open(file, shown)
+            for file in reading.files_in(source, TABLE_SUFFIXES):
+                shown = file.name if reading.within else str(Path(reading.source, file.name))
+                self.found += self._open(file, shown)
 
     def _open(self, file: Path, shown: str) -> list[Found]:
         if file in self._opened:
@@ -93,66 +88,12 @@ class Tables:
             if each.section in _SETTINGS:
                 self.reading.tables.append(table := each.table(each.section))
                 with self.reading.catching(each.section, (table, None)):
-                    for line, key, value in self._pairs(each, table):
+                    for line, key, value in read_settings(each.sheets, table, self.reading):
                         with self.reading.catching(each.section, (table, line)):
                             if re.match(r"history\.\d", key):
                                 document = {"history": [], **document}
                             document = edited(document, {key: value})
         return document
-
-    def _pairs(self, found: Found, table: InputTable) -> Iterator[tuple[int, str, object]]:
-        def filled(sheet: Sheet) -> list[tuple[int, list[Any]]]:
-            rows = [(n, [c for c in row if text_of(c)]) for n, row in sheet.head(MAX_SETTINGS + 1)]
-            return [(line, row) for line, row in rows if len(row) > 1]
-
-        def is_key(cell: object) -> bool:
-            key = key_name(cell).rstrip(":").partition(".")[0]
-            return key in (
-                *TOP_KEYS,
-                *_SETTING_NAMES,
-                "tables",
-                "columns",
-                "date_format",
-                "decimal",
-            )
-
-        sheet = max(
-            found.sheets, key=lambda s: (sum(is_key(r[0]) for _, r in filled(s)), len(filled(s)))
-        )
-        if sheet.length() > MAX_SETTINGS:
-            raise LimitError(f"it is past the limit of {MAX_SETTINGS:,} rows of settings")
-        rows = filled(sheet)
-        if rows and list(map(folded, rows[0][1])) == ["value", "key"]:
-            rows = [(line, row[::-1]) for line, row in rows]
-        width = 3 if found.section in ("defaults", "columns") else 2
-        table.header.extend(["section", "key", "value"][-width:])
-        table.columns.update({name: name for name in table.header})
-        table.rows.update({line: list(map(text_of, row[:width])) for line, row in rows})
-        if len(rows) == 2 and found.section == "settings" and all(map(is_key, rows[0][1])):
-            cells = dict(sheet.head(MAX_SETTINGS))  # The keys stand side by side, as a header.
-            pairs = zip(cells[rows[0][0]], cells[rows[1][0]], strict=False)
-            rows = [(rows[1][0], list(pair)) for pair in pairs if text_of(pair[1])]
-        for line, row in rows:
-            if (
-                folded(row[0]) in ("key", "setting", "section", "option", "parameter")
-                or folded(row[1]) == "value"
-            ):
-                continue
-            *path, value = row[: 2 if "." in text_of(row[0]) else width]
-            path = [found.section, *path] if found.section != "settings" else path
-            key = ".".join(key_name(part).rstrip(":") for part in path)
-            key = _SETTING_NAMES.get(key, key)
-            if not is_key(key):
-                cure = f"{key!r} is no setting, and is passed over; use start, name or policy"
-                self.reading.add("doubt", cure, place=(table, line))
-            elif key in ("name", "description") or key.startswith(("tables.", "columns.")):
-                yield (
-                    line,
-                    key,
-                    values.setting(key, value) if key.endswith("header_row") else text_of(value),
-                )
-            else:
-                yield line, key, values.setting(key, value)
 
     def rows(self, document: Document) -> Document:
         """The document with the rows of all its tables, and without the keys that lead to them."""
@@ -165,7 +106,7 @@ class Tables:
             _check_style(section, given)
         if self.found and "start" in document:
             with reading.catching("start"):
-                document["start"] = _start(document["start"], style)
+                document["start"] = read_start(document["start"], style)
         jobs: list[tuple[str, Any]] = []
         for section in _SECTIONS:
             if hasattr(document.get(section), "iloc"):
@@ -336,17 +277,3 @@ def _check_style(section: str, given: object) -> None:
         raise bad_value(f"{where}decimal", given["decimal"], 'give "point" or "comma"')
     if not isinstance(form := given.get("date_format", ""), str):
         raise bad_value(f"{where}date_format", form, 'give "dmy", "mdy" or "ymd"')
-
-
-def _start(value: object, style: Document) -> object:
-    """The start, spelt as the dates of the tables are."""
-    values_, codes = coded([value if not isinstance(value, dict | list) else str(value)])
-    try:
-        column = Column("start", values_, codes, codes)
-        return values.dates(column, "start", values.Style(**style), lambda level, text: None)[0]
-    except InputError as error:
-        if "--date-format" not in str(error):
-            return value
-        raise bad_value(
-            "start", value, 'write it as year-month-day, or give date_format = "dmy" or "mdy"'
-        ) from None

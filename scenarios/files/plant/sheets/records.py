@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from relot.scenarios.files.document import Document
 from relot.scenarios.files.plant.findings import InputTable, Reading, listing
-from relot.scenarios.files.plant.schema import KEYS, PARSERS
+from relot.scenarios.files.plant.schema import KEYS, NO, PARSERS
 from relot.scenarios.files.plant.sheets.values import digits
 from relot.scenarios.files.plant.sheets.vocabulary import (
     OF_A_LINE,
@@ -20,6 +20,7 @@ from relot.sim.errors import InputError
 Records = dict[int, Document]
 """A table's entries by their row."""
 
+_USERS = ("recipe", "source", "parent")
 _CLOSED = re.compile(
     r"closed|cancel(?:l?ed)?|done|completed?|finished|ended|rejected|deleted|pending bill(?:ing)?|"
     r"(?:fully )?(?:billed|received|delivered|shipped|invoiced)|erledigt|abgeschlossen|storniert|"
@@ -39,7 +40,10 @@ def records(rows: Records, table: InputTable, reading: Reading) -> Records:
                 row[outer][inner] = row.pop(key)
     if table.section not in KEYS:
         return rows
-    _continue(rows, table)
+    if "level" in table.columns:
+        rows = _unfolded(rows, table, reading)
+    else:
+        _continue(rows, table)
     if table.section in ("order", "shipment"):
         _number_lines(rows, table)
     made = [row.get("made") for row in rows.values()]
@@ -64,7 +68,7 @@ def _continue(rows: Records, table: InputTable) -> None:
     heads = {key for key, name in table.columns.items() if not OF_A_LINE.match(name)}
     is_plain = len(heads) == len(table.columns)
     if is_plain:
-        heads &= {"recipe", "source", "parent"} if table.section == "use" else set()
+        heads &= set(_USERS) if table.section == "use" else set()
     named = [{key: row[key] for key in heads if key in row} for row in rows.values()]
     # Where names are repeated from row to row, an empty cell is a slip.
     if not heads or (is_plain and any(own and own == other for own, other in pairwise(named))):
@@ -76,6 +80,38 @@ def _continue(rows: Records, table: InputTable) -> None:
         else:
             row |= above
             table.notes.update(dict.fromkeys(above, "carried down into empty cells"))
+
+
+def _unfolded(rows: Records, table: InputTable, reading: Reading) -> Records:
+    """An indented bill of material lists each input under its parent, wherever that is used."""
+    levels, top, is_indented = {}, None, True
+    for line, row in rows.items():
+        figures = re.findall(r"\d{1,3}", row.pop("level", ""))
+        levels[line] = int(figures[-1]) if figures else 0
+        named = next((row[key] for key in _USERS if key in row), None)
+        top = named if levels[line] <= 1 else top
+        is_indented &= named in (None, top)  # It may name the product at the top on every row.
+    if not is_indented:
+        return rows
+    kept, above, first = {}, list[int](), dict[str, int]()
+    for line, row in rows.items():
+        while above and levels[above[-1]] >= levels[line]:
+            above.pop()
+        if above:
+            parent = rows[above[-1]].get("item", "")
+            if first.setdefault(folded(parent), above[-1]) == above[-1]:
+                kept[line] = {k: v for k, v in row.items() if k not in _USERS} | {"parent": parent}
+        elif not row.keys().isdisjoint(_USERS) and row.get("parent") != row.get("item"):
+            parent = next(row[key] for key in _USERS if key in row)
+            if first.setdefault(folded(parent), 0) == 0:
+                kept[line] = row
+        above.append(line)
+    if max(levels.values(), default=0) > 1:
+        cure = (
+            "each quantity is taken to be for one unit of the item a level up, not of the product"
+        )
+        reading.add("doubt", cure, "use", key="level", place=(table, None))
+    return kept
 
 
 def _number_lines(rows: Records, table: InputTable) -> None:
@@ -102,19 +138,22 @@ def _still_open(rows: Records, table: InputTable) -> Records:
         status = folded(row.pop("status", ""))[:200]
         on_its_way = table.section == "shipment" and status.endswith(("shipped", "invoiced"))
         closed = bool(_CLOSED.fullmatch(status)) and not on_its_way
+        closed |= folded(row.pop("deleted", "")) not in ("", "none", *NO.split())
         if _is_number(row.get("quantity")):
             done = row.pop("delivered", 0) if _is_number(row.get("delivered", 0)) else 0
             if done and not is_open:
                 row["quantity"] -= done
                 table.notes["delivered"] = "taken off the quantity"
             closed |= bool(done or is_open) and row["quantity"] <= 0
+            if is_open and _is_number(row.get("made")):
+                row["quantity"] += row["made"]
             if signed:
                 row["quantity"], closed = -row["quantity"], row["quantity"] > 0
         if not closed:
             kept[line] = row
     if len(kept) < len(rows):
         why = "what is made" if signed else "not open"
-        key = next(key for key in ("status", "quantity") if key in table.columns)
+        key = next(key for key in ("status", "deleted", "quantity") if key in table.columns)
         table.notes[key] = f"rows left out as {why}: {len(rows) - len(kept):,}"
     return kept
 

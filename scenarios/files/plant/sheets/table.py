@@ -15,7 +15,7 @@ from relot.scenarios.files.plant.schema import KEYS, MAX_ROWS, kind_of
 from relot.scenarios.files.plant.sheets import values
 from relot.scenarios.files.plant.sheets.columns import Choice, choose, is_known, resembled
 from relot.scenarios.files.plant.sheets.records import Records, records
-from relot.scenarios.files.plant.sheets.vocabulary import column_names, squashed
+from relot.scenarios.files.plant.sheets.vocabulary import UNHEEDED, column_names, squashed
 from relot.scenarios.tables.cells import Column
 from relot.scenarios.tables.header import find_header, knowing
 from relot.scenarios.tables.names import folded
@@ -25,6 +25,7 @@ from relot.scenarios.tables.workbook import Worksheet
 from relot.sim.errors import InputError, LimitError
 
 MAX_CELLS = 10_000_000
+_MOST_JUDGED = 500
 STYLE_KEYS = ("date_format", "decimal", "header_row")
 _SUMS = ("total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt")
 _RULE = re.compile(r"[-=_|+ ]*|```\w*")
@@ -61,7 +62,7 @@ def sheet_grid(sheets: Sequence[Sheet], section: str, told: Document) -> Grid:
     line = told.get("header_row")
     if line is not None and not (type(line) is int and 0 <= line <= 1000):
         raise InputError("give header_row as a number from 1 to 1000, or 0 if there is no header")
-    header = find_header(sheets, knowing(knows), line=line)
+    header = find_header(sheets, lambda row: knowing(knows)(row[:_MOST_JUDGED]), line=line)
     _check_size(header.sheet.length() - header.line, len(header.names))
     if isinstance(header.sheet, Worksheet):
         header.sheet.show_hidden_values()
@@ -180,6 +181,7 @@ def _has_columns(table: InputTable, given: set[str], told: Document, reading: Re
     """Note each column that is missing, and each that was passed over but looks meant."""
     section, place = table.section, (table, None)
     given = {key.partition(".")[0] for key in given} | ({"hours"} if "from" in given else set())
+    given |= {"parent"} if "level" in given else set()
     missing = [keys for keys in KEYS[section][0] if given.isdisjoint(keys)]
     for keys in missing:
         cure = (
@@ -190,12 +192,24 @@ def _has_columns(table: InputTable, given: set[str], told: Document, reading: Re
         reading.add("fault", cure, section, key=keys[0], place=place)
     given |= {key for keys in KEYS[section][0] if not given.isdisjoint(keys) for key in keys}
     free = [key for key in column_names(section) if key not in given and key not in told]
-    for name in table.passed_over[: 0 if missing else 200]:
-        if key := resembled(section, name, free):
+    for name in table.passed_over[: 0 if missing else _MOST_JUDGED]:
+        if cure := _unheeded(table, name):
+            reading.add("doubt", f"the column {name!r} is not used; {cure}", section, place=place)
+        elif key := resembled(section, name, free):
             setting = f'columns.{section}.{key} = "{name}"'
             cure = f"the column {name!r} is passed over; if it is meant, give {setting}"
             reading.add("doubt", cure, section, key=key, place=place)
     return not missing
+
+
+def _unheeded(table: InputTable, name: str) -> str:
+    """What to do about a column that would change the answer in the system that it came from."""
+    for section, names, neutral, cure in UNHEEDED:
+        if section == table.section and squashed(name) in names:
+            at = table.header.index(name)
+            cells = {re.sub(r"[.,]0+$| ?%", "", row[at]) for row in table.rows.values()}
+            return cure * bool(cells - {"", *neutral})
+    return ""
 
 
 def _column(
@@ -215,7 +229,12 @@ def _column(
     if section == "calendar" and key != "name":
         return values.cells(column)
     if kind == "when":
-        return values.dates(column, key, style, say)
+        days = values.dates(column, key, style, say)
+        if choice.spare >= 0 and "" in days:
+            say(None, f"or else {columns[choice.spare].name!r}")
+            spare = values.dates(columns[choice.spare], key, style, say)
+            days = [own or other for own, other in zip(days, spare, strict=True)]
+        return days
     if kind in ("number", "duration", "rate", "loss"):
         units = values.units_beside(columns, choice.place) if kind == "duration" else None
         return values.amounts(column, key, kind, choice, style, say, units)

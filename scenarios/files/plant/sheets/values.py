@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime, time, timedelta
 from typing import Any, NamedTuple
 
@@ -27,6 +28,7 @@ _CLOCK = re.compile(r"(?:(\d{1,5})(?: days?,?)? )?(\d{1,5}):([0-5]\d)(?::([0-5]\
 _USE = re.compile(r"""\s*["']?(.+?)["']?\s*[=:]\s*(\d+(?:[.,]\d+)?(?:e-?\d+)?)\s*(?:[;,\n]|$)""")
 _UNIT_COLUMN = re.compile(r"(?:time)?(?:unit\w*|uom|un|einheit|einh|me)\d*")
 _IN_FIGURES = re.compile(r"(?<!\d)\d\d?[./]\d\d?[./]\d\d(?:\d\d)?(?!\d)|^\d{5}$")
+_MONEY = re.compile("[$€£¥]")
 _EPOCH = datetime(1970, 1, 1)
 
 
@@ -132,6 +134,9 @@ def amounts(
     units: Column | None = None,
 ) -> list[Any]:
     """Numbers, times, rates and shares. A bare number takes its row's unit, or its header's."""
+    if key.endswith(("_cost", "premium")):
+        bare_values = [_MONEY.sub("", x) if isinstance(x, str) else x for x in column.values]
+        column = replace(column, values=bare_values)
     (read,) = read_numbers([column], style.decimal, style.separator)
     say(None, read.note)
     besides = [read.unit_names[own] for own in read.unit.tolist()]

@@ -119,6 +119,9 @@ _COLUMNS = {
     "firm": "firm, firmed, fixed, locked, frozen",
     "known": "known, known on, known since",
     "status": "status, order status, line status, state, system status, document type",
+    "deleted": "deleted, deletion indicator, deletion flag, loekz, loschkennzeichen, "
+    "reason for rejection, absagegrund, closed",
+    "level": "level, bom level, explosion level, stufe",
     "position": "position, line number, order line, line id, posnr, ebelp, sales document item",
     "delivered": "quantity delivered, delivered quantity, quantity shipped, shipped quantity, "
     "quantity received, received quantity, quantity fulfilled received, quantity fulfilled, "
@@ -151,8 +154,8 @@ _COLUMNS = {
     "komponentenmenge, quantity, menge",
     "job.id": "id, job, job id, job number, production order, prod order number, work order, "
     f"work order number, manufacturing order, aufnr, fertigungsauftrag, {_DOCUMENT}",
-    "job.quantity": f"{_QUANTITY}, quantity to produce, target quantity, total order quantity, "
-    "gamng, scheduled quantity",
+    "job.quantity": f"{_OPEN}, {_QUANTITY}, quantity to produce, target quantity, "
+    "total order quantity, gamng, scheduled quantity",
     "job.start": "start, start date, planned start, planned start date, starting date time, "
     "starting date, basic start date, gstrp, scheduled start, scheduled start date, "
     "production start date, scheduled date, eckstarttermin, starttermin",
@@ -183,10 +186,10 @@ _COLUMNS = {
 EXTRA_KEYS = {
     "calendar": ("days", "from", "to"),
     "recipe": ("base", "step"),
-    "use": ("base",),
-    "job": ("status",),
-    "shipment": ("position", "status", "delivered"),
-    "order": ("position", "status", "delivered"),
+    "use": ("base", "level"),
+    "job": ("status", "deleted"),
+    "shipment": ("position", "status", "deleted", "delivered"),
+    "order": ("position", "status", "deleted", "delivered"),
 }
 """The keys that only a table has."""
 
@@ -200,7 +203,9 @@ _FILLERS = re.compile(
     r"all|week|wk|kw|jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|"
     r"sep(?:tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?|\d+"
 )
-OF_A_LINE = re.compile(r"^[\w ]{0,40}(?:lines?|line_ids|components|operations) ?/ ?(?!$)", re.IGNORECASE)
+OF_A_LINE = re.compile(
+    r"^[\w ]{0,40}(?:lines?|line_ids|components|operations) ?/ ?(?!$)", re.IGNORECASE
+)
 """How Odoo begins the columns of an order's lines, as in ``Order Lines/Quantity``."""
 
 
@@ -243,6 +248,27 @@ LAYOUTS = [
     )
 ]
 """Columns whose keys show only when they stand together."""
+
+UNHEEDED = [
+    (section, known_names(names), neutral.split(), cure)
+    for section, names, neutral, cure in (
+        ("use", "scrap, component scrap, ausschuss", "0", "include scrap in the quantities"),
+        (
+            "use",
+            "valid to, ending date, effective end, gultig bis",
+            "31.12.9999 9999-12-31 12/31/9999",
+            "remove the rows that no longer hold",
+        ),
+        (
+            "line",
+            "capacity, maximum, number of machines",
+            "0 1",
+            "a line does one job at a time, so list each machine as a line, or raise the rates",
+        ),
+        ("line", "efficiency, time efficiency, utilization", "0 1 100", "include it in the rates"),
+    )
+]
+"""Columns that relot has no key for: their section, names, harmless values, and what to do."""
 
 
 @cache
