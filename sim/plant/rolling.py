@@ -136,7 +136,6 @@ class _RollingRun(_Run):
         return max((record[1] for record in self._usual_log[row.id]), default=0.0)
 
     def _replan(self, news: list[PlantNews]) -> None:
-        self._check_replacements(news)
         world, now = self.world, self.world.clock.time
         timetable = world.disruptions.timetable()
         ends = [goods.arrival for goods in world.shipping.expected(timetable)]

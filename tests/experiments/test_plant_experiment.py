@@ -100,7 +100,8 @@ def test_policies_meet_the_same_trouble_and_a_replication_replays():
 
 def test_the_workers_change_nothing():
     job = {"replications": 5, "vary": {"item.motor.safety_stock": [0, 100]}}
-    one, two = (experiment(scooters(12), workers=count, **job).to_dict() for count in (1, 2))
+    scenario = scooters(12)  # It goes to the workers with all that the first run worked out.
+    one, two = (experiment(scenario, workers=count, **job).to_dict() for count in (1, 2))
     assert one == two
     assert len({entry["extra"]["mean"] for entry in one["policies"]}) > 1
 

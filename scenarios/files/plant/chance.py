@@ -1,10 +1,8 @@
 """What may go wrong in a plant: its risks and histories, each for some of its parts."""
 
-import os
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from relot.scenarios.files.chain import places
@@ -142,15 +140,9 @@ def _history(
 ) -> list[tuple[Scope, HistorySource]]:
     table = {key_name(key): value for key, value in given.items()}
     targets = {kind: table.pop(kind) for kind in _SHIPPERS if kind in table}
-    for file in places(
-        name if isinstance(name := table.get("file"), str) else None, reading.folder
-    ):
-        within = reading.within and os.path.realpath(reading.within)
-        if within and (
-            "\0" in str(file) or not Path(os.path.realpath(file)).is_relative_to(within)
-        ):
-            raise bad_value(f"{field}.file", name, "this is not among the files that were given")
-        reading.inputs.add(file)
+    if isinstance(typed := table.get("file"), str):
+        for file in places(typed, reading.folder):
+            reading.inputs.add(reading.allowed(file, f"{field}.file", typed))
     if "by" not in table:
         if len(targets) > 1 or any(isinstance(each, dict) for each in targets.values()):
             raise InputError(
