@@ -133,6 +133,17 @@ def listed_trouble(scenario: Scenario) -> str:
     return listed(kind for kind in kinds if getattr(scenario, kind, ()))
 
 
+def late_anyway(scenario: PlantScenario) -> str:
+    """A sentence, if the undisrupted plan lets orders down."""
+    orders = scenario.plant.undisrupted.orders
+    if not (late := sum(order.late > 0 or order.cancelled > 0 for order in orders)):
+        return ""
+    return (
+        f"Even if nothing goes wrong, {late:,} of {len(orders):,} orders are late or cut short; "
+        "check the opening stock and the open shipments."
+    )
+
+
 def years_of(scenario: PlantScenario) -> float:
     """The time that a plant's replication covers: up to the last due time, and at least a day."""
     return max([1 / DAYS_PER_YEAR, *(order.due for order in scenario.plant.plan.orders)])

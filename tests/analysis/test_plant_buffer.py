@@ -7,7 +7,7 @@ stock pays while that probability is above h / (h + b), for holding and backorde
 
 import pytest
 from command import relot
-from steady_plants import scooters, shop
+from steady_plants import EXPONENTIAL, scooters, shop
 
 from relot.scenarios import PlantBuffer, buffer
 from relot.sim import InputError
@@ -16,7 +16,7 @@ LATE = {"probability": "20%", "delay": "14 days"}
 KETTLE, ANVIL, FUSE = ("kettle", 0.2, 1.2), ("anvil", 3, 1), ("fuse", 0.002, 2)
 """h / (h + b) is 0.14, 0.75 and 0.001, so the best stocks are 100, 0 and 200."""
 
-QUICK = {"effort": 0.08, "workers": 1}
+QUICK = {"effort": 0.05, "workers": 1}
 
 
 def late_often(*items, **more):
@@ -24,9 +24,10 @@ def late_often(*items, **more):
 
 
 def test_each_item_gets_the_stock_of_theory():
-    found = buffer(late_often(KETTLE, ANVIL, FUSE), effort=0.2, workers=1)
+    found = buffer(late_often(KETTLE, ANVIL, FUSE), effort=0.12, workers=1)
     assert isinstance(found, PlantBuffer)
     assert found.best.stocks == {"kettle": 100, "anvil": 0, "fuse": 200}
+    assert found.best.holding_per_year == pytest.approx(365 * (100 * 0.2 + 200 * 0.002))
     assert found.saving_per_year.low > 0
     assert found.items_table()["stock"].tolist() == ["kettle", "fuse"]
     assert found.best_scenario().plant.network.items["fuse"].safety_stock == 200
@@ -60,9 +61,19 @@ def test_the_winner_is_checked_on_other_draws_and_the_workers_change_nothing():
     assert buffer(scenario, workers=2, **job).to_dict() == alone.to_dict()
 
 
-def test_a_stock_that_cannot_be_had_is_not_tried():
-    scenario = late_often(FUSE).replace({"source.fuses.available": 1_600 + 120})
-    assert 100 <= buffer(scenario, **QUICK).best.stocks["fuse"] <= 120
+def test_stock_in_a_table_of_its_own_is_searched_alike():
+    table = [{"item": "fuse", "quantity": 30, "safety_stock": 30}]
+    found = buffer(late_often(FUSE, stock=table), **QUICK)
+    assert (found.current.stocks, found.best.stocks) == ({"fuse": 30}, {"fuse": 200})
+
+
+def test_a_list_of_orders_has_its_costs_in_all_and_a_doubtful_saving_is_not_advised():
+    order = {"item": "kettle", "quantity": 100, "due": "7 days"}
+    scenario = shop({"probability": 1, "delay": EXPONENTIAL}, items=[KETTLE], demand=[], order=[order])
+    found = buffer(scenario, replications=2, **QUICK)
+    text = " ".join(str(found).split())
+    assert "No change is shown to pay. The best found is a safety stock of 100 kettle." in text
+    assert "Best found 100 kettle 140.0" in text  # for 7 days at 0.2
 
 
 def test_the_command_writes_its_files_and_names_what_it_leaves_alone(tmp_path):

@@ -85,7 +85,7 @@ class Search:
 
     def _try(self, stocks: Iterable[Levels]) -> None:
         if new := [stock for stock in dict.fromkeys(stocks) if stock not in self.tried]:
-            self.tried.update((one.levels, one) for one in self._price(new))
+            self.tried.update(zip(new, self._price(new), strict=True))
 
 
 def no_worse(more: Candidate, less: Candidate) -> bool:

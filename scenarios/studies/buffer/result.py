@@ -38,7 +38,6 @@ class Buffer(Presentable):
     search_replications: int
     _other_cure: ClassVar[str] = "try a policy that cancels fewer orders, such as catch-up"
     _stock_columns: ClassVar[tuple[str, ...]] = ("Material", "Finished")
-    _keeping: ClassVar[str] = "holding"
 
     def __repr__(self) -> str:
         saving = money(self.saving_per_year.mean)
@@ -83,7 +82,7 @@ class Buffer(Presentable):
 
         shown = [self._shown(one) for one in self.candidates]
         ax = plot_candidates(shown, measure, self.current.levels, self.best.levels, ax)
-        ax.set_xlabel(f"Cost{self._per} of {self._keeping} the safety stock")
+        ax.set_xlabel(f"Cost{self._per} of holding the safety stock")
         return ax
 
     def to_dict(self) -> dict[str, Any]:
@@ -169,6 +168,12 @@ class Buffer(Presentable):
     def _changes(self) -> bool:
         return self.best.levels != self.current.levels
 
+    @property
+    def _unproven(self) -> bool:
+        """Whether only a saving could speak for the change, and the check does not show one."""
+        low = self.saving_per_year.low
+        return self._changes and self.target is None and low is not None and low <= 0
+
     def _words(self, candidate: Candidate) -> str:
         chain = self.scenario.chain
         kinds = (
@@ -187,6 +192,8 @@ class Buffer(Presentable):
         answer = [
             f"Hold {stock}." if self._changes else f"Keep to {stock}: nothing tried is better."
         ]
+        if self._unproven:
+            answer = [f"No change is shown to pay. The best found is {stock}."]
         if self._changes:
             sign, verb = (1, "saves") if saving.mean >= 0 else (-1, "costs an extra")
             ends = sorted(sign * end for end in (saving.low, saving.high) if end is not None)
@@ -204,7 +211,7 @@ class Buffer(Presentable):
         return answer
 
     def _warnings(self) -> list[str]:
-        history, low = self.scenario.history, self.saving_per_year.low
+        history = self.scenario.history
         warnings = list(history.warnings if history else ())
         if not self.replications:
             warnings.append(
@@ -213,7 +220,7 @@ class Buffer(Presentable):
             )
         if self.target_met is False:
             warnings.append(f"The stock misses the target. Raise --effort, or {self._other_cure}.")
-        elif self._changes and self.target is None and low is not None and low <= 0:
+        elif self._unproven:
             warnings.append(
                 "The fresh draws do not show that this stock beats the present one. "
                 "Raise --effort for a surer answer."

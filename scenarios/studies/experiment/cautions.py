@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from relot.scenarios.experiments.design import Design
-from relot.scenarios.experiments.draws import is_random
+from relot.scenarios.experiments.draws import is_random, late_anyway
 from relot.scenarios.experiments.runner import Sample
 from relot.scenarios.experiments.statistics import estimate
 from relot.scenarios.experiments.sweep import point_text
@@ -82,14 +82,8 @@ def _at_point(
         yield from _after_the_end(scenario, cycles)
         return
     yield from _little_chance(scenario, ran, "")
-    usual = scenario.plant.undisrupted
-    if late := sum(order.late > 0 or order.cancelled > 0 for order in usual.orders):
-        yield (
-            "late",
-            f"Even if nothing goes wrong, {late:,} of {len(usual.orders):,} orders are late or cut "
-            "short. That counts in the service and the total cost, but not in the extra cost; "
-            "check the opening stock and the open shipments.",
-        )
+    if late := late_anyway(scenario):
+        yield "late", f"{late} This counts in the service and the total cost, but is not extra."
 
 
 def _long_recovery(

@@ -13,6 +13,7 @@ from relot.sim.plant import Plant, PlantResult
 from relot.sim.plant.levels import inputs, levels
 
 _MOMENTS = 256
+"""Stocks are looked at so often up to the last due time, and as often again for what is late."""
 
 
 class Guesses:
@@ -21,7 +22,8 @@ class Guesses:
     def __init__(
         self, plant: Plant, keys: Iterable[str], results: Iterable[PlantResult], years: float
     ) -> None:
-        self._network, self._times = plant.network, (np.arange(_MOMENTS) + 0.5) / _MOMENTS * years
+        self._network = plant.network
+        self._times = (np.arange(2 * _MOMENTS) + 0.5) / _MOMENTS * years
         self._rows = {key: row for row, key in enumerate(keys)}
         opening = np.array([[plant.network.items[key].stock] for key in self._rows])
         wanted = self._used(plant.undisrupted) - opening
@@ -58,7 +60,7 @@ class Guesses:
         return stocks
 
     def _received(self, result: PlantResult) -> Floats:
-        network, steps = self._network, np.zeros((len(self._rows), _MOMENTS + 1))
+        network, steps = self._network, np.zeros((len(self._rows), len(self._times) + 1))
         for _, end, actor, kind, _, units, _ in result.records:
             if kind in ("finish", "arrival"):
                 key = (network.makes if kind == "finish" else network.brings)[actor]
@@ -67,7 +69,7 @@ class Guesses:
         return steps.cumsum(axis=1)[:, :-1]
 
     def _used(self, result: PlantResult) -> Floats:
-        network, used = self._network, np.zeros((len(self._rows), _MOMENTS))
+        network, used = self._network, np.zeros((len(self._rows), len(self._times)))
         for start, end, actor, kind, _, units, _ in result.records:
             if kind == "run" and end > start:
                 needs, share = network.needs[actor], np.interp(self._times, (start, end), (0, 1))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from relot.scenarios.experiments.draws import is_steady, years_of
+from relot.scenarios.experiments.draws import is_steady, late_anyway, years_of
 from relot.scenarios.files.scenario import PlantScenario
 from relot.scenarios.output.presenting import DataFrame, frame
 from relot.scenarios.output.view import Table, View
@@ -21,7 +21,7 @@ _MOST_NAMED = 4
 class PlantCandidate(Candidate):
     """``stocks`` has each safety stock. ``finished`` sums the sold ones, ``material`` the others.
 
-    ``holding_per_year`` is all that they add to the undisrupted plan, getting them included.
+    ``holding_per_year`` is what they add to the cost of the undisrupted plan.
     """
 
     stocks: Mapping[str, float] = field(hash=False)
@@ -33,13 +33,13 @@ class PlantCandidate(Candidate):
 
 
 def with_stocks(scenario: PlantScenario, stocks: Mapping[str, float]) -> PlantScenario:
-    """The plant with other safety stocks. Its plan is filled in anew, to order or make them."""
-    changes = {
-        f"item.{number}.safety_stock": stocks[key]
-        for number, (key, item) in enumerate(scenario.plant.network.items.items(), 1)
-        if stocks.get(key, item.safety_stock) != item.safety_stock
-    }
-    return scenario.replace(changes) if changes else scenario
+    """The plant with other safety stocks, each on hand beside the rest of its opening stock."""
+    rows, items = [], scenario.plant.network.items.items()
+    for row, (key, item) in zip(scenario.document["item"], items, strict=True):
+        size, rest = stocks.get(key, item.safety_stock), max(0.0, item.stock - item.safety_stock)
+        on_hand = rest + size if key in stocks else item.stock
+        rows.append(row | {"stock": on_hand, "safety_stock": size})
+    return scenario.replace({"item": rows, "stock": []})  # The items have what that table gave.
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -50,12 +50,11 @@ class PlantBuffer(Buffer):
     best: PlantCandidate
     current: PlantCandidate
     budget: float | None
-    _other_cure = "any --budget; stock that is not on hand comes too late for the first orders"
+    _other_cure = "any --budget"
     _stock_columns = ("Safety stock",)
-    _keeping = "getting and holding"
 
     def best_scenario(self) -> PlantScenario:
-        """The scenario with the best stocks in place of its own."""
+        """The scenario with the best stocks on hand in place of its own."""
         return with_stocks(self.scenario, self.best.stocks)
 
     def items_table(self) -> DataFrame:
@@ -111,15 +110,20 @@ class PlantBuffer(Buffer):
         for row in self._items():
             way = self.scenario.plant.network.ways[row["stock"]][0]
             how = f"{way.name}, {days(way.lead_time)}" if isinstance(way, Source) else way.line
-            sizes = (units(row[key]) for key in ("safety_stock", "current", "on_hand"))
+            sizes = (units(row[key]) for key in ("safety_stock", "current"))
             rows.append((row["stock"], *sizes, money(row["holding_per_year"]), how))
         note = (
-            "Set each as the item's safety_stock. What is not on hand is ordered or made from the "
-            "start on, and protects nothing until it is there. Below, Holding is all that it adds "
-            "to the undisrupted plan, orders and set-ups included, but not its usual price."
+            "Set each as the item's safety_stock, and relot plans to make or buy it. The figures "
+            "take it as on hand from the start, and leave out its price."
         )
-        columns = "Item", "Hold", "Now", "On hand", "To hold a full year", "Comes from"
+        columns = "Item", "Hold", "Now", "Holding a year", "Comes from"
         return Table("Safety stock", columns, rows, note)
+
+    @property
+    def _unproven(self) -> bool:
+        now = self.current.stocks.items()
+        spent = sum(size * self.scenario.plant.network.items[key].holding_cost for key, size in now)
+        return super()._unproven and (self.budget is None or spent <= self.budget)
 
     def _held(self, candidate: Any) -> list[str]:
         """Each safety stock in words, the dearest first."""
@@ -161,4 +165,6 @@ class PlantBuffer(Buffer):
         if free := [k for k, ways in network.ways.items() if ways and k not in self.best.stocks]:
             names = listed([*free[:5], *[f"{len(free) - 5:,} more"] * (len(free) > 5)])
             warnings.append(f"Stocks with no holding_cost are left as they are: {names}.")
+        if late := late_anyway(self.scenario):
+            warnings.append(f"{late} Stock that mends this is credited with it.")
         return warnings

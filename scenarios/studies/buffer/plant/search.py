@@ -15,10 +15,7 @@ _FIRST_STEP, _FINEST_STEP = 0.5, 0.02
 
 
 class ItemSearch(Search):
-    """``prices`` are the holding costs of the stocks, whose sum the ``budget`` caps.
-
-    ``price`` may leave out stocks that cannot be had.
-    """
+    """``prices`` are the holding costs of the stocks, whose sum the ``budget`` caps."""
 
     def __init__(
         self,

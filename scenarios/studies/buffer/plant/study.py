@@ -1,8 +1,7 @@
 """How many safety stocks of a plant are tried, and on which draws."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -22,7 +21,6 @@ from relot.scenarios.studies.buffer.study import (
     Study,
     apart,
 )
-from relot.sim.errors import InputError
 from relot.sim.plant import PlantResult, Source
 
 _CHECK_SIZE = 4
@@ -58,11 +56,10 @@ def plant_sizes(
 
 @dataclass
 class PlantStudy(Study):
-    """Each stock is priced on a plan that is filled in anew, to order or make it."""
+    """The ``budget`` is the most that holding the stocks may cost a year."""
 
     scenario: PlantScenario
     budget: float | None = None
-    _built: dict[Levels, PlantScenario] = field(default_factory=dict)
 
     @cached_property
     def current(self) -> Levels:
@@ -71,7 +68,7 @@ class PlantStudy(Study):
 
     @cached_property
     def search(self) -> ItemSearch:
-        return ItemSearch(prices_of(self.scenario), self.budget, self._possible)
+        return ItemSearch(prices_of(self.scenario), self.budget, self.on_searched)
 
     def explore(self, trials: int) -> None:
         """Begin with bought parts alone, finished goods alone, and every stock that runs short."""
@@ -81,10 +78,8 @@ class PlantStudy(Study):
         self.search.run(self.current, self._guesses, groups, trials)
 
     def stocked(self, levels: Levels) -> PlantScenario:
-        if levels not in self._built:
-            stocks = dict(zip(self.search.prices, levels, strict=True))
-            self._built = {levels: _recurring(with_stocks(self.scenario, stocks))}
-        return self._built[levels]
+        stocks = dict(zip(self.search.prices, levels, strict=True))
+        return _recurring(with_stocks(self.scenario, stocks))
 
     def candidate(self, stocked: Scenario, extra: float, on_time: float) -> Candidate:
         assert isinstance(stocked, PlantScenario)
@@ -96,14 +91,6 @@ class PlantStudy(Study):
 
     def result(self, **found: Any) -> PlantBuffer:
         return PlantBuffer(**found, budget=self.budget)
-
-    def _possible(self, stocks: Sequence[Levels]) -> Iterator[Candidate]:
-        for levels in stocks:
-            built = None
-            with suppress(InputError):  # The sources may not have so much available.
-                built = self.stocked(levels)
-            if built:
-                yield from self.on_searched([levels])
 
     @cached_property
     def _bare(self) -> PlantScenario:
