@@ -98,7 +98,7 @@ def _legend_under(ax: Axes, timelines: Sequence[Timeline], curves: Sequence[Curv
     for rows in range(1, len(handles) + 1):
         columns = math.ceil(len(handles) / rows)
         # Matplotlib fills a legend column by column, the longer columns first.
-        if sum(map(max, np.array_split(widths, columns))) <= _room(ax, timelines):
+        if sum(map(max, np.array_split(widths, columns))) <= 0.94 * _room(ax, timelines):
             break
     ax.legend(
         handles=handles,

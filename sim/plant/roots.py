@@ -1,11 +1,14 @@
 """Follows a late order past the rows that a policy moved or added, to the trouble behind them."""
 
-from bisect import bisect_left
+from bisect import bisect, bisect_left
 from collections import defaultdict
 from functools import cached_property
 from itertools import accumulate
+from math import inf
+from operator import attrgetter
+from typing import NamedTuple
 
-from relot.sim.model.network import Recipe
+from relot.sim.model.network import Recipe, Source
 from relot.sim.model.plan import Id, Job, Order, Row, Shipment
 from relot.sim.model.trouble import Disruption, effect
 from relot.sim.model.words import days, listed, percent
@@ -22,6 +25,14 @@ _Step = tuple[Id, str]
 """A row, and the words that follow its id."""
 
 
+class _Trouble(NamedTuple):
+    """From when to when a part lacks something, and the words for that."""
+
+    start: float
+    end: float
+    step: _Step
+
+
 class Roots:
     """The cause of each late order. The log's own trace stops at a row that ran as planned.
 
@@ -34,7 +45,7 @@ class Roots:
         self._rows: dict[Id, Row] = {row.id: row for plan in plans for row in plan.queue()}
         self._orders = {order.id: order for order in result.orders}
         self._traced: dict[Id, tuple[list[_Step], _Step | None]] = {}
-        self._nearest: dict[str, _Step | None] = {}
+        self._nearest: dict[str, list[_Part]] = {}
         self.worse = {
             now.id
             for now, usual in zip(result.orders, result.undisrupted.orders, strict=True)
@@ -75,6 +86,8 @@ class Roots:
         while reasons:
             steps |= {reason.id: reason.words for reason in reasons}
             if (last := reasons[-1]).kind in ("delayed", "stopped"):
+                if last.kind == "stopped" and (stop := self._stop(last.id)):
+                    steps[last.id] = f"is held up as {' '.join(stop)}"
                 return list(steps.items()), None
             if last.kind != "planned":
                 break
@@ -86,7 +99,9 @@ class Roots:
             if (supply := self._awaited(last.id, row.due)) is None or supply in steps:
                 break
             steps[last.id], reasons = f"waits for {supply}", self._result.causes.trace(supply)
-        return list(steps.items()), self._root(self._stock(self._rows[next(reversed(steps))]))
+        end, delivered = next(reversed(steps)), self._orders[order].delivered
+        span = min(row.due, self._usual.get(end, inf)), inf if delivered is None else delivered
+        return list(steps.items()), self._root(self._near(self._stock(self._rows[end])), *span)
 
     @cached_property
     def _usual(self) -> dict[Id, float]:
@@ -132,7 +147,7 @@ class Roots:
                 ways = ["partly delayed"] * (delay > 0) + ["partly lost"] * (loss > 0)
             elif loss == 1:
                 ways = ["lost"]
-            if ways and row in self._rows:
+            if ways and isinstance(self._rows.get(row), Shipment):
                 words[row] = f"is {listed(ways)}"
         return words
 
@@ -140,17 +155,24 @@ class Roots:
         """The shipment that was to bring in time what this one brings too late."""
         if not isinstance(row := self._rows[name], Shipment) or name in self._hits:
             return None
-        rivals = self._hit_stocks.get(self._stock(row), ())
-        return next((hit for arrival, hit in rivals if arrival <= due), None)
+        for start, end, (hit, _) in reversed(self._troubles.get(("stock", self._stock(row)), ())):
+            if start <= due and (end > self._arrival(row) or effect(self.hits[hit])[1]):
+                return hit
+        return None
+
+    def _arrival(self, row: Shipment) -> float:
+        return row.leaves + self._network.sources[row.source].lead_time
+
+    def _stop(self, name: Id) -> _Step | None:
+        """The closure or outage that keeps a shipment from leaving."""
+        if not isinstance(row := self._rows[name], Shipment):
+            return None
+        departure = self._departures[name]
+        return self._root(_parts(self._network.sources[row.source]), departure, departure)
 
     @cached_property
-    def _hit_stocks(self) -> dict[str, list[tuple[float, Id]]]:
-        """For each stock, its hit shipments by the time when they were to arrive, latest first."""
-        found = defaultdict(list)
-        for each in sorted(self._result.undisrupted.shipments, key=lambda each: -each.arrival):
-            if each.id in self._hits:
-                found[self._network.brings[each.source]].append((each.arrival, each.id))
-        return found
+    def _departures(self) -> dict[Id, float]:
+        return {each.id: each.departure for each in self._result.shipments}
 
     def _awaited(self, name: Id, due: float) -> Id | None:
         """The row that brings the last of this row's inputs, if they come too late."""
@@ -189,31 +211,41 @@ class Roots:
         return found
 
     @cached_property
-    def _troubles(self) -> dict[_Part, _Step]:
-        """The first trouble of each part."""
-        start, found = self._network.start, dict[_Part, _Step]()
-        for row, words in self._hits.items():
-            found.setdefault(("stock", self._stock(self._rows[row])), (row, words))
+    def _troubles(self) -> dict[_Part, list[_Trouble]]:
+        """The troubles of each part, in order."""
+        start, found = self._network.start, defaultdict[_Part, list[_Trouble]](list)
+        for name, words in self._hits.items():
+            row = self._rows[name]
+            assert isinstance(row, Shipment)
+            due, delay = self._arrival(row), effect(self.hits[name])[0]
+            found["stock", self._stock(row)].append(_Trouble(due, due + delay, (name, words)))
         for state, _ in self._result.replans[-1:]:
             for stop in (*state.timetable.closures, *state.timetable.outages):
                 kind = next(k for k in ("lane", "line", "supplier", "site") if getattr(stop, k, ""))
                 how, name = "closed" if kind == "lane" else "out", getattr(stop, kind)
                 words = f"is {how} until {day(stop.end, start, end=True)}"
-                found.setdefault((kind, name), (name, words))
-        return found
+                found[kind, name].append(_Trouble(stop.start, stop.end, (name, words)))
+        return {part: sorted(each) for part, each in found.items()}
 
-    def _root(self, stock: str) -> _Step | None:
-        """The trouble that is nearest upstream of a stock, or else the only one."""
+    def _root(self, parts: list[_Part], since: float, until: float) -> _Step | None:
+        """The first of these parts to have trouble within a span, or else the last before it."""
+        found = []
+        for troubles in (self._troubles.get(part, []) for part in parts):
+            begun = bisect(troubles, until, key=attrgetter("start"))
+            found += troubles[max(0, begun - 1) :][:1]
+        best = max(found, key=lambda t: (t.start <= until, min(t.end, since)), default=None)
+        return best.step if best else None
+
+    def _near(self, stock: str) -> list[_Part]:
+        """The parts with trouble upstream of a stock, the nearest first, or else all of them."""
         if stock not in self._nearest:
-            troubles, parts = self._troubles, [("stock", stock)]
-            found, seen = next(iter(troubles.values())) if len(troubles) == 1 else None, set(parts)
-            for part in parts if len(troubles) > 1 else ():
-                if part in troubles:
-                    found = troubles[part]
-                    break
+            parts = [("stock", stock)]
+            seen = set(parts)
+            for part in parts if len(self._troubles) > 1 else ():
                 parts += (new := [each for each in self._upstream[part] if each not in seen])
                 seen.update(new)
-            self._nearest[stock] = found
+            near = [part for part in parts if part in self._troubles]
+            self._nearest[stock] = near or list(self._troubles)
         return self._nearest[stock]
 
     @cached_property
@@ -223,11 +255,15 @@ class Roots:
         for stock, ways in network.ways.items():
             for way in ways:
                 if isinstance(way, Recipe):
-                    needs, site = network.needs[way.name], network.lines[way.line].site
-                    parts = [("line", way.line), ("site", site)]
+                    needs = network.needs[way.name]
+                    parts = [("line", way.line), ("site", network.lines[way.line].site)]
                     links["line", way.line].append(("stock", stock))
                 else:
-                    needs, site = network.draws[way.name], way.from_site or ""
-                    parts = [("supplier", way.supplier), ("lane", way.lane), ("site", site)]
+                    needs, parts = network.draws[way.name], _parts(way)
                 links["stock", stock] += [*(("stock", key) for key, _ in needs), *parts]
         return links
+
+
+def _parts(source: Source) -> list[_Part]:
+    """What can stop a source."""
+    return [("supplier", source.supplier), ("lane", source.lane), ("site", source.from_site or "")]

@@ -64,6 +64,20 @@ def test_of_several_troubles_the_nearest_is_named():
     assert cause.endswith("put off by 18 days now that Assembly is out until 8 Mar")
 
 
+def test_trouble_that_is_long_over_is_not_named_before_a_present_one():
+    old, new = (Outage(march(a), march(b), line="Assembly") for a, b in ((1, 2), (4, 9)))
+    cause = causes(replace(BICYCLES, outages=(old, new)), Manual(jobs=starts(J2=22)))["SO-2"]
+    assert cause.endswith("now that Assembly is out until 8 Mar")
+
+
+def test_a_shipment_that_cannot_leave_names_what_stops_it():
+    air = {"id": "PO-1", "source": "motor by air", "quantity": 100, "leaves": "2027-03-01"}
+    out = {"supplier": "Volt", "from": "2027-03-01", "to": "2027-03-12"}
+    changes = {"shipment": [air], "source.2.supplier": "Volt", "disruption": [], "outage": [out]}
+    cause = causes(BICYCLES.replace(changes), "wait")["SO-1"]
+    assert cause.endswith("waits for PO-1, which is held up as Volt is out until 12 Mar")
+
+
 def test_a_cancelled_order_has_a_cause():
     cut = Manual(jobs=[{"id": "J1", "quantity": 0}], orders=[{"id": "SO-1", "cancelled": 100}])
     assert causes(BICYCLES, cut) == {

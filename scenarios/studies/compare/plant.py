@@ -122,10 +122,10 @@ class PlantComparison(Ranking[PlantResult]):
         each = [recovery.facts for recovery in self.recoveries.values()][:5]
         hit = {order.id for facts in each for order in facts.late_orders}
         every = zip(*(facts.result.orders for facts in each), strict=True)
-        rows, minor = [], set()
+        rows, minor = list[list[str]](), set[int]()
         for fates in sorted(every, key=lambda fates: fates[0].due):
             if (order := fates[0]).id in hit:
-                if order.id not in each[0].roots.worse:
+                if not any(order.id in facts.roots.worse for facts in each[:2]):
                     minor.add(len(rows))
                 rows.append([each[0].name(order.id), due_day(order.due, self.scenario.start)])
                 for fate in fates:

@@ -11,7 +11,7 @@ from relot.scenarios.output.words import listed, money, percent
 from relot.scenarios.studies.choices import same_cost
 from relot.scenarios.studies.run.costs import extra_by_kind, harm_by_kind
 from relot.scenarios.studies.run.plant.facts import KINDS, Facts
-from relot.scenarios.studies.run.reasons import stopped_warnings
+from relot.scenarios.studies.run.reasons import Details, stopped_warnings
 from relot.sim import Result
 from relot.sim.plant import PlantResult
 
@@ -70,8 +70,10 @@ class Ranking(Presentable, Generic[_Result]):
         return pd.concat(tables, names=["policy"]).reset_index(level=0).reset_index(drop=True)
 
     def _warnings(self) -> list[str]:
-        decisions = [plan.details for each in self.outcomes for _, plan in each.result.replans]
-        left_out = (f"{name} is left out: {why}" for name, why in self.left_out.items())
+        decisions: Details = [
+            plan.details for each in self.outcomes for _, plan in each.result.replans
+        ]
+        left_out: list[str] = [f"{name} is left out: {why}" for name, why in self.left_out.items()]
         return [*left_out, *stopped_warnings(decisions)]
 
     def _answer(self) -> list[str]:

@@ -194,7 +194,8 @@ def _calls(facts: Facts) -> list[str]:
 def _cost(facts: Facts, waiting: PlantResult | None) -> str:
     harm = facts.result.costs.harm
     harms = sorted(facts.harm_by_kind.items(), key=lambda pair: -abs(pair[1]))
-    parts = listed(f"{money(cost)} in {KINDS[kind].lower()}" for kind, cost in harms if cost)
+    harms = [(KINDS[kind].lower(), cost) for kind, cost in harms if cost]
+    parts = listed(f"{money(cost) if harms[1:] else 'all'} in {kind}" for kind, cost in harms)
     text = f"Cost: the harm is {money(harm)} ({parts})." if parts else "Cost: there is no harm."
     if harm < 0:
         text += " It is negative as the plan mends lateness that was there before."

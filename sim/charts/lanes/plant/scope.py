@@ -42,7 +42,9 @@ class Scope:
         usual = result.undisrupted
         self.rows: dict[Id, Row] = {row.id: row for row in usual.plan.queue() + result.plan.queue()}
         self.times, self.usual = _times(result), _times(usual)
-        self.has_listed = not all(r.proposed for r in (*usual.plan.jobs, *usual.plan.shipments))
+        self.has_listed = any(
+            not isinstance(row, Order) and not row.proposed for row in usual.plan.queue()
+        )
         self.changes = {change.id: change for change in result.changes}
         self.timetable = Timetable(self.network)
         # Outages are not in the log, but each has been news by the last plan.
