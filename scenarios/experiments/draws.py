@@ -30,6 +30,7 @@ from relot.scenarios.files.distributions import Floats
 from relot.scenarios.files.plant.chance import scopes_of
 from relot.scenarios.files.risks import Risk, Scope, Spell
 from relot.scenarios.files.scenario import PlantScenario, Scenario
+from relot.scenarios.output.words import listed
 from relot.sim import Disruption
 from relot.sim.errors import LimitError, checked_count
 from relot.sim.limits import DAYS_PER_YEAR, MAX_CYCLES, MAX_YEARS
@@ -126,6 +127,12 @@ def is_steady(scenario: Scenario) -> bool:
     return not isinstance(scenario, PlantScenario) or bool(scenario.document.get("demand"))
 
 
+def listed_trouble(scenario: Scenario) -> str:
+    """The kinds of trouble that a scenario lists, in words."""
+    kinds = "disruptions", "closures", "outages"
+    return listed(kind for kind in kinds if getattr(scenario, kind, ()))
+
+
 def years_of(scenario: PlantScenario) -> float:
     """The time that a plant's replication covers: up to the last due time, and at least a day."""
     return max([1 / DAYS_PER_YEAR, *(order.due for order in scenario.plant.plan.orders)])
@@ -170,10 +177,10 @@ class PlantDraw:
         """Meet this trouble with a policy, which is asked at each piece of news."""
         scenario, self.disruptions = self.scenario, list(self.scenario.disruptions)
         self._replayed.clear()
-        trouble = scenario.disruptions, self.closures, self.outages
+        plant, trouble = scenario.plant, (scenario.disruptions, self.closures, self.outages)
         if is_steady(scenario) and not review:
-            return simulate_rolling(scenario.plant, policy, *trouble, draw=self.strike)
-        return scenario.plant.simulate(policy, *trouble, draw=self.strike, review=review)
+            return simulate_rolling(plant, policy, plant.trouble(*trouble, self.strike))
+        return plant.simulate(policy, *trouble, draw=self.strike, review=review)
 
     def news(self) -> int:
         """About how often the policy is asked, if it sends the planned shipments."""

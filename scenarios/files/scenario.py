@@ -41,6 +41,8 @@ def load_scenario(
     ``within``, no file outside that folder is read, and a relative ``source`` starts there.
     """
     if isinstance(source, Scenario):
+        if within is not None:
+            source = replace(source, within=within)
         return source.replace(changes) if changes else source
     if not isinstance(source, str | PathLike):
         raise bad_value("scenario", source, "give a file, an example's name or a Scenario")
@@ -117,11 +119,7 @@ def _holds_tables(folder: Path) -> bool:
 
 def _scenario_in(folder: Path, reading: Reading) -> Path | None:
     """The one scenario file that a folder of tables may hold."""
-    try:
-        files = sorted(folder.iterdir()) if folder.is_dir() else []
-    except OSError as error:
-        raise InputError(f"{reading.source}: cannot be read ({error.strerror})") from None
-    files = [f for f in files if f.suffix.lower() in (".toml", ".json") and f.name[0] != "."]
+    files = reading.files_in(folder, (".toml", ".json")) if folder.is_dir() else []
     if len(files) > 1:
         names = ", ".join(file.name for file in files[:12])
         raise InputError(f"{reading.source}: holds several scenario files; give one of: {names}")
@@ -159,12 +157,10 @@ def built(
         )
     else:
         with named_errors(reading.source):
-            reading.check_history(document)
-            scenario = chain_scenario(document, reading.source, reading.folder)
+            scenario = chain_scenario(document, reading.source, reading.folder, reading.within)
         scenario.inputs.update(reading.inputs)
         scenario = replace(scenario, warnings=(*(warnings or ()), *scenario.warnings))
     scenario = replace(scenario, working_folder=typed_in)
-    reading.check_history(edited({}, {k: v for k, v in changes.items() if "history" in k.lower()}))
     return scenario.replace(changes) if changes else scenario
 
 
