@@ -195,7 +195,7 @@ async function move(id, start) {
   const asked = question({ name: "manual", jobs: [], ...mine });
   const answer = await ask("plan", asked);
   if (store.now !== before) return;
-  say(answer.error && `${id} cannot start then: ${answer.error.split("plan refused: ").at(-1)}`);
+  say(answer.error && `${id} cannot start then: ${answer.error.split(/plan refused: |policy\.jobs, row \d+: (?:start = '.*?': )?/).at(-1)}`);
   if (answer.error) return;
   file(JSON.stringify(asked), answer);
   change({ mine, decisions: [...besides(id), decision], show: "mine" });

@@ -175,7 +175,10 @@ def _routes(desk: Desk) -> flask.Blueprint:
                 with answers.DRAWING:
                     content = render_report(view).encode(errors="replace")
             elif name == "scenario.toml":
-                content = desk.scenario(question()).to_toml().encode(errors="replace")
+                scenario = desk.scenario(question())
+                # A plant without a start begins today, and must still do so tomorrow.
+                dated = scenario.replace({"start": scenario.start}) if scenario.start else scenario
+                content = dated.to_toml().encode(errors="replace")
             else:
                 flask.abort(404)
         return flask.send_file(io.BytesIO(content), "application/octet-stream", True, name)

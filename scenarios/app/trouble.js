@@ -27,10 +27,10 @@ function set(trouble, values, gesture) {
   change({ trouble: [...store.now.trouble.filter((each) => keyOf(each) !== keyOf(trouble)), { ...trouble, ...values }] }, gesture);
 }
 
-function words({ kind, name, days, loss }) {
+function words({ kind, name, days, loss, quantity }) {
   const length = counted(+days.toFixed(2), "day");
   if (kind !== "shipment") return `${name} ${kind === "lane" ? "closed" : "out"} for ${length}`;
-  return `${scenario.plant ? "" : "Shipment "}${name} ${[days && `${length} late`, loss && `${+(100 * loss).toFixed(2)}% lost`].filter(Boolean).join(", ")}`;
+  return `${quantity ? `${quantity} of ` : scenario.plant ? "" : "Shipment "}${name}: ${[days && `${length} late`, loss && `${+(100 * loss).toFixed(2)}% lost`].filter(Boolean).join(", ")}`;
 }
 
 export const troubleWords = () => troubles().map(words).join("; ") || "Nothing goes wrong";

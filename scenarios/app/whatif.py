@@ -18,12 +18,13 @@ _CHAIN_SHIPMENTS = 12
 
 
 class Trouble(BaseModel):
-    """A shipment's delay and loss, or a stop of ``days`` from day ``after``. Days count from 0."""
+    """A delay and loss to a shipment or a ``quantity`` of it, or a stop from day ``after`` on."""
 
     kind: Kind
     name: str
     days: float = Field(0, ge=0, le=MAX_YEARS * DAYS_PER_YEAR)
     loss: float = Field(0, ge=0, le=1)
+    quantity: float | None = Field(None, gt=0)
     after: float = Field(0, ge=-MAX_YEARS * DAYS_PER_YEAR, le=MAX_YEARS * DAYS_PER_YEAR)
     known: date | None = None
 
@@ -79,6 +80,7 @@ def _row(scenario: Scenario, trouble: Trouble) -> dict[str, object]:
         row[trouble.kind] = trouble.name
         row |= {"known": trouble.known} if trouble.known else {}
     if trouble.kind == "shipment":
+        row |= {"quantity": trouble.quantity} if trouble.quantity else {}
         return row | {"delay": f"{round(trouble.days, 6):f} days", "loss": f"{trouble.loss:.4%}"}
     return row | {"from": when(trouble.after), "to": when(trouble.after + trouble.days)}
 
@@ -90,15 +92,15 @@ def _listed(scenario: Scenario) -> list[tuple[Trouble, Any]]:
         found = scenario.document.get(section) or []
         return [found] if isinstance(found, dict) else found
 
-    def trouble(kind: Any, name: object, length: float, known: float | None, **more: float) -> Any:
+    def trouble(kind: Any, name: object, length: float, known: float | None, **more: Any) -> Any:
         start, days = scenario.start, round(length * DAYS_PER_YEAR, 6)
         heard = start + timedelta(days=known * DAYS_PER_YEAR + 1e-6) if start and known else None
         return Trouble(kind=kind, name=str(name), days=days, known=heard, **more)
 
-    listed = [
-        (trouble("shipment", hit.shipment, hit.delay, hit.known, loss=hit.loss), row)
-        for hit, row in zip(scenario.disruptions, rows("disruption"), strict=False)
-    ]
+    listed = []
+    for hit, row in zip(scenario.disruptions, rows("disruption"), strict=False):
+        more = {"loss": hit.loss, "quantity": getattr(hit, "quantity", None)}
+        listed.append((trouble("shipment", hit.shipment, hit.delay, hit.known, **more), row))
     outages = scenario.outages if isinstance(scenario, PlantScenario) else ()
     sections: dict[str, Sequence[Any]] = {"closure": scenario.closures, "outage": outages}
     for section, stops in sections.items():

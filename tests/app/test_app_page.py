@@ -180,7 +180,7 @@ def test_accepting_pinning_keeping_and_a_refused_move(page):
     harm(page, "wait")
     page.locator("#job-start").fill("2027-02-20T08:00")
     button(page, "Move").click()
-    expect(page.get_by_role("alert")).to_contain_text("J1 cannot start then")
+    expect(page.get_by_role("alert")).to_contain_text("J1 cannot start then: that is too soon")
     expect(page.locator("#card-mine")).to_have_count(0)
 
 

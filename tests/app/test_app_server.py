@@ -5,6 +5,7 @@ import os
 import socket
 import threading
 import time
+import tomllib
 
 import pytest
 from command import relot
@@ -136,6 +137,20 @@ def test_the_downloaded_scenario_gives_the_pages_numbers(app, tmp_path, source, 
     assert relot("run", file, "--json").json["costs"]["harm"] == pytest.approx(
         float(harm.replace(",", "")), abs=0.051
     )
+
+
+def test_a_download_keeps_todays_date_and_a_split_delivery(app):
+    text = 'format = 2\nitem = [{name = "a"}]\n'
+    text += 'order = [{item = "a", quantity = 9, due = "3 days"}]\n'
+    text += 'source = [{name = "s", item = "a", lead_time = "3 days"}]\n'
+    text += 'shipment = [{id = "P", source = "s", quantity = 9, arrives = "3 days"}]\n'
+    text += 'disruption = [{shipment = "P", quantity = 4, delay = "1 day"}]\n'
+    source = app.upload({"a.toml": text})
+    opened = app.ask("open", **source)
+    trouble = [opened["listed"][0] | {"days": 5}]
+    assert app.ask("plan", **source, trouble=trouble)["harm"] == "20.0"  # 4 units for 5 days
+    sent = app.post("download/scenario.toml", **source, trouble=trouble).content
+    assert tomllib.loads(sent.decode())["start"].isoformat() == opened["start"]
 
 
 def test_a_cancelled_search_gives_a_plan_that_can_be_run_again(start_app, tmp_path):
