@@ -226,9 +226,8 @@ class _Run:
         for goods in self.world.disruptions.on_the_way if hit else ():
             if goods.id in hit and (goods.loss or goods.good < 1):
                 self._added_and_hit[name := goods.source.name] += 1
-                if (
-                    count := self._added_and_hit[name]
-                ) > MAX_REPLACEMENTS + 20 * self._planned_count[name]:
+                count = self._added_and_hit[name]
+                if count > MAX_REPLACEMENTS + 20 * self._planned_count[name]:
                     raise LimitError(
                         f"the plan would never end: {count:,} shipments that were added from "
                         f"{name!r} lost goods in turn; lower that source's risk of a loss"

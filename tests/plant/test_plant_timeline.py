@@ -91,6 +91,24 @@ def test_rows_of_one_kind_and_time_go_in_the_order_listed():
     assert [o.late for o in workshop(*orders, PO).undisrupted.orders] == [0, 20]
 
 
+def test_a_receipt_is_dealt_in_turn_until_it_is_used_up():
+    orders = [Order(name, "steel", 60, march(2), backorder_cost=1 / DAY) for name in "AB"]
+    rows = PO, Shipment("PO-2", "buy", 20, march(7))
+    # 100 units wait 2 days, and the last 20 wait 7.
+    assert workshop(*orders, *rows, stock=0).undisrupted.costs.backorder == approx(200 + 140)
+
+
+def test_a_single_unit_takes_its_time():
+    assert span(workshop(JOB._replace(quantity=1)).undisrupted.jobs[0])[1] == "1 Mar 02:06"
+
+
+def test_the_log_accounts_for_what_is_lost_and_spoilt():
+    plant = workshop(PO, stock=0, buy={"spoilage": 0.1})
+    records = plant.simulate(keep, [Disruption("PO", DAY, 0.2)]).records
+    units = {record[3]: record[5] for record in records}
+    assert (units["loss"], units["spoilage"], units["arrival"]) == approx((20, 8, 72))
+
+
 def test_safety_stock_is_used_like_any_other():
     plant = workshop(JOB, PO, steel={"safety_stock": 100})
     result = plant.simulate(Wait(), [Disruption("PO", 9 * DAY)])

@@ -4,6 +4,8 @@ import pytest
 
 from relot.policies import Manual, Wait
 from relot.sim import Disruption, look_ahead, simulate, summarize
+from relot.sim.accounts.ledger import Ledger, Periods
+from relot.sim.plant import Item, Network
 from support import TOY, changed
 
 
@@ -41,3 +43,11 @@ def test_the_mean_wait_is_that_of_delivered_units():
     service = simulate(TOY, [Disruption(1, 4, 0.4)], Wait(), cycles=2).service
     assert (service.fill_rate, service.on_time) == (0.8, 0.5)
     assert service.mean_wait == pytest.approx(60 * 2 / 160)
+
+
+def test_a_stock_is_charged_to_the_periods_in_which_it_lies():
+    # Periods 2 to 4 span times 10 to 40. 3 units lie from 5 on, and 2 of them leave at 25, 1 at 40.
+    moves = [(5, "opening", 3), (25, "delivery", 2), (40, "delivery", 1)]
+    records = [(time, time, "x", kind, 2, units, "") for time, kind, units in moves]
+    ledger = Ledger(Network([Item("x", holding_cost=1)]), records, periods=Periods(10, 2, 3))
+    assert ledger.lines["holding", "x"] == [3 * 15, 3 * 5 + 5, 10]
