@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -123,7 +124,7 @@ def plot_graph(graph: Graph, words: Wording, ax: Axes | None) -> Axes:
 
 def _path(way: list[Point]) -> Path:
     """Curves between the columns, and straight lines through them."""
-    points, codes = [], []
+    points, codes = list[tuple[float, float]](), list[Any]()
     for (x, y), (to_x, to_y) in pairwise(way):
         side = _WIDE / 2 if to_x > x else -_WIDE / 2
         start, end, bend = x + side, to_x - side, side / 3
