@@ -45,8 +45,8 @@ class Ledger:
     ) -> None:
         self.network, self._orders, self._numbered = network, orders, periods is not None
         self._since, self._until, self._periods = since, until, periods or Periods(until)
-        count = self._periods.number
-        self.lines: dict[LedgerLine, list[float]] = defaultdict(lambda: [0.0] * count)
+        zeros = [0.0] * self._periods.number
+        self.lines: dict[LedgerLine, list[float]] = defaultdict(zeros.copy)
         self.deliveries = deliveries or Deliveries()
         self._stocks = {
             key: _Area(self.lines["holding", key], item.holding_cost, self._periods)

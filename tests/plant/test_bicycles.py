@@ -1,5 +1,7 @@
 """The bicycle plant, whose costs were worked out from the rules by other means."""
 
+import pickle
+
 import pytest
 
 from plants import DAY, bicycles, clock_time, keep, march, starts
@@ -43,6 +45,14 @@ def test_each_late_order_is_traced_to_the_shipment():
         "SO-2 waits for J2, which is behind J1 on Assembly, which waits for PO-1, "
         "which is delayed by 9 days",
     ]
+
+
+def test_a_plant_and_its_result_can_be_sent_to_a_worker_once_they_are_priced():
+    plant = bicycles()
+    result = plant.simulate(keep, LATE)
+    costs, _ = result.costs, result.to_dict()
+    plant, result = pickle.loads(pickle.dumps((plant, result)))
+    assert plant.simulate(keep, LATE).costs == result.costs == costs
 
 
 def test_changes_and_surplus():
