@@ -17,7 +17,6 @@ from relot.scenarios.experiments.workers import (
     described,
     how_to_replay,
     installed_version,
-    pack,
     run_packed,
 )
 from relot.sim.errors import InputError, bad_value
@@ -44,7 +43,7 @@ class Cluster(Workers):
             raise
 
     def submit(self, task: Task) -> None:
-        call, key = _sealed(run_packed, pack(task)), f"relot-{uuid.uuid4().hex}"
+        call, key = _sealed(run_packed, pickle.dumps(task)), f"relot-{uuid.uuid4().hex}"
         try:
             future = self._client.submit(pickle.loads, call, key=key)
         except Exception as error:

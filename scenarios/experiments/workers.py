@@ -12,7 +12,6 @@ from collections.abc import Iterable
 from concurrent import futures
 from typing import Any
 
-import cloudpickle
 import loky
 
 from relot import __version__
@@ -94,7 +93,7 @@ class LocalPool(Workers):
 
     def submit(self, task: Task) -> None:
         try:
-            future = self._pool.submit(run_packed, pack(task))
+            future = self._pool.submit(run_packed, pickle.dumps(task))
         except futures.BrokenExecutor as error:
             future = futures.Future()
             future.set_exception(error)
@@ -155,11 +154,6 @@ def how_to_replay(task: Task) -> str:
     """The options with which `relot run` repeats one of a task's replications."""
     cycles = f" --cycles {task.cycles}" * (not isinstance(task.case.scenario, PlantScenario))
     return f"replay each with relot run --seed {task.seed}{cycles} --replication K"
-
-
-def pack(task: Task) -> bytes:
-    """A task for `run_packed`. What a plant has worked out so far may hold local functions."""
-    return bytes(cloudpickle.dumps(task))
 
 
 def run_packed(packed: bytes) -> Outcome:

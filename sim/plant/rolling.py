@@ -4,7 +4,7 @@ The engine is exact on a plan that is cut short: no row waits for one that is la
 """
 
 import math
-from collections import Counter, defaultdict, deque
+from collections import defaultdict, deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
@@ -74,7 +74,7 @@ class _RollingRun(_Run):
         self._logged = 0
         self._left = {key: item.stock for key, item in opening.network.items.items()}
         self._usual_left = dict(self._left)
-        self._bought = Counter[str]()
+        self._bought: dict[str, float] = defaultdict(float)
         hit = {each.shipment for each in trouble.listed}
         known = [row.leaves for row in opening.plan.shipments if row.id in hit]
         known += [job.start for job in opening.plan.jobs if job.made is not None]
@@ -118,13 +118,14 @@ class _RollingRun(_Run):
         world, network, now = self.world, self.opening.network, self.world.clock.time
         records = world.records
         self._log += records[self._logged :]
-        kept = {row.id for row in (*self.plan.jobs, *self.plan.shipments)} - self._over()
+        kept = {row[0] for row in (*self.plan.jobs, *self.plan.shipments)} - self._over()
         kept |= {journey.id for journey in world.shipping.on_the_way} | world.customers.open.keys()
         kept |= {order.id for order in self.plan.orders if order.due >= now - network.instant}
         kept |= {row.id for row in _rows(self._planned) if self._usual_end(row) >= now}
         gone = [row for row in _rows(self.plan) if row.id not in kept]
         self._done += gone
-        self._bought.update(ordered(_with(PlantPlan(), gone)))
+        for way, units in ordered(_with(PlantPlan(), gone)).items():
+            self._bought[way] += units
         _settle(network, self._left, (r for r in records if r[4] not in kept))
         usual = (self._usual_log[row.id] for row in _rows(self._planned) if row.id not in kept)
         _settle(network, self._usual_left, (record for own in usual for record in own))
@@ -168,7 +169,7 @@ class _RollingRun(_Run):
             return plan.with_rows(*far, *rest.values())
 
         owed = [*state.position.owed, *(Owed(order, order.quantity) for order in rest.values())]
-        elsewhere = self._bought + self._later.bought
+        elsewhere = {way: self._bought[way] + self._later.bought[way] for way in network.sources}
         seen = replace(
             state,
             plan=shown(state.plan),
@@ -196,7 +197,7 @@ class _Later:
     def __init__(self, opening: PlantState) -> None:
         self.opening, self.cut = opening, 0.0
         self.rows = deque(sorted(_rows(opening.plan), key=lambda row: row[3]))
-        self.bought = Counter(ordered(opening.plan))
+        self.bought = defaultdict(float, ordered(opening.plan))
         self._spare = {k: x - opening.safety_stock(k) for k, x in opening.position.stocks.items()}
         for goods in opening.position.in_transit:
             self._spare[opening.network.brings[goods.source]] += goods.quantity

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 
 import pytest
 from command import relot
+from steady_plants import scooters
 
 from relot.policies.loading.spec import policy_spec
 from relot.scenarios.experiments import cluster, runner, workers
@@ -112,6 +113,10 @@ def test_a_dask_cluster(folder, tmp_path_factory, monkeypatch):
             options = ("--policy=paper", "--replications=6", "--cycles=20", "--json")
             there = relot("experiment", "chain.json", *options, "--scheduler", address)
             assert there.json == relot("experiment", "chain.json", *options).json
+
+            plant = scooters(8)
+            here = experiment(plant, replications=3, workers=1).to_dict()
+            assert experiment(plant, replications=3, scheduler=address).to_dict() == here
 
             # A worker outlives an experiment, and must not keep the code of the one before.
             (folder / "edited.py").write_text(
