@@ -299,12 +299,15 @@ def test_a_set_ups_end_does_not_give_away_an_outage():
         assert [clock_time(r[1]) for r in state.past if r[3] == "setup"] == [ready]
 
 
-def test_goods_that_leave_late_and_spoil_in_a_known_closure_are_replaced():
+@pytest.mark.parametrize(("delay", "received"), [(0, [50, 50]), (1, [25, 50, 25])])
+def test_goods_that_leave_late_and_spoil_in_a_known_closure_are_replaced(delay, received):
+    # What the delay spoils is foreseen at the start. The closure then spoils half of the rest.
     more = [Item("rod"), Source("roll", "rod", DAY, lane="rail", uses={"steel": 1}, spoilage=0.5)]
     rows = PO, Shipment("T", "roll", 100, 0), Order("SO", "rod", 100, march(20))
-    closure = Closure(march(4, 12), march(5, 12), "rail")
-    result = workshop(*rows, stock=0, more=more).simulate(Wait(), closures=[closure])
-    assert [row.received for row in result.shipments if row.source == "roll"] == approx([50, 50])
+    closure = Closure(march(4 + delay, 12), march(5 + delay, 12), "rail")
+    hits = [Disruption("T", delay * DAY)]
+    result = workshop(*rows, stock=0, more=more).simulate(Wait(), hits, [closure])
+    assert [row.received for row in result.shipments if row.source == "roll"] == approx(received)
 
 
 @pytest.mark.parametrize("heard", [HOUR, march(2)])

@@ -45,6 +45,14 @@ def test_other_news_does_not_give_away_what_is_not_yet_known():
     assert (first.arrival, first.overdue) == (2, True)
 
 
+@pytest.mark.parametrize(("notice", "times"), [("departure", [8]), ("due", [10]), ("arrival", [])])
+def test_a_closure_is_known_by_the_links_notice(notice, times):
+    # It begins at 8, and stops the shipment that should arrive at 10.
+    chain = changed(TOY, link={"lead_time": 3, "notice": notice})
+    result = simulate(chain, [], Wait(), closures=[Closure(8, 15)])
+    assert [time for time, kind, *_ in heard(result) if kind == "closure"] == times
+
+
 def test_a_shipment_that_waits_out_a_closure_keeps_its_own_delay():
     # Ready at 7, it leaves when the link opens at 9, and takes 3 + 2.
     chain = changed(TOY, link={"lead_time": 3})
