@@ -3,7 +3,7 @@
     pip install numba
     python tests/benchmarks/optimize_quality.py [CASES [FIRST]]
 
-Cases from 20,000 on did not guide the policy. Two hundred take about four minutes of one core.
+Cases from 30,000 on did not guide the policy. Two hundred take about ten minutes of one core.
 """
 
 import sys
@@ -17,14 +17,16 @@ from relot.policies import CatchUp, Optimize, Paper, Wait
 from relot.sim import simulate
 
 STAGES = ("supplier", "link", "manufacturer")
+RULES = (Paper(), Wait(), CatchUp())
+RIVALS = {
+    "the search": 0.005,
+    "a simple policy at the last news": 1e-6,
+    "a simple policy throughout": 1e-6,  # It can be lucky with news that is still to come.
+}
 
 
-def rival(result, hits, closures, **options):
-    """The simulation in which the independent search answers the last news instead.
-
-    So it knows what the policy knew. It may change two more cycles than the policy's recovery or
-    that of `catch-up` takes, so a search that looks too few cycles ahead is found out.
-    """
+def instead(result, hits, closures):
+    """The state at the last news, and a function that simulates another answer to it."""
     chain, replans = result.chain, result.replans
     last = max(i for i, replan in enumerate(replans) if replan.state.hit_cycle)
 
@@ -34,37 +36,49 @@ def rival(result, hits, closures, **options):
             chain, hits, lambda now: plans.pop(0) if plans else Wait().plan(now), closures=closures
         )
 
+    return replans[last].state, simulated
+
+
+def rival(result, hits, closures, **options):
+    """The simulation in which the independent search answers the last news instead.
+
+    So it knows what the policy knew. It may change two more cycles than the policy's recovery or
+    that of `catch-up` takes, so a search that looks too few cycles ahead is found out.
+    """
+    chain, (state, simulated) = result.chain, instead(result, hits, closures)
+
     def rises(plan):
         run = simulated(plan)
         usual = simulate(chain, [], Wait(), cycles=run.cycles)
         return [run.stage_costs[s]["holding"] - usual.stage_costs[s]["holding"] for s in STAGES]
 
-    state = replans[last].state
     catching_up = min(30, simulate(chain, hits, CatchUp(), closures=closures).cycles)
     cycles = max(result.cycles, catching_up, state.last_cycle) + 3 - state.first_cycle
     return simulated(global_search(state, cycles, rises, **options))
 
 
 def judge(number):
+    """How far the harm is above that of each of `RIVALS`."""
     chain, hits, closures, _ = real_case(number)
     result = simulate(chain, hits, Optimize(change_cost=0), closures=closures)
-    simple = min(
-        simulate(chain, hits, policy, closures=closures).costs.harm
-        for policy in (Paper(), Wait(), CatchUp())
-    )
-    heard = any(replan.state.hit_cycle for replan in result.replans)
-    own, least = result.costs.harm, 1e-3 * chain.ideal.cycle_cost  # Harm can be 0.
-    found = rival(result, hits, closures).costs.harm if heard else own
-    return (own - found) / max(found, least), (own - simple) / max(simple, least)
+    found = alike = own = result.costs.harm
+    simple = min(simulate(chain, hits, rule, closures=closures).costs.harm for rule in RULES)
+    if any(replan.state.hit_cycle for replan in result.replans):
+        found = rival(result, hits, closures).costs.harm
+        state, simulated = instead(result, hits, closures)
+        alike = min(simulated(rule.plan(state)).costs.harm for rule in RULES)
+    least = 1e-3 * chain.ideal.cycle_cost  # Harm can be 0.
+    return [(own - other) / max(other, least) for other in (found, alike, simple)]
 
 
-def main(cases=200, first=20_000):
-    gap, dearer = np.array([*map(judge, range(first, first + cases))]).T
-    met, numbers = [], np.arange(first, first + cases)
+def main(cases=200, first=30_000):
+    numbers = np.arange(first, first + cases)
+    gaps, met = np.array([*map(judge, numbers.tolist())]).T, []
     for odd, name in enumerate(("the paper's model", "with features")):
-        part = numbers % 2 == odd
-        for words, worse in (("the search", gap > 0.005), ("a simple policy", dearer > 1e-6)):
-            print(f"     {name}: worse than {words} in cases {numbers[part & worse].tolist()}")
+        part, gap = numbers % 2 == odd, gaps[0]
+        for (words, allowed), above in zip(RIVALS.items(), gaps, strict=True):
+            worse = numbers[part & (above > allowed)].tolist()
+            print(f"     {name}: worse than {words} in cases {worse}")
         print(f"     {name}: over 0.5% better than the search in {(gap[part] < -0.005).sum()}")
         print(f"     {name}: the widest gaps, %: {(100 * np.sort(gap[part])[-5:]).round(2)}")
         met.append(verdict(f"{name}: most above the search, %", 100 * gap[part].max(), at_most=0.5))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.optimize_cases import real_case
-from relot.policies import Optimize
+from relot.policies import CatchUp, Optimize, Paper, Wait
 from relot.policies.optimize import advice, recovery
 from relot.policies.optimize.problem import Problem
 from relot.policies.optimize.schedule import Schedule
@@ -18,6 +18,7 @@ from relot.sim import (
     Manufacturer,
     Supplier,
     check_plan,
+    look_ahead,
     simulate,
 )
 from support import TOY, RandomPlans, assert_sound, changed, random_chain, random_disruption
@@ -166,13 +167,37 @@ def test_the_searchs_own_model_prices_harm_as_the_ledger_does(seed):
 
 @pytest.mark.parametrize(
     ("number", "found"),
-    [(0, 18.577), (2, 56706000.0), (27, 5.3984e-05), (133, 20.277), (195, 30651.0), (201, 145.08)],
+    [
+        (0, 18.577),
+        (2, 56706000.0),
+        (27, 5.3984e-05),
+        (133, 20.277),
+        (195, 30651.0),
+        (201, 145.08),
+        (20024, 0.19922),  # A pause holds stock, though waiting is free.
+        (20039, 237.40),  # A lot with idle time before it grows to outlast a late shipment.
+        (20041, 24545.0),  # A short run meets a deadline, and a crumb of material takes no run.
+        (20147, 448.63),  # A late supplier is spared a set-up.
+    ],
 )
 def test_within_half_a_percent_of_an_independent_search(number, found):
     """The harm of plans that benchmarks/optimize_reference.py found, each of a different kind."""
     chain, hits, closures, _ = real_case(number)
     result = simulate(chain, hits, Optimize(change_cost=0), closures=closures)
     assert result.costs.harm <= 1.005 * found
+
+
+@pytest.mark.parametrize("number", [20069, 20091])
+def test_only_later_news_lets_a_simple_policy_do_better(number):
+    """In these cases one does, by luck. At each news, though, none has a better plan."""
+    chain, hits, closures, _ = real_case(number)
+    replans = simulate(chain, hits, Optimize(change_cost=0), closures=closures).replans
+    heard = [replan for replan in replans if replan.state.hit_cycle]
+    assert len(heard) == 2
+    for state, plan in heard:
+        own = look_ahead(state, plan).costs.harm
+        for rule in (Wait(), CatchUp(), Paper()):
+            assert own <= look_ahead(state, rule.plan(state)).costs.harm * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("policy", [Optimize(), Optimize(1, stretch=True)])
