@@ -26,7 +26,7 @@ def with_few_changes(schedule: Schedule, retry: bool, enough: int = -1) -> Sched
         before, misses = best, []
         for stages, index in _changed(best):
             options = [Schedule(p, p.balanced(lots)) for lots in _undone(best, stages, index)]
-            option = min(options, key=lambda s: (s.score, s.cost), default=best)
+            option = min(options, key=lambda s: (s.score, s.rounded), default=best)
             if option.score < best.score - 1e-6 * p.change_cost:
                 best, settled = option, False
                 if best.changes <= enough:
@@ -43,7 +43,7 @@ def with_few_changes(schedule: Schedule, retry: bool, enough: int = -1) -> Sched
             break
         if not settled:
             best, settled = search.descend(best).schedule, True
-        misses.sort(key=lambda s: s.cost)
+        misses.sort(key=lambda s: s.rounded)
         for miss in misses[:_RETRIES]:
             work -= 50
             if (option := search.descend(miss, best.score).schedule).score < best.score:
@@ -66,7 +66,7 @@ def with_at_most(schedule: Schedule, most: int) -> Schedule:
 
         def loss(option: Schedule, old: Schedule = best, over: int = over) -> float:
             gone = old.changes - option.changes
-            return (option.cost - old.cost + gone * p.change_cost) / min(over, gone)
+            return (option.rounded - old.rounded + gone * p.change_cost) / min(over, gone)
 
         undone = (lots for change in _changed(best) for lots in _undone(best, *change))
         options = [Schedule(p, p.balanced(lots)) for lots in undone]
@@ -86,7 +86,7 @@ def _changed(schedule: Schedule) -> list[tuple[tuple[int, ...], int]]:
         for index in range(p.size):
             if all(p.changed(stage, index, schedule.lots[stage][index]) for stage in stages):
                 size = max(abs(schedule.lots[s][index] - p.in_force[s][index]) for s in stages)
-                found.append((size, stages, index))
+                found.append((round(size, 6), stages, index))
     return [(stages, index) for _, stages, index in sorted(found, key=lambda entry: entry[0])]
 
 

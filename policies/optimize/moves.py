@@ -175,7 +175,7 @@ class Neighbours:
 
     def _rotate(self) -> Iterator[Move]:
         """Give up the smallest run, so that the first or the largest before it can be split."""
-        runs, first = self.lots.runs, self.problem.first_run
+        runs, first = [round(lot, 6) for lot in self.lots.runs], self.problem.first_run
         small = min(range(first + 1, len(runs)), key=runs.__getitem__, default=first)
         if small > first and runs[small] < 0.6:
             for index in sorted({first, max(range(first, small), key=runs.__getitem__)}):

@@ -13,6 +13,8 @@ CALENDAR, PREVIOUS = -1, -2
 
 _TIE = 1e-3
 """Of equal plans, the one whose stocks are soonest back at their usual level is the better."""
+_BITS = 32
+"""Costs are compared to so many bits, so that the search's order breaks ties and noise does not."""
 
 
 class Stretch(NamedTuple):
@@ -51,7 +53,8 @@ class Schedule:
 
     ``rises`` are the holding costs of the supplier, link and manufacturer, less the undisrupted.
     ``excess`` is how far the lots miss the rules of the search: to balance, to be back on the
-    calendar by the end, and to let no order expire.
+    calendar by the end, and to let no order expire. ``score`` is the ``rounded`` cost of lots
+    that keep them, and otherwise infinite.
     """
 
     def __init__(self, problem: Problem, lots: Lots) -> None:
@@ -75,7 +78,9 @@ class Schedule:
             self.cost += sum(self.rises) - self._setups_saved()
         if problem.change_cost:
             self.cost += problem.change_cost * (self.changes + _TIE * self._stocks_astray())
-        self.score = self.cost if self.excess < EPS / 2 else math.inf
+        step = math.ldexp(1.0, math.frexp(abs(self.cost) + problem.cycle_cost)[1] - _BITS)
+        self.rounded = self.cost - math.remainder(self.cost, step)
+        self.score = self.rounded if self.excess < EPS / 2 else math.inf
 
     @property
     def changes(self) -> int:
