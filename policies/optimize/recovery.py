@@ -13,7 +13,7 @@ from relot.policies.optimize.options import Options
 from relot.policies.optimize.problem import EPS, RECEIPTS, Goal, Lots, Problem, frozen_lots
 from relot.policies.optimize.schedule import Schedule
 from relot.policies.optimize.search import Search
-from relot.policies.optimize.starts import in_time, least_work, one_change
+from relot.policies.optimize.starts import in_time, least_work, replaced
 from relot.policies.optimize.whole import (
     counts_units,
     fractions,
@@ -31,6 +31,8 @@ _CHANGE_SHARE = 0.05
 _WORTH_A_CHANGE = 2e-5
 """The share of what is at stake that a change must save, even where changes cost nothing."""
 _WORTH_MORE_CYCLES = 1e-3
+_LONG_WAY = 12
+"""Putting back more lots than this can go astray, so starts with few changes are tried too."""
 
 
 class Candidate(NamedTuple):
@@ -153,19 +155,25 @@ class Recovery:
         """The best found once changes have their price, from this schedule or a known plan."""
         least = _WORTH_A_CHANGE * abs(best.cost) + 1e-9 * best.problem.cycle_cost
         p, dear = best.problem.sparing(max(self.change_cost, least)), self.change_cost > least
-        best = with_few_changes(Schedule(p, best.lots), dear)
+        many, best = best.changes, with_few_changes(Schedule(p, best.lots), dear)
+        starts = []
         rival = min(self.known, key=lambda candidate: candidate.value, default=None)
         if dear and rival and 0.1 < abs(rival.value - best.cost) / self.change_cost < 3:
-            start = Search(p).descend(Schedule(p, p.lots(rival.plan))).schedule
-            best = min(best, with_few_changes(start, dear), key=lambda schedule: schedule.score)
-        return best
+            starts.append(Search(p).descend(Schedule(p, p.lots(rival.plan))))
+        if dear and many > best.changes + _LONG_WAY:
+            starts += filter(None, [Search(p).start(replaced(p, range(1, best.changes + 1)[-3:]))])
+        found = [best, *(with_few_changes(start.schedule, dear) for start in starts)]
+        return min(found, key=lambda schedule: schedule.score)
 
     def _within_limit(self, spared: Schedule) -> list[Candidate]:
         """The best found with no more changes than allowed, if ``spared`` has too many."""
         p, most = spared.problem, self.options.max_changes
         if most is None or spared.changes <= most:
             return []
-        starts = [*(p.lots(candidate.plan) for candidate in self.known), *one_change(p)]
+        starts = [
+            *(p.lots(candidate.plan) for candidate in self.known),
+            *replaced(p, [max(1, most)]),
+        ]
         near = [s for lots in starts if (s := Schedule(p, lots)).changes <= most + 2]
         found = [spared, *(Search(p).descend(schedule).schedule for schedule in near)]
         found = [with_at_most(schedule, most) for schedule in found if schedule.score < math.inf]

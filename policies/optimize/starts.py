@@ -1,6 +1,6 @@
 """Lots to start a search from, where the plans of the simple policies break its rules."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import product
 
 from relot.policies.optimize.problem import EPS, RECEIPTS, RUNS, Lots, Problem
@@ -18,13 +18,15 @@ def least_work(problem: Problem) -> Iterator[Lots]:
         yield problem.balanced(Lots(lots, lots, lots))
 
 
-def one_change(p: Problem) -> Iterator[Lots]:
-    """The lots in force, with all missing material added to one of the supplier's next."""
+def replaced(p: Problem, counts: Iterable[int]) -> Iterator[Lots]:
+    """The lots in force, with the missing material shared by so many of the supplier's next."""
     receipts, runs = p.in_force
     missing = p.finished + sum(runs) + p.material_safety - p.on_hand - sum(receipts)
-    for index in [i for i in range(p.size) if p.can_supply(i) and missing > EPS][:3]:
-        more = [lot + missing * (i == index) for i, lot in enumerate(receipts)]
-        yield p.balanced(Lots(more, runs, p.unfilled))
+    free = [index for index in range(p.size) if p.can_supply(index) and missing > EPS]
+    for count in counts:
+        if 0 < count <= len(free):
+            more = [lot + missing / count * (i in free[:count]) for i, lot in enumerate(receipts)]
+            yield p.balanced(Lots(more, runs, p.unfilled))
 
 
 def in_time(p: Problem, patience: float, ample: list[float]) -> Iterator[Lots]:

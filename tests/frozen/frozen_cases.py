@@ -1,8 +1,9 @@
 """Seeded cases on the two-stage chain, across all features and built-in policies.
 
 chain.json.gz is a frozen record of what they gave before the engine was rebuilt for networks. It
-is the code's own output, so it guards against change and proves nothing about correctness. Only
-when a result is meant to change, write it anew:
+is the code's own output, so it guards against change and proves nothing about correctness. For
+`optimize` it holds the plans too, so that the engine and the search are checked apart. Only when a
+result is meant to change, write it anew:
 
     PYTHONPATH=tests python tests/frozen/frozen_cases.py
 """
@@ -15,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from relot.policies import CatchUp, Manual, Optimize, Paper, Wait
-from relot.sim import Closure, Disruption, RelotError, look_ahead, simulate, summarize
+from relot.sim import Closure, Disruption, Plan, RelotError, look_ahead, simulate, summarize
 from support import TOY, RandomPlans, changed, random_chain, random_trouble
 
 RECORD = Path(__file__).with_name("chain.json.gz")
@@ -66,8 +67,17 @@ def policy(seed, chain):
     }[name]()
 
 
-def observe(seed):
-    """What a case gives: money in cycle costs, quantities in lots and times in cycles."""
+def replaying(plans):
+    """A policy that gives these supplier's lots, runs and cancellations, one plan after another."""
+    left = iter(plans)
+    return lambda state: Plan(state.first_cycle, *next(left))
+
+
+def observe(seed, plans=None):
+    """What a case gives: money in cycle costs, quantities in lots and times in cycles.
+
+    Any ``plans`` take the place of its policy.
+    """
     chain, hits, closures = case(seed)
     ideal = chain.ideal
 
@@ -80,8 +90,11 @@ def observe(seed):
     def times(*moments):
         return [None if time is None else time / ideal.cycle for time in moments]
 
+    def chosen():
+        return policy(seed, chain) if plans is None else replaying(plans)
+
     try:
-        result = simulate(chain, hits, policy(seed, chain), closures=closures)
+        result = simulate(chain, hits, chosen(), closures=closures)
     except RelotError as error:
         return {"refused": type(error).__name__}
     seen = {"harm": money(result.costs.harm)[0], "costs": money(*astuple(result.costs))}
@@ -107,7 +120,7 @@ def observe(seed):
         seen.setdefault("forecasts", []).append(
             money(*astuple(ahead.costs)) + lots(ahead.late, ahead.expired) + times(*ahead.finishes)
         )
-    summary = summarize(chain, hits, policy(seed, chain), closures=closures, cycles=20)
+    summary = summarize(chain, hits, chosen(), closures=closures, cycles=20)
     seen["summary"] = [summary.cycles, *money(*astuple(summary.costs))]
     return seen
 
@@ -132,6 +145,20 @@ def differences(now, then, where=""):
     return [] if same else [f"{where}: {now} was {then}"]
 
 
+def record(seed):
+    seen = rounded(observe(seed))
+    if POLICIES[seed % len(POLICIES)] == "optimize":
+        (chain, hits, closures), plans = case(seed), seen.setdefault("plans", [])
+
+        def noting(state):
+            plan = Optimize().plan(state)
+            plans.append([plan.supplier_quantities, plan.quantities, plan.cancelled])
+            return plan
+
+        simulate(chain, hits, noting, closures=closures)
+    return seen
+
+
 if __name__ == "__main__":
-    text = json.dumps([rounded(observe(seed)) for seed in range(CASES)], separators=(",", ":"))
+    text = json.dumps([record(seed) for seed in range(CASES)], separators=(",", ":"))
     RECORD.write_bytes(gzip.compress(text.encode(), mtime=0))
