@@ -6,18 +6,40 @@ import json
 import pytest
 from frozen import frozen_cases, frozen_surface
 
+from relot.policies import Optimize
+from relot.policies.optimize.difference import Difference
+from relot.sim import look_ahead, simulate
+
 THEN = json.loads(gzip.decompress(frozen_cases.RECORD.read_bytes()))
+PLANS = {seed: then.pop("plans") for seed, then in enumerate(THEN) if "plans" in then}
 
 
 @pytest.mark.parametrize("first", range(0, frozen_cases.CASES, 35))
 def test_the_chain_gives_its_frozen_results(first):
+    """To 1e-9. In the cases of `optimize`, its recorded plans stand in for it."""
     for seed in range(first, first + 35):
-        now = frozen_cases.observe(seed)
-        changed = frozen_cases.differences(now, THEN[seed])
-        if changed and frozen_cases.POLICIES[seed % 7] == "optimize":  # A tie may break otherwise.
-            assert now["harm"] <= THEN[seed]["harm"] + 1e-9 * max(1, now["harm"]), seed
-        else:
-            assert not changed, seed
+        now = frozen_cases.observe(seed, PLANS.get(seed))
+        assert not frozen_cases.differences(now, THEN[seed]), seed
+
+
+@pytest.mark.parametrize("seed", range(6, frozen_cases.CASES, len(frozen_cases.POLICIES)))
+def test_optimize_answers_each_news_no_worse_than_it_did(seed):
+    """From each recorded state, forecast harm plus change cost is at most 0.01% higher.
+
+    Whole simulations cannot be compared. Another processor's rounding can end a descent a step
+    sooner, or pick the other of two equal plans. Later news then meets another state, and the harm
+    may differ by several per cent either way, by luck. 0.01% is the gain at which a descent stops.
+    """
+    chain, hits, closures = frozen_cases.case(seed)
+    replay = frozen_cases.replaying(PLANS[seed])
+    for state, then in simulate(chain, hits, replay, closures=closures).replans:
+        now = Optimize(explain=False).plan(state)
+        new, old = (
+            look_ahead(state, plan).costs.harm
+            + chain.ideal.cycle_cost / 20 * len(Difference(state, plan).lots)
+            for plan in (now, then)
+        )
+        assert new <= old + 1e-4 * (old + chain.ideal.cycle_cost / 100), state.time
 
 
 def test_no_released_name_flag_or_key_is_gone():
