@@ -100,7 +100,8 @@ def test_policies_meet_the_same_trouble_and_a_replication_replays():
 
 def test_the_workers_change_nothing():
     job = {"replications": 5, "vary": {"item.motor.safety_stock": [0, 100]}}
-    one, two = (experiment(scooters(12), workers=count, **job).to_dict() for count in (1, 2))
+    scenario = scooters(12)  # It goes to the workers with all that the first run worked out.
+    one, two = (experiment(scenario, workers=count, **job).to_dict() for count in (1, 2))
     assert one == two
     assert len({entry["extra"]["mean"] for entry in one["policies"]}) > 1
 
@@ -157,11 +158,12 @@ def test_the_command_writes_the_orders_and_a_report(tmp_path):
     assert "Steady demand under" in (tmp_path / "page.html").read_text(encoding="utf-8")
 
 
-def test_optimize_gets_fewer_replications_and_only_when_it_is_named():
+def test_slow_work_gets_fewer_replications_and_optimize_runs_only_if_it_is_named():
     scenario = load_scenario("pumps")
     usual = design.chosen_policies(scenario, None)
     assert design.default_replications(scenario, usual) == 100
-    assert design.default_replications(scenario, [*usual, scenario.policy]) == 20
+    assert design.default_replications(scenario, [*usual, scenario.policy]) == 10
+    assert 10 < design.default_replications(scooters(208), usual) < 100
 
 
 @pytest.mark.parametrize(

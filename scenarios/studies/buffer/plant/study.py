@@ -1,13 +1,12 @@
 """How many safety stocks of a plant are tried, and on which draws."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from relot.policies.loading.spec import PolicySpec
-from relot.scenarios.experiments.design import check_plant
+from relot.scenarios.experiments.design import check_plant, work_of
 from relot.scenarios.experiments.draws import PlantDraw, years_of
 from relot.scenarios.experiments.replication import usual_cost, without_reasons
 from relot.scenarios.files.scenario import PlantScenario, Scenario
@@ -22,7 +21,6 @@ from relot.scenarios.studies.buffer.study import (
     Study,
     apart,
 )
-from relot.sim.errors import InputError
 from relot.sim.plant import PlantResult, Source
 
 _CHECK_SIZE = 4
@@ -31,9 +29,8 @@ _CHECK_SIZE = 4
 _TRIALS, _SEARCHED = (24, 60), (4, 200)
 """The least and the most stocks to try, and replications to try each on."""
 
-# Rows replanned in all. This counts work and not seconds, so a seed gives one answer anywhere.
 _WORK = 2_000_000
-_SLOWER = {"wait": 1, "optimize": 100}
+"""Rows to replan in all."""
 
 
 def prices_of(scenario: PlantScenario) -> dict[str, float]:
@@ -49,10 +46,7 @@ def plant_sizes(
     """Share the work out: the draws to search on, fresh ones, and the stocks to try."""
     scenario = _recurring(scenario)
     check_plant(scenario, 1)
-    draws = [PlantDraw(scenario, 0, number) for number in range(1, 6)]
-    replans = _SLOWER.get(spec.name, 3) * sum(draw.news() for draw in draws) / len(draws)
-    work = 3 * (30 + len(scenario.plant.plan.queue())) + replans * (30 + draws[0].rows_in_view())
-    runs, others = _WORK / work, 1 + 3 * RUN_OFF_SIZE + 2 * _CHECK_SIZE
+    runs, others = _WORK / work_of(scenario, spec), 1 + 3 * RUN_OFF_SIZE + 2 * _CHECK_SIZE
     trials = min(max(round(runs / 40) - others, _TRIALS[0]), _TRIALS[1])
     count = max(2, round(effort * min(max(runs / (trials + others), _SEARCHED[0]), _SEARCHED[1])))
     fresh = replications or max(LEAST_REPLICATIONS, _CHECK_SIZE * count)
@@ -62,11 +56,10 @@ def plant_sizes(
 
 @dataclass
 class PlantStudy(Study):
-    """Each stock is priced on a plan that is filled in anew, to order or make it."""
+    """The ``budget`` is the most that holding the stocks may cost a year."""
 
     scenario: PlantScenario
     budget: float | None = None
-    _built: dict[Levels, PlantScenario] = field(default_factory=dict)
 
     @cached_property
     def current(self) -> Levels:
@@ -75,7 +68,7 @@ class PlantStudy(Study):
 
     @cached_property
     def search(self) -> ItemSearch:
-        return ItemSearch(prices_of(self.scenario), self.budget, self._possible)
+        return ItemSearch(prices_of(self.scenario), self.budget, self.on_searched)
 
     def explore(self, trials: int) -> None:
         """Begin with bought parts alone, finished goods alone, and every stock that runs short."""
@@ -85,10 +78,8 @@ class PlantStudy(Study):
         self.search.run(self.current, self._guesses, groups, trials)
 
     def stocked(self, levels: Levels) -> PlantScenario:
-        if levels not in self._built:
-            stocks = dict(zip(self.search.prices, levels, strict=True))
-            self._built = {levels: _recurring(with_stocks(self.scenario, stocks))}
-        return self._built[levels]
+        stocks = dict(zip(self.search.prices, levels, strict=True))
+        return _recurring(with_stocks(self.scenario, stocks))
 
     def candidate(self, stocked: Scenario, extra: float, on_time: float) -> Candidate:
         assert isinstance(stocked, PlantScenario)
@@ -100,14 +91,6 @@ class PlantStudy(Study):
 
     def result(self, **found: Any) -> PlantBuffer:
         return PlantBuffer(**found, budget=self.budget)
-
-    def _possible(self, stocks: Sequence[Levels]) -> Iterator[Candidate]:
-        for levels in stocks:
-            built = None
-            with suppress(InputError):  # The sources may not have so much available.
-                built = self.stocked(levels)
-            if built:
-                yield from self.on_searched([levels])
 
     @cached_property
     def _bare(self) -> PlantScenario:
