@@ -53,7 +53,8 @@ class Reach:
 
     def play(self, at_least: int = 0) -> None:
         """Go on until the affected cycles, and ``at_least`` that many, are done with."""
-        chain, play = self.chain, self.rolling.world.clock.play
+        chain, world = self.chain, self.rolling.world
+        play, owed = world.clock.play, world.customers.open
         while True:
             self._follow_log()
             last = self.last_cycle if self.last_cycle > at_least else at_least
@@ -66,7 +67,9 @@ class Reach:
                 )
             if self.last_due >= last and self.rolling.is_done_with(last):
                 return
-            play(chain.due(last if last <= limit else limit + 1))
+            play(due := chain.due(last if last <= limit else limit + 1))
+            while last in owed and last <= limit:  # Until then there is nothing to look for.
+                play(due)
 
     def _follow_log(self) -> None:
         chain, records, length = self.chain, self.rolling.world.records, self.chain.ideal.cycle

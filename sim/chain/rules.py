@@ -89,8 +89,11 @@ def _columns(plan: Plan) -> list[list[float]]:
         values = getattr(plan, name)
         if not hasattr(values, "__len__"):
             raise PlanError(f"{name} = {shown(values)}: give a list with one number a cycle")
-        numbered = enumerate(values, plan.first_cycle)
-        columns.append([finite(f"cycle {number}", name, value) for number, value in numbered])
+        column = list(values)
+        for index, value in enumerate(column):
+            if type(value) is not float or not math.isfinite(value):
+                column[index] = finite(f"cycle {plan.first_cycle + index}", name, value)
+        columns.append(column)
     if not len(columns[0]) == len(columns[1]) == len(columns[2]):
         lengths = ", ".join(f"{n} has {len(c)}" for n, c in zip(_COLUMNS, columns, strict=True))
         raise PlanError(f"cycle {plan.first_cycle}: give lists of one length ({lengths})")
