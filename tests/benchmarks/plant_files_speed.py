@@ -6,8 +6,10 @@ import tracemalloc
 from functools import partial
 from pathlib import Path
 
-from command import relot
 from measure import best_of, timeout_seconds, verdict
+
+# isort: split
+from command import relot
 from plant_files import large_document, write_plant
 
 FORMS = {"a workbook": "plant.xlsx", "CSV files": "plant"}

@@ -26,8 +26,8 @@ def listed_plan(document: Document, parts: Parts, reading: Reading) -> PlantPlan
             if folded(row.get("id")) in shared:
                 row["id"] = name = fresh(f"{section} {row['id']}", ids)
                 row.note("doubt", "id", f"another section has this id too, so this is {name!r}")
-    for section, stem in zip(rows.values(), ("J", "PO-", "SO-"), strict=True):
-        for row in section:
+    for section, stem in zip(rows, ("J", "PO-", "SO-"), strict=True):
+        for row in rows[section]:
             if "id" not in row:
                 row["id"] = fresh(f"{stem}{row.number}", ids)
     busy: dict[str, str] = {}

@@ -8,7 +8,7 @@ from relot.scenarios.files.plant.parts import Parts
 from relot.scenarios.output.words import units
 from relot.sim.limits import DAYS_PER_YEAR
 from relot.sim.model.timetable import Timetable
-from relot.sim.plant import Plant, PlantPlan, Recipe
+from relot.sim.plant import Plant, PlantPlan, Recipe, Source
 from relot.sim.plant.wording import due_day
 
 MAX_LEVELS = 100
@@ -90,7 +90,7 @@ def doubt_gaps(plant: Plant, reading: Reading) -> None:
     """Note a lack of orders or of a bill of material, and orders that can be late at no cost."""
     if not plant.plan.orders:
         reading.add("doubt", "there are none, so nothing can be late; list some", "order")
-    ways = [*plant.network.recipes.values(), *plant.network.sources.values()]
+    ways: list[Recipe | Source] = [*plant.network.recipes.values(), *plant.network.sources.values()]
     if plant.network.recipes and plant.network.sources and not any(way.uses for way in ways):
         cure = "no recipe uses anything, so no late purchase can hold up a job"
         reading.add("doubt", f"{cure}; add the bill of material", "use")
