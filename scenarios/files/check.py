@@ -126,8 +126,8 @@ def check(
     if isinstance(scenario, PlantScenario):
         reading = replace(scenario.reading, findings=list(scenario.reading.findings))
         doubt_timing(scenario.plant, reading)
-        lines = scenario.plant.network.lines.values()
-        if not scenario.document.get("line") and any(not line.calendar for line in lines):
+        listed = scenario.document.get("line") or scenario.document.get("calendar")
+        if scenario.plant.network.lines and not listed:
             cure = "none is listed, so all work day and night; to give them working hours, add a "
             reading.add("doubt", f"{cure}calendar and name it in defaults.line.calendar", "line")
     elif scenario is not None:

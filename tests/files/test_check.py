@@ -96,6 +96,7 @@ def test_one_slip_is_one_fault(changes, message):
     [
         ({"order": []}, "there are none, so nothing can be late"),
         ({"recipe.1.uses": {}, "recipe.2.uses": {}}, "no recipe uses anything"),
+        ({"line.1.calendar": None}, "no line has one, so all work day and night"),
         ({"order.1.due": "2027-03-02"}, "late even if nothing goes wrong: SO-1"),
         ({"shipment.1.arrives": "2027-02-20"}, "it was due before the start"),
         ({"item.e-bike.backorder_cost": None}, "can be late at no cost"),

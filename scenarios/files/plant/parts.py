@@ -137,6 +137,9 @@ class Parts:
             calendar = calendars.get(row.named("calendar", self.names["calendar"]))
             if "name" in row:
                 lines[row["name"]] = Line(row["name"], row.get("site", ""), calendar)
+        if calendars and lines and not any("calendar" in row.written for row in self.rows["line"]):
+            cure = "no line has one, so all work day and night; name it in defaults.line.calendar"
+            reading.add("doubt", cure, "calendar")
         return lines
 
     def _name_way(self, row: Entry) -> None:
