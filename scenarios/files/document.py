@@ -44,6 +44,8 @@ def read_document(path: Path) -> tuple[Document, str]:
     if not text.strip():
         raise InputError("is empty; `relot init` writes a scenario to edit")
     text = re.sub(r"\r+\n|\r", "\n", text)
+    if fenced := re.fullmatch(r"(?s)```\w*(\n.*)\n```", text.strip()):  # Pasted from a page.
+        text = fenced[1]
     is_json = text.lstrip().startswith("{") or path.suffix.lower() == ".json"
     first_error = None
     for attempt in (text, text.translate(_PLAIN)):

@@ -38,6 +38,12 @@ def test_the_bicycle_plant_costs_the_same_from_every_file(name, tmp_path):
     assert check(path).findings == ()
 
 
+def test_a_file_pasted_with_its_fence_is_read(tmp_path):
+    path = write_plant(tmp_path / "plant.toml", bicycle_document())
+    path.write_text(f"```toml\n{path.read_text()}```\n")
+    assert_bicycles(load_scenario(path))
+
+
 def test_a_file_may_name_its_tables(tmp_path):
     bicycle_tables(tmp_path)
     write_plant(tmp_path / "book.xlsx", bicycle_document())
