@@ -264,6 +264,7 @@ def test_a_seed_replays_a_draw_and_the_answer_names_what_was_drawn(tmp_path):
 def test_the_chain_gives_its_reasons_in_the_same_way():
     text = said(run("paper-both", "optimize"))
     in_order(text, "Why these changes Worth ", "An action's worth is the rise in harm")
+    assert "the rise in extra cost" in said(run("paper-both", "optimize,goal=cost"))
 
 
 def test_compare_ranks_by_harm(tmp_path):

@@ -37,11 +37,12 @@ def _flag(policy: PolicySpec, options: object) -> str:
 def reason_tables(decisions: Details, dates: Sequence[str], policy: PolicySpec) -> list[Table]:
     """Each action with its worth, then the alternatives to the first decision and its freight."""
     first = decisions[:1]
-    tables = [_actions(decisions, dates), _alternatives(first, policy), _expediting(first)]
+    goal = "extra cost" if policy.options.get("goal") == "cost" else "harm"
+    tables = [_actions(decisions, dates, goal), _alternatives(first, policy), _expediting(first)]
     return [table for table in tables if table.rows]
 
 
-def _actions(decisions: Details, dates: Sequence[str]) -> Table:
+def _actions(decisions: Details, dates: Sequence[str], goal: str) -> Table:
     rows = [
         (
             f"With the news of {date}: " * (len(decisions) > 1) + str(row["title"]),
@@ -56,7 +57,7 @@ def _actions(decisions: Details, dates: Sequence[str]) -> Table:
         f"{'Needed' if worth == 'needed' else f'Worth {worth}'}: {title}. {reason}"
         for title, worth, reason in rows
     ]
-    note = "An action's worth is the rise in harm if you leave it out and do the rest."
+    note = f"An action's worth is the rise in {goal} if you leave it out and do the rest."
     columns = "Action", "Worth", "Reason"
     return Listing("Why these changes", columns, rows, note, entries=entries)
 
