@@ -18,6 +18,16 @@ WAY, QUANTITY, TIME = range(3)
 # The columns of the table of ways: recipes, sources and one for each order.
 KIND, GIVES, LINE, RATE, LEAD, COST, PREMIUM, LEAST, PACK, MOST, DUE, LATE, LOST = range(13)
 SPARE_ROWS, FAR = 12, 24 * 400
+ROUNDS = (
+    (40, 0.3, 0.1, 0.004),
+    (16, 0.3, 0.04, 0.002),
+    (6, 0.25, 0.02, 0.001),
+    (2, 0.15, 0.004, 5e-5),
+)
+"""For each round: its walks, its share of the tries, and its first and last temperature."""
+
+# These allocate nothing, and counting references would take most of their time.
+compiled = njit(cache=True, _nrt=False, error_model="numpy")
 
 
 class Data(NamedTuple):
@@ -31,23 +41,51 @@ class Data(NamedTuple):
     until: float
     base: np.ndarray
     offsets: np.ndarray
+    inputs: np.ndarray  # by way: its stocks, and then -1
+    most: np.ndarray  # by stock: the surplus that is too much
+
+
+class Scratch(NamedTuple):
+    lines: np.ndarray
+    order: np.ndarray
+    keys: np.ndarray
+    receipts: np.ndarray  # for each stock, in order of time: when, how much, and from which row
+    counts: np.ndarray
+    claimed: np.ndarray
+    free: np.ndarray
+    waits: np.ndarray
 
 
 def reference(state, change_cost, tries):
     """The engine's result for the best plan found."""
     waiting = fill_in(state, state.plan)
     data, start, names, ids = _data(state, waiting)
-    result = look_ahead(state, waiting)
-    own, usual = np.zeros(data.offsets.shape), result.undisrupted.lines
-    _harm(data, start, own)
+    result, size, stocks = look_ahead(state, waiting), len(start), len(data.prices)
+    scratch = Scratch(
+        np.zeros((3, stocks)),
+        np.zeros(size, int),
+        np.zeros(size),
+        np.zeros((stocks, 2 * size, 3)),
+        np.zeros(stocks, int),
+        np.zeros(stocks),
+        np.zeros(len(data.clock)),
+        np.zeros((4 * size, 2)),
+    )
+    usual, rng = result.undisrupted.lines, np.random.default_rng(1)
+    walks = [(_harm(data, start, scratch), start)]
     for k, kind in enumerate(("holding", "setup", "premium")):
         for s, key in enumerate(state.network.items):
             rise = result.lines.get((kind, key), 0) - usual.get((kind, key), 0)
-            data.offsets[k, s] = rise - own[k, s]
-    rng = np.random.default_rng(1)
-    walks = [_anneal(data, start, change_cost, tries // 6, 0.12, 0.002, rng) for _ in range(5)]
-    best = min(walks, key=lambda walk: walk[0])[1]
-    _, best = _anneal(data, best, change_cost, tries // 6, 0.01, 0.00005, rng)
+            data.offsets[k, s] = rise - scratch.lines[k, s]
+    for count, share, hot, cold in ROUNDS:
+        found = []
+        for n in range(count):
+            rows, trial, best = (walks[n % len(walks)][1].copy() for _ in range(3))
+            terms = change_cost, int(tries * share / count), hot / (1, 3)[n % 2], cold
+            found.append((_anneal(data, rows, trial, best, scratch, *terms, rng), best))
+        walks = sorted(found, key=lambda walk: walk[0])
+    least, best = walks[0]
+    least -= change_cost * _changes(data.base, best)
     sections, orders = ([], [], []), {order.id: order for order in state.plan.orders}
     sections[SHIPMENT].extend(s for s in state.plan.shipments if s.id in state.over)
     for n, (way, quantity, hour) in enumerate(best.tolist()):
@@ -59,11 +97,13 @@ def reference(state, change_cost, tries):
             )
         elif quantity:
             sections[kind].append((Job, Shipment)[kind](name, names[int(way)], quantity, time))
-        if n < len(ids) and quantity and hour == data.base[n, TIME]:
+        if n < len(ids) and (quantity or kind == ORDER) and hour == data.base[n, TIME]:
             old = next(row for row in state.plan.queue() if row.id == name)
             field = "promised" if kind == ORDER else old._fields[3]
             sections[kind][-1] = sections[kind][-1]._replace(**{field: getattr(old, field)})
-    return look_ahead(state, PlantPlan(*sections)), _harm(data, best, own)
+    result = look_ahead(state, PlantPlan(*sections))
+    assert math.isclose(result.costs.harm, least, rel_tol=1e-3), (result.costs.harm, least)
+    return result
 
 
 def _data(state, waiting):
@@ -113,118 +153,150 @@ def _data(state, waiting):
     ]
     prices = np.array([item.holding_cost * HOUR for item in network.items.values()])
     times = (clock, hour_of, held, round(until, 7))
-    data = Data(
-        ways, uses, prices, np.array(coming), *times, table(own), np.zeros((3, len(stocks)))
-    )
+    inputs = np.array([[*np.flatnonzero(each), -1, -1, -1, -1][:4] for each in uses])
+    offsets = np.zeros((3, len(stocks)))
+    packs = [ways[(ways[:, KIND] == JOB) & (ways[:, GIVES] == s), PACK] for s in range(len(stocks))]
+    most = np.array([max(each, default=math.inf) for each in packs]) - 1e-7
+    data = Data(ways, uses, prices, np.array(coming), *times, table(own), offsets, inputs, most)
     return data, table(list(filled.values())), names, ids
 
 
-@njit(cache=True)
+@compiled
 def _between(table, line, at):
     whole = min(int(at), FAR - 1)
     return table[line, whole] + (at - whole) * (table[line, whole + 1] - table[line, whole])
 
 
-@njit(cache=True)
-def _harm(data, rows, lines):
-    """Everything is timed over and over until nothing moves; if that never happens, no plan."""
+@compiled
+def _receive(receipts, stock, at, time, units, row):
+    """Write a receipt over the one at this place, and move it to where its time belongs."""
+    while at and receipts[stock, at - 1, 0] > time:
+        for c in range(3):
+            receipts[stock, at, c] = receipts[stock, at - 1, c]
+        at -= 1
+    while receipts[stock, at + 1, 0] < time:
+        for c in range(3):
+            receipts[stock, at, c] = receipts[stock, at + 1, c]
+        at += 1
+    receipts[stock, at, 0], receipts[stock, at, 1], receipts[stock, at, 2] = time, units, row
+
+
+@compiled
+def _claim(inputs, uses, w, quantity, receipts, counts, claimed, waits):
+    """Fill ``waits`` with the units after which a row needs each receipt, and that one's time."""
+    pieces = 0
+    for j in range(4):
+        s = inputs[w, j]
+        if s < 0:
+            break
+        first, total = claimed[s], 0.0
+        claimed[s] += uses[w, s] * quantity
+        for k in range(counts[s]):
+            if total >= claimed[s] - 1e-7:
+                break
+            if total + receipts[s, k, 1] > first + 1e-7:
+                at, units = pieces, max(0.0, total - first) / uses[w, s]
+                while at and waits[at - 1, 0] > units:
+                    waits[at, 0], waits[at, 1] = waits[at - 1, 0], waits[at - 1, 1]
+                    at -= 1
+                waits[at, 0], waits[at, 1] = units, receipts[s, k, 0]
+                pieces += 1
+            total += receipts[s, k, 1]
+        if total < claimed[s] - 1e-7:
+            return -1
+    waits[pieces, 0] = quantity
+    return pieces
+
+
+@compiled
+def _harm(data, rows, scratch):
+    """The jobs are timed over and over until nothing moves; if that never happens, no plan."""
     ways, uses, until, clock, held = data.ways, data.uses, data.until, data.clock, data.held
-    size, stocks = len(rows), len(data.prices)
-    way_of, order = np.empty(size, np.int64), np.empty(size, np.int64)
-    count = 0
-    keys, ends = np.empty(size), np.zeros(size)
-    for n in range(size):
-        way_of[n] = w = int(rows[n, WAY])
-        keys[n] = rows[n, TIME] + 1e-6 * ways[w, KIND]
-        if rows[n, QUANTITY] > 0 or ways[w, KIND] == ORDER:
-            ends[n] = rows[n, TIME] + ways[w, LEAD]
-            at = count
-            while at and keys[order[at - 1]] > keys[n]:
-                order[at], at = order[at - 1], at - 1
-            order[at] = n
-            count += 1
-    # Each stock's receipts, in order of time: when, how much, and from which row.
-    receipts, counts = np.empty((stocks, size + len(data.coming), 3)), np.zeros(stocks, np.int64)
-    for c in range(-size, len(data.coming)):
-        if c >= 0:
-            stock, time, units, n = int(data.coming[c, 0]), data.coming[c, 1], data.coming[c, 2], -1
+    lines, order, keys, receipts, counts, claimed, free, waits = scratch
+    stocks, count, jobs = len(data.prices), 0, 0
+    for s in range(stocks):
+        counts[s] = lines[0, s] = lines[1, s] = lines[2, s] = 0
+    for n in range(-len(data.coming), len(rows)):
+        if n < 0:
+            s, time, units = int(data.coming[n, 0]), data.coming[n, 1], data.coming[n, 2]
         else:
-            n = size + c
-            stock, time, units = int(ways[way_of[n], GIVES]), ends[n], rows[n, QUANTITY]
-        if stock >= 0 and units:
-            at = counts[stock]
-            receipts[stock, at, 0], receipts[stock, at, 1], receipts[stock, at, 2] = time, units, n
-            counts[stock] += 1
-    claimed, free, waits = np.zeros(stocks), np.zeros(len(clock)), np.empty((64, 2))
-    for _ in range(10):
+            w, units, time = int(rows[n, WAY]), rows[n, QUANTITY], rows[n, TIME]
+            s, kind = int(ways[w, GIVES]), ways[w, KIND]
+            if kind == ORDER or (kind == JOB and units):
+                at, keys[n] = count, time + 1e6 * kind  # No job uses what is sold.
+                while at and keys[order[at - 1]] > keys[n]:
+                    order[at], at = order[at - 1], at - 1
+                order[at], count, jobs = n, count + 1, jobs + (kind == JOB)
+            if kind == ORDER or not units:
+                continue
+            time += ways[w, LEAD]
+            lines[0, s] += (kind == SHIPMENT) * data.prices[s] * units * max(0.0, until - time)
+            lines[1, s] += ways[w, COST]
+            lines[2, s] += ways[w, PREMIUM] * units
+        counts[s] += 1
+        receipts[s, counts[s], 0] = math.inf
+        _receive(receipts, s, counts[s] - 1, time, units, n)
+    for turn in range(8):
+        moved = False
         for s in range(stocks):
-            for k in range(counts[s]):
-                if receipts[s, k, 2] >= 0:
-                    receipts[s, k, 0] = ends[int(receipts[s, k, 2])]
-                while k and receipts[s, k - 1, 0] > receipts[s, k, 0]:
-                    for c in range(3):
-                        other = receipts[s, k - 1, c]
-                        receipts[s, k - 1, c], receipts[s, k, c] = receipts[s, k, c], other
-                    k -= 1
-        claimed[:], free[:], lines[:], customers, moved = 0, 0, 0, 0.0, False
-        for position in range(count):
+            claimed[s] = 0
+        for line in range(len(free)):
+            free[line] = 0
+        for position in range(jobs):
             n = order[position]
-            w, quantity, pieces = way_of[n], rows[n, QUANTITY], 0
-            for s in range(stocks):
-                if uses[w, s]:
-                    first, total = claimed[s], 0.0
-                    claimed[s] += uses[w, s] * quantity
-                    for k in range(counts[s]):
-                        if total + receipts[s, k, 1] > first + 1e-7 and total < claimed[s] - 1e-7:
-                            at, units = pieces, max(0.0, total - first) / uses[w, s]
-                            while at and waits[at - 1, 0] > units:
-                                waits[at, 0], waits[at, 1] = waits[at - 1, 0], waits[at - 1, 1]
-                                at -= 1
-                            waits[at, 0], waits[at, 1] = units, receipts[s, k, 0]
-                            pieces += 1
-                        total += receipts[s, k, 1]
-                    if total < claimed[s] - 1e-7:
-                        return math.inf
-            area, gives = 0.0, int(ways[w, GIVES])
-            if ways[w, KIND] == ORDER:
-                customers += (ways[w, MOST] - quantity) * ways[w, LOST]
-                for k in range(pieces):
-                    units = (waits[k + 1, 0] if k + 1 < pieces else quantity) - waits[k, 0]
-                    customers += units * max(0.0, waits[k, 1] - ways[w, DUE]) * ways[w, LATE]
-                    area += units * max(0.0, until - max(waits[k, 1], ways[w, DUE]))
-            elif ways[w, KIND] == SHIPMENT:
-                area = quantity * max(0.0, until - ends[n])
-            else:
-                line, rate = int(ways[w, LINE]), ways[w, RATE]
-                work = max(free[line], _between(clock, line, rows[n, TIME])) + ways[w, LEAD]
-                for k in range(pieces):
-                    work = max(work, _between(clock, line, waits[k, 1]))
-                    units = (waits[k + 1, 0] if k + 1 < pieces else quantity) - waits[k, 0]
-                    area -= rate * _between(held, line, work)
-                    work += units / rate
-                    area += rate * _between(held, line, work)
-                whole = min(int(work - 1e-7), FAR)
-                free[line], end = work, data.hour_of[line, whole] + work - whole
-                moved, ends[n] = moved or abs(end - ends[n]) > 1e-7, end
-            for s in range(stocks):
-                lines[0, s] += data.prices[s] * area * ((s == gives) - uses[w, s])
-            if gives >= 0:
-                lines[1, gives] += ways[w, COST]
-                lines[2, gives] += ways[w, PREMIUM] * quantity
+            w, quantity, area = int(rows[n, WAY]), rows[n, QUANTITY], 0.0
+            pieces = _claim(data.inputs, uses, w, quantity, receipts, counts, claimed, waits)
+            if pieces < 0 or turn == 7:
+                return math.inf
+            line, rate, s = int(ways[w, LINE]), ways[w, RATE], int(ways[w, GIVES])
+            work = max(free[line], _between(clock, line, rows[n, TIME])) + ways[w, LEAD]
+            for k in range(pieces):
+                work = max(work, _between(clock, line, waits[k, 1]))
+                area -= rate * _between(held, line, work)
+                work += (waits[k + 1, 0] - waits[k, 0]) / rate
+                area += rate * _between(held, line, work)
+            whole, at, ahead = min(int(work - 1e-7), FAR), 0, 0.0
+            free[line], keys[n], end = work, area, data.hour_of[line, whole] + work - whole
+            while receipts[s, at, 2] != n:
+                at, ahead = at + 1, ahead + receipts[s, at, 1]
+            if abs(end - receipts[s, at, 0]) > 1e-7:
+                moved = moved or claimed[s] > ahead + 1e-7
+                _receive(receipts, s, at, end, quantity, n)
         if not moved:
-            for k in range(3):
-                for s in range(stocks):
-                    customers += max(0.0, lines[k, s] + data.offsets[k, s])
-            return customers
-    return math.inf
+            break
+    harm = 0.0
+    for position in range(count):
+        n = order[position]
+        w, quantity, area = int(rows[n, WAY]), rows[n, QUANTITY], 0.0
+        if position < jobs:
+            area, s = keys[n], int(ways[w, GIVES])
+            lines[0, s] += data.prices[s] * area
+        else:
+            pieces = _claim(data.inputs, uses, w, quantity, receipts, counts, claimed, waits)
+            if pieces < 0:
+                return math.inf
+            harm += (ways[w, MOST] - quantity) * ways[w, LOST]
+            for k in range(pieces):
+                units = waits[k + 1, 0] - waits[k, 0]
+                harm += units * max(0.0, waits[k, 1] - ways[w, DUE]) * ways[w, LATE]
+                area += units * max(0.0, until - max(waits[k, 1], ways[w, DUE]))
+        for j in range(4):
+            s = data.inputs[w, j]
+            if s < 0:
+                break
+            lines[0, s] -= data.prices[s] * area * uses[w, s]
+    for k in range(3):
+        for s in range(stocks):
+            harm += max(0.0, lines[k, s] + data.offsets[k, s])
+    return harm
 
 
-@njit(cache=True)
+@compiled
 def _any(count, rng):
     return int(rng.random() * count)
 
 
-@njit(cache=True)
+@compiled
 def _giver(data, rows, stock, skip, rng):
     """A random row that fills a stock, or -1."""
     found, seen = -1, 0
@@ -235,13 +307,17 @@ def _giver(data, rows, stock, skip, rng):
     return found
 
 
-@njit(cache=True)
+@compiled
 def _way(data, stock, rng):
-    ways = np.flatnonzero(data.ways[:, GIVES] == stock)
-    return ways[_any(len(ways), rng)]
+    found, seen = -1, 0
+    for w in range(len(data.ways)):
+        if data.ways[w, GIVES] == stock:
+            seen += 1
+            found = w if seen == 1 or rng.random() * seen < 1 else found
+    return found
 
 
-@njit(cache=True)
+@compiled
 def _time(data, rows, near, rng):
     roll = rng.random()
     if roll < 0.15:
@@ -255,7 +331,7 @@ def _time(data, rows, near, rng):
     return max(0.0, round(near * 60) / 60)
 
 
-@njit(cache=True)
+@compiled
 def _resize(data, rows, n, more):
     w, quantity = int(rows[n, WAY]), rows[n, QUANTITY] + more
     lot = math.ceil(max(quantity, data.ways[w, LEAST]) / data.ways[w, PACK] - 1e-9)
@@ -264,35 +340,81 @@ def _resize(data, rows, n, more):
     return more
 
 
-@njit(cache=True)
+@compiled
 def _add(data, rows, way, quantity, time):
-    for n in range(len(rows) - SPARE_ROWS, len(rows)):
-        if not rows[n, QUANTITY]:
+    for n in range(len(rows)):
+        if not rows[n, QUANTITY] and (n >= len(rows) - SPARE_ROWS or data.base[n, WAY] == way):
             rows[n, WAY], rows[n, TIME] = way, time
             return _resize(data, rows, n, quantity)
     return 0.0
 
 
-@njit(cache=True)
+@compiled
+def _with_feeder(data, rows, n, units, rng):
+    """Move, split or resize a job and the last one before it that makes its input, alike."""
+    roll, time = rng.random(), _time(data, rows, rows[n, TIME], rng)
+    part = math.ceil(rows[n, QUANTITY] * rng.random())
+    for _ in range(2):
+        w, feeder = int(rows[n, WAY]), -1
+        for k in range(len(rows)):
+            other = int(rows[k, WAY])
+            feeds = data.ways[other, KIND] == JOB and data.uses[w, int(data.ways[other, GIVES])]
+            if feeds and rows[k, QUANTITY] and rows[k, TIME] <= rows[n, TIME]:
+                feeder = k if feeder < 0 or rows[k, TIME] > rows[feeder, TIME] else feeder
+        if roll < 0.3:
+            rows[n, TIME] = time + 1 / 60
+        elif roll < 0.65:
+            _resize(data, rows, n, -_add(data, rows, w, part, time + 1 / 60))
+        else:
+            k = _giver(data, rows, int(data.ways[w, GIVES]), n, rng)
+            if k >= 0:
+                _resize(data, rows, k, -_resize(data, rows, n, units if roll < 0.82 else -units))
+        if feeder < 0:
+            return
+        n, time = feeder, time - 1 / 60
+
+
+@compiled
 def _move(data, rows, rng):
     n, roll = _any(len(rows), rng), rng.random()
-    while not (rows[n, QUANTITY] or data.base[n, QUANTITY]):
+    while not (rows[n, QUANTITY] or data.base[n, QUANTITY]) or (
+        data.ways[int(rows[n, WAY]), KIND] == ORDER and rng.random() < 0.6
+    ):
         n = _any(len(rows), rng)
     w, quantity, time = int(rows[n, WAY]), rows[n, QUANTITY], rows[n, TIME]
     kind, stock = data.ways[w, KIND], int(data.ways[w, GIVES])
     units = max(1.0, math.floor(quantity * min(1.0, 1.15 * rng.random() ** 2)))
-    if roll < 0.1 or not quantity:
-        rows[n] = data.base[n]
+    need = data.inputs[w, _any(2, rng)]
+    if roll < 0.08 or not quantity:
+        for c in range(3):
+            rows[n, c] = data.base[n, c]
+    elif roll < 0.14 and need >= 0:
+        # One of its inputs comes once more, some way.
+        way, part = _way(data, need, rng), quantity if rng.random() < 0.6 else units
+        time = _time(data, rows, time - data.ways[way, LEAD], rng) * (rng.random() < 0.7)
+        _add(data, rows, way, part * data.uses[w, need], time)
     elif kind == ORDER:
-        if roll < 0.35:
+        if roll < 0.3:
             rows[n, TIME] = _time(data, rows, time, rng)
-        elif roll < 0.65:
-            _resize(data, rows, n, units if roll < 0.5 else -units)
+        elif roll < 0.4:
+            rows[n, TIME] = data.base[n, TIME]
+        elif roll < 0.85:
+            _resize(data, rows, n, units if roll < 0.6 else -units)
         else:
             stock = _any(len(data.prices), rng)
             _add(data, rows, _way(data, stock, rng), 2.0 * units, _time(data, rows, 0.0, rng))
-    elif roll < 0.4:
+    elif kind == JOB and rng.random() < 0.25:
+        _with_feeder(data, rows, n, units, rng)
+    elif roll < 0.34:
         rows[n, TIME] = _time(data, rows, time, rng)
+    elif roll < 0.4:
+        # It moves, and the jobs that followed it move up.
+        rows[n, TIME], reach = _time(data, rows, time, rng), 300 * rng.random()
+        for k in range(len(rows)):
+            other = int(rows[k, WAY])
+            same = data.ways[other, KIND] == JOB and data.ways[other, LINE] == data.ways[w, LINE]
+            if same and k != n and time <= rows[k, TIME] < time + reach:
+                rows[k, TIME] = time + (rows[k, TIME] - time) / 20
     elif roll < 0.5:
         # Everything on its line from here on, or up to here, moves with it.
         shift = _time(data, rows, time, rng) - time
@@ -321,60 +443,107 @@ def _move(data, rows, rng):
             _resize(data, rows, k, -_resize(data, rows, n, -units))
 
 
-@njit(cache=True)
-def _balance(data, rows, rng):
-    """From the products down, cover each shortfall and maybe take back a surplus."""
-    for stock in range(len(data.prices) - 1, -1, -1):
-        level = 0.0
-        for c in range(len(data.coming)):
-            level += data.coming[c, 2] * (data.coming[c, 0] == stock)
-        for n in range(len(rows)):
-            w = int(rows[n, WAY])
-            level += rows[n, QUANTITY] * ((data.ways[w, GIVES] == stock) - data.uses[w, stock])
-        if level < -1e-7 or (level > 1e-7 and rng.random() < 0.3):
+@compiled
+def _balance(data, rows, levels, rng):
+    """From the products down, cover each shortfall and maybe take back a surplus.
+
+    Say whether nothing is made for nobody, which would be a way to save changes.
+    """
+    stale, lean = True, True
+    for stock in range(len(levels) - 1, -1, -1):
+        if stale:
+            for s in range(len(levels)):
+                levels[s] = 0
+            for c in range(len(data.coming)):
+                levels[int(data.coming[c, 0])] += data.coming[c, 2]
+            for n in range(len(rows)):
+                w, quantity, j = int(rows[n, WAY]), rows[n, QUANTITY], 0
+                levels[int(data.ways[w, GIVES])] += quantity * (data.ways[w, KIND] != ORDER)
+                while data.inputs[w, j] >= 0:
+                    s = data.inputs[w, j]
+                    levels[s], j = levels[s] - quantity * data.uses[w, s], j + 1
+        level, most = levels[stock], data.most[stock]
+        stale = level < -1e-7 or level >= most or (level > 1e-7 and rng.random() < 0.3)
+        if stale:
             giver = _giver(data, rows, stock, -1, rng)
             if giver >= 0 and (level > 0 or rng.random() < 0.8):
-                _resize(data, rows, giver, -level)
+                level += _resize(data, rows, giver, -level)
             elif level < 0:
-                _add(data, rows, _way(data, stock, rng), -level, _time(data, rows, 0.0, rng))
+                time = _time(data, rows, 0.0, rng)
+                level += _add(data, rows, _way(data, stock, rng), -level, time)
+        lean = lean and level < most
+    return lean
 
 
-@njit(cache=True)
-def _value(data, rows, change_cost, lines):
+@compiled
+def _available(ways, rows):
+    for w in range(len(ways)):
+        left = ways[w, MOST]
+        if ways[w, KIND] == SHIPMENT and left < math.inf:
+            for n in range(len(rows)):
+                left -= rows[n, QUANTITY] * (rows[n, WAY] == w)
+            if left < 0:
+                return False
+    return True
+
+
+@compiled
+def _differs(base, rows, n):
+    same = rows[n, WAY] == base[n, WAY] and rows[n, TIME] == base[n, TIME]
+    return rows[n, QUANTITY] != base[n, QUANTITY] or (rows[n, QUANTITY] > 0 and not same)
+
+
+@compiled
+def _changes(base, rows):
     changes = 0
     for n in range(len(rows)):
-        if rows[n, QUANTITY] or data.base[n, QUANTITY]:
-            w, taken, same = int(rows[n, WAY]), 0.0, True
+        changes += _differs(base, rows, n)
+    return changes
+
+
+@compiled
+def _take_back(data, rows, rng):
+    """Undo some changes, or let a listed row take over the part of another."""
+    for _ in range(3 * len(rows)):
+        n, k = _any(len(rows), rng), _any(len(rows), rng)
+        if _differs(data.base, rows, n):
+            alike = data.base[k, QUANTITY] > 0 and data.base[k, WAY] == rows[n, WAY]
             for c in range(3):
-                same = same and rows[n, c] == data.base[n, c]
-            changes += not same
-            if data.ways[w, KIND] == SHIPMENT:
-                for k in range(len(rows)):
-                    taken += rows[k, QUANTITY] * (rows[k, WAY] == w)
-                if taken > data.ways[w, MOST]:
-                    return math.inf
-    return _harm(data, rows, lines) + change_cost * changes
+                if alike:
+                    rows[n, c], rows[k, c] = rows[k, c], rows[n, c]
+                else:
+                    rows[n, c] = data.base[n, c]
+            if rng.random() < 0.55:
+                return
 
 
-@njit(cache=True)
-def _anneal(data, start, change_cost, tries, hot, cold, rng):
-    lines, rows, trial, best = (
-        np.zeros(data.offsets.shape),
-        start.copy(),
-        start.copy(),
-        start.copy(),
-    )
-    value = least = _value(data, rows, change_cost, lines)
-    for step in range(tries):
-        trial[:] = rows
-        _move(data, trial, rng)
+@compiled
+def _copy(rows, to):
+    for n in range(len(rows)):
+        for c in range(3):
+            to[n, c] = rows[n, c]
+
+
+@compiled
+def _anneal(data, rows, trial, best, scratch, change_cost, tries, hot, cold, rng):
+    value = least = _harm(data, rows, scratch) + change_cost * _changes(data.base, rows)
+    cooling = (cold / hot) ** (1 / tries)
+    for _ in range(tries):
+        _copy(rows, trial)
+        if change_cost and rng.random() < 0.15:
+            _take_back(data, trial, rng)
+        else:
+            _move(data, trial, rng)
         while rng.random() < 0.35:
             _move(data, trial, rng)
-        _balance(data, trial, rng)
-        heat = min(least, 1e9) * hot * (cold / hot) ** (step / tries)
-        new = _value(data, trial, change_cost, lines)
-        if new < value - heat * math.log(rng.random()):
-            rows[:], value = trial, new
+        hot *= cooling
+        if not (_balance(data, trial, scratch.claimed, rng) and _available(data.ways, trial)):
+            continue
+        new = _harm(data, trial, scratch) + change_cost * _changes(data.base, trial)
+        if new <= value or new < value - least * hot * math.log(rng.random()):
+            _copy(trial, rows)
+            value = new
             if value < least:
-                best[:], least = rows, value
-    return least, best
+                _copy(rows, best)
+                least = value
+    return least

@@ -7,10 +7,13 @@ from typing import Any
 from relot.policies.optimize.plant.model import ORDER, Way
 from relot.policies.optimize.plant.recovery import Found, Recovery
 from relot.policies.optimize.plant.schedule import Schedule
+from relot.policies.optimize.plant.search import Search
+from relot.policies.optimize.plant.tidy import pruned
 from relot.policies.optimize.plant.wording import Wording
 
 SHARE = 0.25
 """Each of these searches gets this share of the effort."""
+_COUNTS = ("No changes", "At most one change", "At most two changes", "At most three changes")
 _FEW = 3
 _MOST_SOURCES = 3
 
@@ -40,12 +43,12 @@ def _restrictions(recovery: Recovery, best: Schedule) -> Iterator[tuple[str, dic
         names = [row.way.name for row in model.base if row.way.lost_sale_cost is not None]
         yield "No cancellations", {"without": list(dict.fromkeys([*without, *names]))}
     if (changes := len(best.altered)) > 1:
-        name, most = ("At most three changes", _FEW) if changes > _FEW else ("One change", 1)
-        yield name, {"max_changes": most}
+        yield "", {"max_changes": _FEW if changes > _FEW else 1}
 
 
 def alternatives(recovery: Recovery, best: Found) -> Iterator[tuple[dict[str, Any], Found]]:
     """Each one's ``options``, on top of the present ones, give the same plan again."""
+    seen = [best]
     for name, options in _restrictions(recovery, best.schedule):
         options["effort"] = recovery.options.effort * SHARE
         found = recovery.search(replace(recovery.options, **options))
@@ -55,11 +58,20 @@ def alternatives(recovery: Recovery, best: Found) -> Iterator[tuple[dict[str, An
         if found is None or len(changes) > options.get("max_changes", len(changes)):
             continue
         schedule, costs = found.schedule, found.result.costs
+        # Few changes are no reason to offer a plan if an earlier one is as short and as good.
+        fitting = [each for each in seen if len(each.schedule.altered) <= len(changes)]
+        if not name and any(recovery.cost(x) <= recovery.cost(found) + 1e-6 for x in fitting):
+            continue
+        seen.append(found)
         changes.sort(key=lambda number: schedule.outcomes[number].start)
         wording = Wording(schedule, recovery.model.ids(schedule.rows))
-        entry = {"name": name, "harm": costs.harm, "extra": costs.extra, "changes": len(changes)}
+        entry = {"name": name or _COUNTS[len(changes)], "harm": costs.harm, "extra": costs.extra}
         summary = wording.title(changes) if changes else "Keep the plan and run late"
-        yield entry | {"summary": summary, "options": options}, found
+        yield entry | {"changes": len(changes), "summary": summary, "options": options}, found
+
+
+def _improved(search: Search, start: Schedule, steps: float) -> Schedule:
+    return pruned(search, search.walk(start, steps, 0.01))
 
 
 def expediting(recovery: Recovery, best: Found, others: list[Found]) -> Iterator[dict[str, Any]]:
@@ -73,18 +85,20 @@ def expediting(recovery: Recovery, best: Found, others: list[Found]) -> Iterator
         entry = {"source": way.name, "premium": (premium := way.premium), "pays_until": None}
         if starts:
             start = min(starts, key=lambda each: each.score)
-            rival = search.anneal(start, steps, 0.03, 0.001).score
+            rival = _improved(search, start, steps).score
             # At the premium at which this plan breaks even, one that takes less may still pay.
-            search, cheaper = recovery.restrict(options), objective.scored(schedule)
+            cheaper = objective.scored(schedule)
             try:
-                for again in (True, False):
-                    if (units := _more(cheaper).get(way, 0.0)) <= 0 or cheaper.score >= rival:
+                for again in (True, True, False):
+                    units = _more(cheaper).get(way, 0.0)
+                    if units <= 0 or cheaper.score >= rival - 1e-9 * abs(rival):
                         break
                     rise = (rival - cheaper.score) / units
                     way.premium += rise
                     if again and (dearer := cheaper.changed({})):
                         dearer.lines[2 * len(dearer.spare) + way.gives] += rise * units
-                        cheaper = search.anneal(objective.scored(dearer), steps, 0.01, 0.001)
+                        search = recovery.restrict(options)
+                        cheaper = _improved(search, objective.scored(dearer), steps / 2)
                 entry["pays_until"] = way.premium
             finally:
                 way.premium = premium

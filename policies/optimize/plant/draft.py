@@ -50,7 +50,7 @@ class Draft:
         """How much more each stock ends with."""
         self._spans: dict[int, tuple[float, float]] = {}
         self._needed: dict[int, float] = {}
-        self._slot = len(self.model.base)
+        self._slot, self._last = len(self.model.base), -1
 
     def row(self, number: int) -> Row:
         """A row as it stands now."""
@@ -140,11 +140,13 @@ class Draft:
         when: float,
         cut: float = 0,
         before: int | None = None,
+        *,
+        follows: bool = False,
     ) -> float:
         """Have a row start about then, and return when it may end.
 
         A job that runs at that time is finished first, unless with the chance ``cut`` it is put
-        off or split.
+        off or split. One that ``follows`` comes straight after the job that was placed last.
         """
         model = self.model
         when = max(when, model.earliest)
@@ -159,7 +161,9 @@ class Draft:
             if behind and not self._stays(job):
                 break
             position += 1
-        rest = None
+        if follows and self._last in jobs:
+            position = jobs.index(self._last) + 1
+        rest, self._last = None, number
         if cut and position and self.span(job := jobs[position - 1])[1] > when:
             if (roll := self.roll()) < cut * 0.6 and not self._stays(job):
                 position -= 1
@@ -212,7 +216,7 @@ class Draft:
 
     def close_up(self, line: int, when: float) -> None:
         """Have the jobs from then on start as soon as they can: one, and maybe more."""
-        onward = self.dice.pick((0.2, 0.6, 0.95))
+        onward = self.dice.pick((0.2, 0.6, 0.95, 1.0))
         for job in self.line(line):
             row, (start, _) = self.row(job), self.span(job)
             if start >= when - INSTANT and not row.eager and row.time > when:
@@ -224,48 +228,52 @@ class Draft:
 
     def _untie(self) -> bool:
         """Mend a job that waits for a lot behind it on its own line, and say if there was one."""
-        for line in {row.way.line: None for row in self.changes.values() if row.way.kind == JOB}:
-            if not (stocks := self.model.inner[line]):
-                continue
-            jobs = self.line(line)
-            rows = [self.row(job) for job in jobs]
-            for stock in stocks:
-                # All that the line neither makes nor uses is taken to come first and go last.
-                level = self.schedule.spare[stock] + self.gained.get(stock, 0.0)
-                level += self.model.items[stock].safety_stock
-                flows = []
-                for job, (way, quantity, _, _) in zip(jobs, rows, strict=True):
-                    flow = quantity if way.gives == stock else 0.0
-                    for need, per_unit in way.needs:
-                        if need == stock:
-                            flow -= per_unit * (quantity - self.model.made(job))
-                    flows.append(flow)
-                elsewhere = self.schedule.claims[stock]
-                level += sum(x[3] for x in elsewhere if self.schedule.rows[x[2]].way.line != line)
-                level -= sum(flows)
-                for position, flow in enumerate(flows):
-                    if (level := level + flow) < -CRUMB:
-                        self._bring_ahead(jobs, flows, position, -level)
-                        return True
+        schedule, model, changes = self.schedule, self.model, self.changes
+        touched = {
+            (way.line, stock): None
+            for way, _, _, _ in changes.values()
+            if way.kind == JOB and (inner := model.inner[way.line])
+            for stock in (way.gives, *[need for need, _ in way.needs])
+            if stock in inner
+        }
+        for line, stock in touched:
+            # All that the line neither makes nor uses is taken to come first and go last.
+            level = schedule.spare[stock] + self.gained.get(stock, 0.0) + model.safety[stock]
+            flows = [(schedule.place(n, row), row) for n, row in changes.items()]
+            for _, _, number, need, _ in schedule.claims[stock]:
+                if (row := schedule.rows[number]).way.line != line:
+                    level += need
+                elif number not in changes:
+                    flows.append((schedule.place(number, row), row))
+            for _, number, _ in schedule.receipts[stock]:
+                if number >= 0 and number not in changes:
+                    flows.append((schedule.place(number, row := schedule.rows[number]), row))
+            jobs = []
+            for (_, job), (way, quantity, _, _) in sorted(flows):
+                if way.line == line and quantity:
+                    if way.gives == stock:
+                        jobs.append((job, quantity))
+                    elif stock in way.uses:
+                        jobs.append((job, -way.uses[stock] * (quantity - model.made(job))))
+            level -= sum([flow for _, flow in jobs])
+            for position, (job, flow) in enumerate(jobs):
+                if (level := level + flow) < -CRUMB:
+                    before = [other for other, flow in jobs[:position] if flow > 0]
+                    behind = [other for other, flow in jobs[position:] if flow > 0]
+                    self._bring_ahead(job, before, behind, -level)
+                    return True
         return False
 
-    def _bring_ahead(self, jobs: list[int], flows: list[float], taker: int, units: float) -> None:
-        before = [job for job, flow in zip(jobs[:taker], flows, strict=False) if flow > 0]
-        behind = [job for job, flow in zip(jobs[taker:], flows[taker:], strict=True) if flow > 0]
+    def _bring_ahead(self, taker: int, before: list[int], behind: list[int], units: float) -> None:
         if not behind:
             raise Refused
         giver, roll = self.row(behind[0]), self.roll()
         if before and (roll < 0.35 or (roll < 0.75 and units < giver.quantity - CRUMB)):
             self.resize(behind[0], -self.resize(before[-1], min(units, giver.quantity)))
         elif roll < 0.9:
-            self._put_before(behind[0], jobs[taker], jobs)
+            self.place(behind[0], *giver[:2], self.span(taker)[0], before=taker)
         else:
-            self._put_before(jobs[taker], None, jobs[: jobs.index(behind[0]) + 1])
-
-    def _put_before(self, number: int, other: int | None, jobs: list[int]) -> None:
-        way, quantity, _, _ = self.row(number)
-        when = self.span(jobs[-1])[0] + MINUTE if other is None else self.span(other)[0]
-        self.place(number, way, quantity, when, before=other)
+            self.place(taker, *self.row(taker)[:2], self.span(behind[0])[0] + MINUTE)
 
     def suppliers(self, stock: int, near: float) -> list[int]:
         """The rows that fill a stock and may change, the nearest in time first."""
@@ -288,13 +296,18 @@ class Draft:
         return [x[2] for x in sorted(found) if x[2] not in self.model.fixed]
 
     def balance(self) -> None:
-        """Cover what the changes leave short, and mostly take back what they leave over."""
+        """Cover what the changes leave short, and mostly take back what they leave over.
+
+        Nothing is made for nobody, although harm would not mind and it might save a change.
+        """
         spare, gained, trimmed = self.schedule.spare, self.gained, set()
-        knots = 0
+        knots, too_much = 0, self.model.too_much
         for _ in range(40):
             for stock, more in gained.items():
                 if (level := spare[stock] + more) < -CRUMB:
                     self._cover(stock, -level)
+                    break
+                if more > CRUMB and level >= too_much[stock] and self._cut_back(stock, level):
                     break
                 if more > CRUMB and level > CRUMB and stock not in trimmed:
                     trimmed.add(stock)
@@ -326,7 +339,30 @@ class Draft:
         else:
             claims = [claim[2] for claim in schedule.claims[stock] if claim[2] not in self.changes]
             way = self.row(number := dice.early(claims[::-1])).way
-            self.resize(number, -way.at_least(units / dict(way.needs)[stock]))
+            self.resize(number, -way.at_least(units / way.uses[stock]))
+
+    def _cut_back(self, stock: int, units: float) -> bool:
+        """Take a surplus off an order's cancellation or a lot, and say whether that could be."""
+        schedule, dice = self.schedule, self.dice
+        cancelled = [n for n in self.orders(stock, 0.0) if self.row(n).quantity < self.usual(n)]
+        cancelled += [n for n in schedule.altered if self._gone(n, stock)]
+        if (cancelled := [n for n in cancelled if n not in self.changes]) and self.roll() < 0.7:
+            way, kept, _, _ = self.row(number := dice.pick(cancelled))
+            if self.resize(number, min(way.at_most(units), self.usual(number) - kept)):
+                return True
+        rows = self.suppliers(stock, self._needed.get(stock, self.model.now))
+        if self.roll() < 0.6:
+            rows.sort(key=lambda number: number not in schedule.altered)
+        while rows:
+            rows.remove(number := dice.early(rows))
+            if self.resize(number, -units):
+                return True
+        changed = [n for n, row in self.changes.items() if row.way.gives == stock and row.quantity]
+        return any(self.resize(number, -units) for number in changed)
+
+    def _gone(self, number: int, stock: int) -> bool:
+        way, quantity, _, _ = self.schedule.rows[number]
+        return way.kind == ORDER and stock in way.uses and not quantity
 
     def _dropped(self, number: int, stock: int) -> bool:
         way, quantity, _, _ = self.schedule.rows[number]
@@ -348,9 +384,16 @@ class Draft:
         if rows and units > CRUMB and self.roll() < 0.7:
             self.resize(self.dice.early(rows), -units)
 
+    def left(self, way: Way) -> float:
+        """What a source has available beyond what the rows take."""
+        if (most := self.model.available.get(way)) is None:
+            return 1e18
+        rows, changes = self.schedule.rows, self.changes
+        givers = {giver for _, giver, _ in self.schedule.receipts[way.gives] if giver >= 0}
+        taken = [rows[number] for number in sorted(givers) if number not in changes]
+        return most - sum(row.quantity for row in (*taken, *changes.values()) if row.way is way)
+
     def _check_available(self) -> None:
-        for way, most in self.model.available.items():
-            if any(row.way is way for row in self.changes.values()):
-                rows = dict(enumerate(self.schedule.rows)) | self.changes
-                if sum(row.quantity for row in rows.values() if row.way is way) > most + CRUMB:
-                    raise Refused
+        limited = self.model.available
+        if any(x.way in limited and self.left(x.way) < -CRUMB for x in self.changes.values()):
+            raise Refused

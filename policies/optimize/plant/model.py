@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -41,10 +41,15 @@ class Way:
     premium: float = 0.0
     minimum: float = 0.0
     multiple: float = 1.0
+    spoils: bool = False
     due: float = 0.0
     deadline: float = math.inf
     backorder_cost: float = 0.0
     lost_sale_cost: float | None = None
+    uses: dict[int, float] = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.uses = dict(self.needs)
 
     def at_least(self, units: float) -> float:
         """The smallest whole lot that covers these units."""
@@ -91,6 +96,7 @@ class Model:
         self.stocks = {key: number for number, key in enumerate(network.items)}
         self.items = list(network.items.values())
         self.prices = [item.holding_cost for item in self.items]
+        self.safety = [state.safety_stock(key) for key in self.stocks]
         self._lines = {name: number for number, name in enumerate(network.lines)}
         self.far = far = 2 * max(self.until, end) - now + 60 * DAY
         self.hours = [Hours(state.timetable.hours(x), now, self.until, far) for x in self._lines]
@@ -110,11 +116,17 @@ class Model:
         self.base = [self._row(row) for row in self.listed]
         self.restrict((), 0.0)
         self.inner = [
-            sorted({x.gives for x in ways} & {stock for x in ways for stock, _ in x.needs})
+            {x.gives for x in ways} & {stock for x in ways for stock, _ in x.needs}
             for line in range(len(self.hours))
             for ways in [[way for way in self.recipes.values() if way.line == line]]
         ]
         """The stocks that each line both makes and uses."""
+        spare = state.spare(filled)
+        self.too_much = [math.inf] * len(self.items)
+        """The surplus of what is made that no rounding to a lot explains."""
+        for key, stock in self.stocks.items():
+            if lots := [x.at_least(1.0) for x in self.ways[stock] if x.kind == JOB]:
+                self.too_much[stock] = spare[key] + max(lots) - 1e-7
         self.holders = {self.index[i]: u for i, u in state.underway.items() if i in self.index}
         """The jobs whose set-up or run has begun. The lines are ``free`` once set-ups are over."""
         self.free = [0.0] * len(self.hours)
@@ -166,6 +178,7 @@ class Model:
         way = Way(SHIPMENT, name, self._needs(network.draws[name]), gives)
         way.lead, way.cost, way.premium = source.lead_time, source.order_cost, source.premium
         way.minimum, way.multiple = source.minimum, source.multiple or 1.0
+        way.spoils = bool(source.spoilage)
         return way
 
     def _order(self, order: Order) -> Way:
@@ -225,7 +238,7 @@ class Model:
 
     def output(self, number: int, row: Row) -> float:
         """The units that a job or a shipment adds to its stock."""
-        if row.way.kind == JOB:
+        if row.way.kind == JOB or not (row.way.spoils or number in self.hits):
             return row.quantity
         return sum(part[3] for part in self.journeys(number, row, max(self.now, row.time)))
 

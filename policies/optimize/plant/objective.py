@@ -1,9 +1,11 @@
 """What the search minimises, and which rows the trouble has reached."""
 
+import math
 from collections import defaultdict
 from dataclasses import replace
 
 from relot.policies.optimize.plant.hours import HOUR, INSTANT
+from relot.policies.optimize.plant.model import Row
 from relot.policies.optimize.plant.schedule import Schedule
 from relot.sim.errors import PlanError
 from relot.sim.model.timetable import Timetable
@@ -14,11 +16,11 @@ _FORBIDDEN = 1e6
 
 
 def usual_change_cost(usual: PlantResult) -> float:
-    """A tenth of the average job's or shipment's costs, plus an hour of the average order late."""
+    """Half the average job's or shipment's costs, plus four hours of the average order late."""
     plan, costs = usual.plan, usual.costs
     row = (costs.setup + costs.holding) / max(1, len(plan.jobs) + len(plan.shipments))
     delay = sum(order.quantity * (order.backorder_cost or 0.0) for order in plan.orders) * HOUR
-    return row / 10 + delay / max(1, len(plan.orders))
+    return row / 2 + 4 * delay / max(1, len(plan.orders))
 
 
 def _times(result: PlantResult) -> dict[str, tuple[float, ...]]:
@@ -92,6 +94,8 @@ class Objective:
         model, lines, usual = start.model, result.lines, result.undisrupted.lines
         self.goal, self.change_cost = goal, change_cost
         self.most: int | None = None
+        self.cap = math.inf
+        """The most changes and the highest cost that will do."""
         keys = [(kind, key) for kind in ("holding", "setup", "premium") for key in model.stocks]
         start.lines = [lines.get(key, 0.0) - usual.get(key, 0.0) for key in keys]
         self._past = result.costs.extra - sum(start.lines) - sum(start.customers.values())
@@ -118,9 +122,24 @@ class Objective:
         beyond = 0 if self.most is None else max(0, changes - self.most)
         return self.change_cost * changes + self._penalty * beyond
 
+    def bound(self, schedule: Schedule, changes: dict[int, Row], count: int) -> float:
+        """The least that the score can be after these changes, with so many in all."""
+        if self.goal != "harm":
+            return -math.inf
+        stocks, rows = len(schedule.spare), schedule.rows
+        premiums = schedule.lines[2 * stocks :]
+        for number, row in changes.items():
+            if row.way.premium:
+                premiums[row.way.gives] += row.way.premium * row.quantity
+            if number < len(rows) and (old := rows[number]).way.premium:
+                premiums[old.way.gives] -= old.way.premium * old.quantity
+        return self._past + sum([line for line in premiums if line > 0]) + self.price(count)
+
     def scored(self, schedule: Schedule) -> Schedule:
         """The schedule, with its ``score`` set."""
-        score = self.cost(schedule) + self.price(len(schedule.altered))
+        score = (cost := self.cost(schedule)) + self.price(len(schedule.altered))
+        if cost > self.cap:
+            score += self._penalty
         for number, floor in self.floors.items():
             if (gain := floor - schedule.customers.get(number, 0.0)) > 0:
                 score += gain

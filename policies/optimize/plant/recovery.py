@@ -1,5 +1,6 @@
 """One replan of a plant: from the simple rules' plans to the best that a search finds."""
 
+import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -18,8 +19,8 @@ from relot.policies.rules.rows import Rows, edited
 from relot.sim.errors import PlanError, bad_value, suggestion
 from relot.sim.plant import PlantPlan, PlantResult, PlantState, fill_in, look_ahead
 
-_STEPS = 30_000
-"""The steps of a search, times the root of the number of rows that the trouble reaches."""
+_STEPS = 130_000
+"""The steps of a search when the trouble reaches twenty rows."""
 _LOADING = 10_000
 """How often a row may be worked out in a plan that is known to end."""
 
@@ -83,7 +84,7 @@ class Recovery:
         # Rows that are a little off, with every order served as before, are left alone.
         served = {order.id for order in self.base.orders}.isdisjoint(self.touched)
         at_stake = costs.harm if self.options.goal == "harm" else costs.extra
-        return served and at_stake <= max(self.change_cost, self._usual_cost / 100)
+        return served and at_stake <= max(self.change_cost, self._usual_cost / 400)
 
     @cached_property
     def model(self) -> Model:
@@ -101,13 +102,14 @@ class Recovery:
     @cached_property
     def objective(self) -> Objective:
         """What is minimised. Even a free change must gain something."""
-        change_cost = max(self.change_cost, self._usual_cost / 2000)
+        change_cost = max(self.change_cost, self._usual_cost / 5000)
         return Objective(self.start, self.waiting, self.touched, self.options.goal, change_cost)
 
     @cached_property
     def steps(self) -> float:
         """The steps of a search with an effort of 1."""
-        return float(_STEPS * max(4, len(self.objective.reached)) ** 0.5)
+        size = max(4, len(self.objective.reached)) / 20
+        return float(_STEPS * size ** (0.6 if size < 1 else 0.2))
 
     @cached_property
     def rules(self) -> list[Found]:
@@ -129,24 +131,43 @@ class Recovery:
 
     def search(self, options: Options) -> Found | None:
         """The best plan found, or None if none keeps to the options."""
-        search, objective = self.restrict(options), self.objective
+        search, steps = self.restrict(options), options.effort * self.steps
         finalists = [rule for rule in self.rules if not self._forbidden(rule.schedule)]
-        starts = [self.allowed(search, rule.schedule) for rule in self.rules]
-        if starts := [start for start in starts if start]:
-            with self.meter.interruptible():
-                search.run([start for start in starts if start], options.effort * self.steps)
-        if search.best:
-            best = tidied(search, pruned(search, search.best), objective.change_cost / 4)
+        starts = [start for rule in self.rules if (start := self.allowed(search, rule.schedule))]
+        rule = min(finalists, key=self.cost, default=None)
+        if starts and starts[0].rows:
+            finalists += self._improved(search, starts, steps)
+        best = min(finalists, key=self.value, default=None)
+        # The usual cost of a change is only a guess, and no reason to do worse than a rule.
+        free = options.change_cost is None and options.max_changes is None
+        if free and rule and best and self.cost(best) > (cap := self.cost(rule) + 1e-7):
+            self.objective.cap = cap
+            starts = [self.objective.scored(each.schedule) for each in (rule, best)]
+            finalists = self._improved(Search(self.objective, self.meter), starts, steps / 4)
+            best = min([rule, *(x for x in finalists if self.cost(x) <= cap)], key=self.value)
+            self.objective.cap = math.inf
+        return best
+
+    def _improved(self, search: Search, starts: list[Schedule], steps: float) -> list[Found]:
+        """The search's plan, unless the engine refuses it."""
+        search.best = min(starts, key=lambda start: start.score)
+        with self.meter.interruptible():
+            search.run(starts, steps)
+        best = tidied(search, pruned(search, tidied(search, pruned(search, search.best))))
+        try:
             plan = self.model.to_plan(best.rows, self.model.ids(best.rows))
-            with suppress(PlanError):
-                finalists.append(Found(best, look_ahead(self.state, plan)))
-        return min(finalists, key=self.value, default=None)
+            return [Found(best, look_ahead(self.state, plan))]
+        except PlanError:
+            return []
+
+    def cost(self, found: Found) -> float:
+        """The harm or the extra cost, as the engine prices it."""
+        costs = found.result.costs
+        return costs.harm if self.options.goal == "harm" else costs.extra
 
     def value(self, found: Found) -> float:
         """The objective, as the engine prices it."""
-        costs = found.result.costs
-        cost = costs.harm if self.options.goal == "harm" else costs.extra
-        return cost + self.objective.price(len(found.schedule.altered))
+        return self.cost(found) + self.objective.price(len(found.schedule.altered))
 
     def _forbidden(self, schedule: Schedule) -> list[int]:
         return [n for n in schedule.altered if not self.model.allows(n, schedule.rows[n])]

@@ -64,15 +64,14 @@ class Schedule:
         """What each order's customer bears, if anything."""
         self.altered: dict[int, None] = {}
         """The rows that differ from the base."""
-        self.spare = [
-            state.position.stocks[key] - item.safety_stock * bool(state.network.ways[key])
-            for key, item in state.network.items.items()
-        ]
+        self._on_hand = [state.position.stocks[key] for key in stocks]
+        self.spare = [x - safety for x, safety in zip(self._on_hand, model.safety, strict=True)]
         for goods in state.position.in_transit:
             stock = stocks[state.network.brings[goods.source]]
             insort(self.receipts[stock], (goods.arrival, ON_HAND, goods.quantity))
             self.spare[stock] += goods.quantity
-        self._on_hand = [state.position.stocks[key] for key in stocks]
+        self.moved: list[int] = []
+        """The rows that the move to this schedule changed."""
         self._heap: list[tuple[float, int, int]] = []
         self._due: set[int] = set()
         self._stale: set[int] = set()
@@ -90,6 +89,7 @@ class Schedule:
         new.lines, new.spare = self.lines[:], self.spare[:]
         new.customers, new.altered = self.customers.copy(), self.altered.copy()
         new._heap, new._due, new._stale, new.steps = [], set(), set(), 0
+        new.moved = []
         for number, row in changes.items():
             new._replace(number, row)
         return new if new._settle(patience) else None

@@ -1,68 +1,121 @@
-"""Simulated annealing around the rows that suffer, in rounds that keep the better plans."""
+"""A local search around the rows that suffer, in several walks of which the better go on."""
 
 import math
 from bisect import bisect
 from collections.abc import Sequence
+from functools import cache, partial
 from itertools import accumulate
 
 from relot.policies.optimize.plant.draft import CRUMB, Dice, Draft, Refused
 from relot.policies.optimize.plant.hours import INSTANT, rounded_down
 from relot.policies.optimize.plant.model import JOB, ORDER
-from relot.policies.optimize.plant.moves import MOVES, Move, undo
+from relot.policies.optimize.plant.moves import Move, moves_for, scale, undo
 from relot.policies.optimize.plant.objective import Objective
 from relot.policies.optimize.plant.schedule import Schedule
 from relot.policies.optimize.progress import Meter
 
-_ROUNDS = ((6, 0.4, 0.15, 0.01), (2, 0.35, 0.05, 0.004), (1, 0.25, 0.01, 0.0005))
-"""For each round: its walks, its share of the steps, and its first and last temperature."""
+_WALKS, _KEPT, _FIRST_SHARE = 5, 2, 0.5
+"""The walks of the first round, those that go on, and the first round's share of the steps."""
+_GAMBLE, _HEAT = 0.3, 0.04
+"""How much worse a move may be, and a plan that is kept: means, as shares of what is at stake."""
+_FOLLOW_UPS = 11
+"""The moves that a gamble gets to prove itself, counted from the last that gained much."""
 _REPORT = 2000
 """The steps between two reports of progress."""
+_REMEMBERED = 30_000
 
 
 class Search:
     """``best`` is the best schedule so far. ``steps`` counts work, about one a row priced."""
 
-    def __init__(self, objective: Objective, meter: Meter, seed: int = 0) -> None:
-        self.objective, self.meter, self.dice = objective, meter, Dice(seed)
+    def __init__(self, objective: Objective, meter: Meter) -> None:
+        self.objective, self.meter, self.dice = objective, meter, Dice(0)
         self.best: Schedule | None = None
         self.steps = self._reported = 0
+        self._scores: dict[object, float] = {}
+        self._moves = cache(moves_for)
         self._sore: tuple[Schedule, list[int], list[float]] | None = None
 
     def run(self, starts: Sequence[Schedule], steps: float) -> None:
-        """Improve on the best of these."""
-        walks = sorted(starts, key=lambda start: start.score)
-        self.best = walks[0]
-        # Troubles far apart are searched side by side, so a large plant needs one cool walk.
-        places = max(1.0, len(self.objective.reached) / 25)
-        for count, share, hot, cold in _ROUNDS:
-            count = math.ceil(count / places)
-            walks = [
-                self.anneal(
-                    walks[n % len(walks)], steps * share / count, hot / places, cold / places
-                )
-                for n in range(count)
-            ]
+        """Improve on these. If the first three walks end alike, the rest are spared."""
+        # Troubles far apart are searched side by side, so a large plant needs few, cool walks.
+        places = max(1.0, len(self.objective.reached) / 40) ** 0.5
+        count, heat = math.ceil(_WALKS / places), _HEAT / places
+        first, rest, walks = steps * _FIRST_SHARE / count, steps * (1 - _FIRST_SHARE), []
+        for n in range(count):
+            end = self.steps + first
+            start = self._climbed(starts[n % len(starts)], end)
+            walks.append(self.walk(start, end - self.steps, heat))
             walks.sort(key=lambda walk: walk.score)
+            if n == 2 and walks[-1].score - walks[0].score < 2e-3 * self._stake(walks[0]):
+                self.walk(walks[0], first, heat)
+                return
+        kept = walks[:_KEPT]
+        kept = [self.walk(walk, 0.6 * rest / len(kept), heat) for walk in kept]
+        self.walk(min(kept, key=lambda walk: walk.score), 0.4 * rest, heat / 5)
 
-    def anneal(self, current: Schedule, steps: float, hot: float, cold: float) -> Schedule:
-        """The best of one walk. Temperatures are shares of what is at stake."""
-        best, first, roll, objective = current, self.steps, self.dice.roll, self.objective
-        stake = self._stake(best)
-        while (done := (self.steps - first) / steps) < 1 and self._goes_on():
-            limit = current.score - stake * hot * (cold / hot) ** done * math.log(1 - roll())
-            tried = self.attempt(current, self._focus(current), limit)
-            if tried is None:
+    def _climbed(self, schedule: Schedule, end: float) -> Schedule:
+        """Take the best of many moves, again and again.
+
+        At first nearly any move gains, and a few bold ones are better than many timid ones.
+        """
+        samples = (end - self.steps) / 8
+        while True:
+            best, until = schedule, min(end, self.steps + samples)
+            while self.steps < until and self._goes_on():
+                best = self.attempt(schedule, self._focus(schedule), best.score) or best
+            self._keep(best)
+            if schedule.score - best.score <= 0.03 * self._stake(best):
+                return best
+            schedule = best
+
+    def walk(self, home: Schedule, steps: float, heat: float) -> Schedule:
+        """The best plan met by gambling on a move, following it up, and judging them together.
+
+        So a move can pass through a worse plan, and yet idle changes do not pile up.
+        """
+        best, first, roll, failures = home, self.steps, self.dice.roll, 0
+        while self.steps < first + steps and self._goes_on():
+            stake, failures = self._stake(home), failures + 1
+            rise = -stake * _GAMBLE * math.log(1 - roll()) * (failures > 2)
+            tried = self.attempt(home, self._focus(home), home.score + rise - 1e-9 * stake)
+            if tried is None or (home.score <= tried.score and not _differs(home, tried)):
                 continue
-            # A change that gains nothing would only be in the way of later ones.
-            grows = len(tried.altered) > len(current.altered)
-            if grows and abs(objective.cost(tried) - objective.cost(current)) < 1e-6 * stake:
-                continue
-            current = tried
-            if current.score < best.score:
-                best, stake = current, self._stake(current)
-                if self.best is None or best.score < self.best.score:
-                    self.best = best
+            tried, failures = self._followed_up(home, tried), 0
+            slack = -stake * heat * 0.1 ** ((self.steps - first) / steps) * math.log(1 - roll())
+            idle = len(tried.altered) > len(home.altered) and not _differs(home, tried)
+            if tried.score < home.score + slack * (not idle):
+                home = tried
+                if home.score < best.score:
+                    self._keep(best := home)
         return best
+
+    def _followed_up(self, home: Schedule, current: Schedule) -> Schedule:
+        """Improve on a move: with more of it or less, near its rows, or for those it hurt."""
+        dice, rows, tries = self.dice, current.moved, _FOLLOW_UPS
+        deltas = _deltas(home, current)
+        while tries := tries - 1:
+            limit, roll, move = current.score - 1e-9 * abs(current.score), dice.roll(), None
+            hurt = [n for n, x in current.customers.items() if x > home.customers.get(n, 0.0)]
+            if deltas and dice.roll() < 0.25:
+                number, move = rows[0], partial(scale, deltas=deltas)
+            elif roll < 0.45:
+                number = self._near(current, dice.pick(rows), 0.25)
+            elif roll < 0.85 and hurt:
+                number = self._near(current, dice.pick(hurt), 0.55)
+            else:
+                number = self._focus(current)
+            tried = self.attempt(current, number, limit, move)
+            if tried and not math.isclose(tried.score, home.score):
+                if current.score - tried.score > 0.1 * abs(current.score - home.score):
+                    tries = _FOLLOW_UPS
+                deltas = _deltas(current, tried) or deltas
+                current, rows = tried, [*rows[-4:], *tried.moved]
+        return current
+
+    def _keep(self, schedule: Schedule) -> None:
+        if self.best is None or schedule.score < self.best.score:
+            self.best = schedule
 
     def _stake(self, schedule: Schedule) -> float:
         objective = self.objective
@@ -78,16 +131,33 @@ class Search:
         self, schedule: Schedule, number: int, limit: float, move: Move | None = None
     ) -> Schedule | None:
         """The schedule after a move from this row, if it is allowed and scores below ``limit``."""
-        draft, row = Draft(schedule, self.dice), schedule.rows[number]
-        self.steps += 3
+        dice, rows, base = self.dice, schedule.rows, schedule.model.base
+        draft, (way, quantity, _, _) = Draft(schedule, dice), rows[number]
+        move = move or (dice.pick(self._moves(schedule.model, way)) if quantity else undo)
+        self.steps += 4
         try:
-            (move or (self.dice.pick(MOVES[row.way.kind]) if row.quantity else undo))(draft, number)
+            move(draft, number)
             draft.balance()
         except Refused:
             return None
+        altered = {n: rows[n] for n in schedule.altered} | draft.changes
+        key = frozenset(
+            [(n, x) for n, x in altered.items() if (x != base[n] if n < len(base) else x.quantity)]
+        )
+        if (known := self._scores.get(key)) is None:
+            if self.objective.bound(schedule, draft.changes, len(key)) >= limit:
+                return None
+        elif known >= limit or (known >= schedule.score and dice.roll() > 0.3):
+            return None  # A gamble that has been made before is seldom made again.
         if (tried := self.priced(draft)) and tried.score < limit:
             tried = self.timed(tried)
-        return tried if tried and tried.score < limit else None
+        if len(self._scores) > _REMEMBERED:
+            self._scores.clear()
+        self._scores[key] = tried.score if tried else math.inf
+        if tried is None or tried.score >= limit:
+            return None
+        tried.moved = [*draft.changes]
+        return tried
 
     def timed(self, schedule: Schedule | None) -> Schedule | None:
         """The schedule once no eager job starts before its time, so that a plan can say it."""
@@ -124,9 +194,13 @@ class Search:
         elif roll < 0.85 and (number := self._late(schedule)) >= 0:
             onward = 0.7
         else:
-            number, onward = dice.pick(self.objective.reached or list(schedule.altered)), 0.5
-        while dice.roll() < onward and schedule.rows[number].quantity:
-            number, onward = self._neighbour(schedule, number), max(0.5, onward * 0.9)
+            rows = self.objective.reached or [*schedule.altered] or range(len(schedule.rows))
+            number, onward = dice.pick(rows), 0.5
+        return self._near(schedule, number, onward)
+
+    def _near(self, schedule: Schedule, number: int, onward: float) -> int:
+        while self.dice.roll() < onward and schedule.rows[number].quantity:
+            number, onward = self._neighbour(schedule, number), max(0.45, onward * 0.9)
         return number
 
     def _late(self, schedule: Schedule) -> int:
@@ -157,3 +231,16 @@ class Search:
         near = [(abs(x[0] - time), x[2]) for x in schedule.claims[stock] if x[2] != number]
         near += [(abs(x[0] - time), x[1]) for x in schedule.receipts[stock] if 0 <= x[1] != number]
         return dice.early(sorted(near))[1] if near else number
+
+
+def _differs(one: Schedule, other: Schedule) -> bool:
+    """Whether a move has altered who is served when, or what is paid in premiums."""
+    premiums = slice(2 * len(one.spare), None)
+    return one.customers != other.customers or one.lines[premiums] != other.lines[premiums]
+
+
+def _deltas(old: Schedule, new: Schedule) -> dict[int, float]:
+    """What a move has added to each row's quantity."""
+    before = {n: old.rows[n].quantity for n in new.moved if n < len(old.rows)}
+    deltas = {n: new.rows[n].quantity - before.get(n, 0.0) for n in new.moved}
+    return {number: delta for number, delta in deltas.items() if abs(delta) > CRUMB}

@@ -1,12 +1,14 @@
 """From the search's plan to one that a planner would act on."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 
 from relot.policies.optimize.plant.draft import Draft, Refused
-from relot.policies.optimize.plant.hours import INSTANT, rounded_down, rounded_up
+from relot.policies.optimize.plant.hours import HOUR, INSTANT, rounded_down, rounded_up
 from relot.policies.optimize.plant.model import JOB, ORDER, Row
-from relot.policies.optimize.plant.moves import undo
+from relot.policies.optimize.plant.moves import Move, undo
 from relot.policies.optimize.plant.schedule import Schedule
 from relot.policies.optimize.plant.search import Search
 
@@ -14,15 +16,67 @@ _DAY = 24 * 60
 
 
 def pruned(search: Search, schedule: Schedule) -> Schedule:
-    """Take back every change that does not pay."""
-    before = None
-    while before is not schedule:
-        before = schedule
+    """Take back each change that does not pay, join like lots, and cut each to what is needed."""
+    before = math.inf
+    while schedule.score < before - 1e-5 * abs(schedule.score):
+        before = schedule.score
         for number in list(schedule.altered):
-            for move in (_take_back, *[undo] * 5):
+            stock, rows = schedule.rows[number].way.gives, schedule.rows
+            alike = [n for n in schedule.altered if n != number and rows[n].way.gives == stock >= 0]
+            alike.sort(key=lambda n: abs(rows[n].time - rows[number].time))
+            joins = [partial(_join, other=other) for other in alike[:4]]
+            for move in (_take_back, *joins, *[undo] * 5):
                 if number in schedule.altered:
-                    limit = schedule.score - 1e-9 * abs(schedule.score)
-                    schedule = search.attempt(schedule, number, limit, move) or schedule
+                    schedule = _better(search, schedule, number, move) or schedule
+            for other in (None, number, *alike[:3]):
+                schedule = _fitted(search, schedule, number, other)
+    for number in list(schedule.altered):
+        schedule = _leanest(search, schedule, number)
+    return schedule
+
+
+def _better(search: Search, schedule: Schedule, number: int, move: Move) -> Schedule | None:
+    return search.attempt(schedule, number, schedule.score - 1e-9 * abs(schedule.score), move)
+
+
+def _fitted(search: Search, schedule: Schedule, number: int, other: int | None) -> Schedule:
+    """Nudge a row one way and then the other, in steps that double while they gain."""
+    for sign in (1, -1):
+        step = 1
+        while step and number in schedule.altered:
+            tried = _better(search, schedule, number, partial(_nudge, other=other, by=sign * step))
+            schedule, step = tried or schedule, 2 * step if tried else step // 4
+    return schedule
+
+
+def _nudge(draft: Draft, number: int, other: int | None, by: int) -> None:
+    """Move a row by so many hours, or else resize it by so many packs, at the other's expense."""
+    way, quantity, _, _ = draft.row(number)
+    if other is None:
+        time = rounded_down(draft.span(number)[0] + by * HOUR)
+        draft.put(number, Row(way, quantity, time))
+    elif (more := draft.resize(number, by * way.multiple)) and other != number:
+        draft.resize(other, -more)
+
+
+def _join(draft: Draft, number: int, other: int) -> None:
+    draft.resize(other, -draft.resize(number, -draft.row(number).quantity))
+
+
+def _leanest(search: Search, schedule: Schedule, number: int) -> Schedule:
+    """Harm does not see what a surplus costs to buy, so none is added that gains nothing."""
+    way = schedule.rows[number].way
+    step = 0.0 if way.kind == ORDER else way.at_most(schedule.spare[way.gives] + way.minimum)
+    while step >= way.multiple:
+        draft, tried = Draft(schedule, search.dice), None
+        more = draft.row(number).quantity - draft.usual(number)
+        with suppress(Refused):
+            if more > 0 and draft.resize(number, -min(step, more)):
+                tried = search.timed(search.priced(draft))
+        if tried and tried.score <= schedule.score + 1e-9 * abs(schedule.score):
+            schedule = tried
+        else:
+            step = step // 2
     return schedule
 
 
@@ -47,12 +101,12 @@ def _first_keeps_name(search: Search, schedule: Schedule) -> Schedule:
     return schedule
 
 
-def tidied(search: Search, schedule: Schedule, slack: float) -> Schedule:
-    """Give each changed row the plainest time that costs at most ``slack`` more."""
+def tidied(search: Search, schedule: Schedule) -> Schedule:
+    """Give each changed row the plainest time that costs next to nothing more."""
+    slack = search.objective.change_cost / 12
     eager = {n: row._replace(eager=False) for n, row in enumerate(schedule.rows) if row.eager}
     schedule = search.objective.scored(schedule.changed(eager, 1000) or schedule)
     schedule = _first_keeps_name(search, schedule)
-    limit = schedule.score + slack * len(schedule.altered)
     for _ in range(2):  # A row may be in the way of one before it.
         for number in sorted(schedule.altered, key=lambda n: -schedule.rows[n].time):
             way, quantity, time, _ = schedule.rows[number]
@@ -65,7 +119,9 @@ def tidied(search: Search, schedule: Schedule, slack: float) -> Schedule:
                 except Refused:
                     continue
                 tried = search.priced(draft)
-                if tried and tried.score <= min(limit, schedule.score + slack):
+                if tried and tried.score <= schedule.score + (
+                    slack / 3 if way.kind == JOB else slack
+                ):
                     schedule = tried
                     break
     return schedule

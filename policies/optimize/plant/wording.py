@@ -3,15 +3,20 @@
 from typing import Any
 
 from relot.policies.optimize.plant.hours import INSTANT
-from relot.policies.optimize.plant.model import JOB, ORDER, SHIPMENT
+from relot.policies.optimize.plant.model import JOB, ORDER
 from relot.policies.optimize.plant.schedule import Schedule
 from relot.policies.optimize.reasons import balance
-from relot.sim.model.words import counted, listed, money, units
+from relot.sim.model.words import counted, days, listed, money, units
 from relot.sim.plant import Change, Order
-from relot.sim.plant.wording import describe, due_day, goods, to_minute
+from relot.sim.plant.wording import day, describe, goods, to_minute
 
 _CLAUSES = 4
 """A title says this many things at most."""
+
+
+def _lateness(schedule: Schedule, order: int) -> str:
+    late = schedule.outcomes[order].end - schedule.rows[order].way.due
+    return f"{days(late)} late" if late > INSTANT else "on time"
 
 
 class Wording:
@@ -29,29 +34,42 @@ class Wording:
         return Change(kind, self.ids[number], before, after if after.quantity else None)
 
     def title(self, group: list[int]) -> str:
-        """One imperative sentence, with what is bought first."""
+        """One imperative sentence, which begins with what costs a premium or a sale."""
         rows, clauses, said = self.best.rows, [], set()
         new = [number for number in group if not self.model.usual(number, rows[number]).quantity]
-        for number in sorted(group, key=lambda n: (rows[n].way.kind != SHIPMENT, n in new)):
+
+        def weight(number: int) -> tuple[float, bool, bool]:
+            (way, quantity, _, _), old = rows[number], self.model.usual(number, rows[number])
+            paid = (way.premium - (way.lost_sale_cost or 0.0)) * (quantity - old.quantity)
+            return -paid, way.kind != JOB, number in new
+
+        for number in sorted(group, key=weight):
             if number in said:
                 continue
             row, old = rows[number], self.model.usual(number, rows[number])
             parts = [n for n in new if rows[n].way is row.way and n not in said]
+            passed = self._passed(number) if row.way.kind == JOB and row.way is old.way else []
+            side = "before" if row.time < old.time else "after"
             if 0 < row.quantity < old.quantity == sum(rows[n].quantity for n in (number, *parts)):
                 said.update(parts)
-                lots = listed(units(rows[n].quantity) for n in group if n in (number, *parts))
-                clauses.append(f"split {self._named(number)} into {lots}")
-            elif row[:2] == old[:2] and row.way.kind == JOB and (passed := self._passed(number)):
-                side = "before" if row.time < old.time else "after"
+                lots = listed(self._lot(n) for n in group if n in (number, *parts))
+                text = f"split {self._named(number)} into {lots}"
+                text += f", {side} {self.ids[passed[0]]}" if passed else ""
+            elif row[:2] == old[:2] and passed:
                 said.update(n for n in passed if rows[n][:2] == self.model.base[n][:2])
-                clauses.append(f"run {self._named(number)} {side} {self.ids[passed[0]]}")
+                text = f"run {self._named(number)} {side} {self.ids[passed[0]]}"
             else:
-                text = describe(self._change(number), self.network)
-                clauses.append(text[0].lower() + text[1:])
+                text = describe(self._change(number), self.network).partition("; it was")[0]
+            said.add(number)
+            clauses.append(text[0].lower() + text[1:])
         if len(clauses) > _CLAUSES:
             clauses[_CLAUSES - 1 :] = [f"make {len(clauses) - _CLAUSES + 1} more changes"]
         text = "; ".join(clauses)
         return text[0].upper() + text[1:]
+
+    def _lot(self, number: int) -> str:
+        start = day(self.best.outcomes[number].start, self.network.start)
+        return f"{units(self.best.rows[number].quantity)} on {start}"
 
     def _named(self, number: int) -> str:
         return f"{self.ids[number]} ({goods(self.model.listed[number], self.network)})"
@@ -59,6 +77,8 @@ class Wording:
     def _passed(self, number: int) -> list[int]:
         """The jobs that a job has changed places with, the furthest first."""
         base, row = self.model.base, self.best.rows[number]
+        if number >= len(base) or not (row.quantity and base[number].quantity):
+            return []
         sooner, place = row.time < base[number].time, self.best.place(number, row)
         passed = [
             other[1]
@@ -100,27 +120,40 @@ class Wording:
         for n, kind in enumerate(("holding", "set-ups", "premiums")):
             old, new = (each.lines[n * stocks : (n + 1) * stocks] for each in (other, best))
             amounts[kind] = sum(max(0.0, a) - max(0.0, b) for a, b in zip(old, new, strict=True))
-        sentences.append(balance(amounts))
+        sentences += [balance(amounts), self._caveat(other)]
         return " ".join(f"{sentence}." for sentence in sentences if sentence)
 
+    def _caveat(self, other: Schedule) -> str:
+        """A delay is one shipment's, but its supplier may not see it that way."""
+        rows, state = self.best.rows, self.model.state
+        late = {x.id: x.source for x in state.plan.shipments if x.id not in state.over}
+        for number in self.best.altered:
+            if rows[number].quantity and not other.rows[number].quantity:
+                for hit in state.disruptions:
+                    if hit.delay and late.get(hit.shipment) == rows[number].way.name:
+                        return f"It counts on the new order not being held up like {hit.shipment}"
+        return ""
+
     def _orders(self, numbers: list[int], other: Schedule, way: str) -> str:
-        """What an action does for the order that it matters most to, and for how many more."""
-        numbers = [n for n in numbers if self.best.rows[n].quantity == other.rows[n].quantity]
+        """What an action does to the order that it matters most to, and to which others."""
+        best = self.best
+        numbers = [n for n in numbers if best.rows[n].quantity == other.rows[n].quantity]
         if not numbers:
             return ""
-        first, start = numbers[0], self.network.start
-        now, was = self.best.outcomes[first].end, other.outcomes[first].end
-        name, dates = self.ids[first], (due_day(now, start), due_day(was, start))
-        if dates[0] == dates[1] or (now < was) != (way == "sooner"):
+        first, *others = numbers
+        now, was = (_lateness(each, first) for each in (best, other))
+        name, text = self.ids[first], f"{self.ids[first]} is {now} instead of {was}"
+        if now == was or (best.outcomes[first].end < other.outcomes[first].end) != (
+            way == "sooner"
+        ):
             text = f"Part of {name} is delivered {way}"
-        elif now <= self.best.rows[first].way.due + INSTANT:
-            text = f"{name} is on time, not complete on {dates[1]}"
-        else:
-            text = f"{name} is complete on {dates[0]}, not {dates[1]}"
-        if others := numbers[1:]:
-            more = self.ids[others[0]] if len(others) == 1 else counted(len(others), "more order")
-            text += f", and {more} {'is' if len(others) == 1 else 'are'} {way} too"
-        return text
+        if not others:
+            return text
+        more = listed(self.ids[n] for n in others)
+        more = more if len(others) <= 2 else counted(len(others), "more order")
+        if not any(best.customers.get(n) for n in others):
+            return f"{text}. It also keeps {more} on time"
+        return f"{text}. It also {'cuts' if way == 'sooner' else 'adds to'} the wait for {more}"
 
     def rows(self, group: list[int]) -> dict[str, list[dict[str, Any]]]:
         """The rows as `manual` and `optimize` take them."""
