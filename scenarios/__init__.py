@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     )
     from relot.scenarios.history.reader import read_history
     from relot.scenarios.history.result import History
+    from relot.scenarios.studies.buffer.plant.result import PlantBuffer
     from relot.scenarios.studies.buffer.result import Buffer
     from relot.scenarios.studies.buffer.safety_stock import buffer
     from relot.scenarios.studies.compare.comparison import Comparison, compare
@@ -29,8 +30,8 @@ if TYPE_CHECKING:
     from relot.scenarios.studies.experiment.stored import load_experiment
     from relot.scenarios.studies.reproduce import Reproduction, reproduce
     from relot.scenarios.studies.run.run import PlantRecovery, Recovery, run
-    from relot.scenarios.studies.stress.exposure import Exposure
-    from relot.scenarios.studies.stress.ranking import PlantStress
+    from relot.scenarios.studies.stress.plant.exposure import Exposure
+    from relot.scenarios.studies.stress.plant.ranking import PlantStress
     from relot.scenarios.studies.stress.survival import Stress, stress
     from relot.scenarios.studies.validate import (
         RandomValidation,
@@ -48,6 +49,7 @@ __all__ = [
     "Finding",
     "History",
     "InputTable",
+    "PlantBuffer",
     "PlantComparison",
     "PlantRecovery",
     "PlantScenario",
@@ -84,8 +86,9 @@ _MODULES = {
     "studies.compare.grid": ("PolicyMap", "policy_map"),
     "studies.buffer.safety_stock": ("buffer",),
     "studies.buffer.result": ("Buffer",),
-    "studies.stress.exposure": ("Exposure",),
-    "studies.stress.ranking": ("PlantStress",),
+    "studies.buffer.plant.result": ("PlantBuffer",),
+    "studies.stress.plant.exposure": ("Exposure",),
+    "studies.stress.plant.ranking": ("PlantStress",),
     "studies.stress.survival": ("Stress", "stress"),
     "examples": ("example_names", "write_example"),
     "studies.experiment.experiment": ("experiment",),

@@ -1,5 +1,6 @@
 """Take back the changes that do not earn their cost."""
 
+import math
 from collections.abc import Iterator
 
 from relot.policies.optimize.problem import RECEIPTS, RUNS, Lots
@@ -10,10 +11,15 @@ _WORK = 100_000
 """The schedules that may be priced, times their cycles."""
 _RETRIES = 3
 """So many of the nearest misses get a descent, in which the other changed lots make up for them."""
+_ONE_BY_ONE = 4
+"""So many of the last changes over a limit are chosen with care, and the others by a price."""
 
 
-def with_few_changes(schedule: Schedule, retry: bool) -> Schedule:
-    """The best found from a schedule whose problem prices changes. ``retry`` allows descents."""
+def with_few_changes(schedule: Schedule, retry: bool, enough: int = -1) -> Schedule:
+    """The best found from a schedule whose problem prices changes. ``retry`` allows descents.
+
+    It stops when no more than ``enough`` changes are left.
+    """
     p, best, search = schedule.problem, schedule, Search(schedule.problem)
     work, settled = _WORK // p.size, True
     while work > 0:
@@ -23,6 +29,8 @@ def with_few_changes(schedule: Schedule, retry: bool) -> Schedule:
             option = min(options, key=lambda s: (s.score, s.cost), default=best)
             if option.score < best.score - 1e-6 * p.change_cost:
                 best, settled = option, False
+                if best.changes <= enough:
+                    return best
             elif (
                 option.changes < best.changes and option.cost < 1.03 * best.cost + 3 * p.change_cost
             ):
@@ -46,6 +54,31 @@ def with_few_changes(schedule: Schedule, retry: bool) -> Schedule:
     return best
 
 
+def with_at_most(schedule: Schedule, most: int) -> Schedule:
+    """Put back the changes that are worth least, until ``most`` remain or no other can go."""
+    p, best, search = schedule.problem, schedule, Search(schedule.problem)
+    enough = most + _ONE_BY_ONE
+    for step in range(1, 25):
+        if best.changes > enough:
+            dearer = Schedule(p.sparing(p.change_cost * 4**step), best.lots)
+            best = Schedule(p, with_few_changes(dearer, False, enough).lots)
+    while 0 < (over := best.changes - most) <= _ONE_BY_ONE:
+
+        def loss(option: Schedule, old: Schedule = best, over: int = over) -> float:
+            gone = old.changes - option.changes
+            return (option.cost - old.cost + gone * p.change_cost) / min(over, gone)
+
+        undone = (lots for change in _changed(best) for lots in _undone(best, *change))
+        options = [Schedule(p, p.balanced(lots)) for lots in undone]
+        options = sorted((s for s in options if s.changes < best.changes), key=loss)
+        sound = [option for option in options[_RETRIES:] if option.score < math.inf]
+        options = [search.descend(s).schedule for s in options[:_RETRIES] + sound[:_RETRIES]]
+        if not (options := [s for s in options if s.score < math.inf and s.changes < best.changes]):
+            break
+        best = min(options, key=loss)
+    return best
+
+
 def _changed(schedule: Schedule) -> list[tuple[tuple[int, ...], int]]:
     """The changed lots, alone and with the other stage's, the slightest change first."""
     p, found = schedule.problem, []
@@ -59,7 +92,7 @@ def _changed(schedule: Schedule) -> list[tuple[tuple[int, ...], int]]:
 
 def _undone(schedule: Schedule, stages: tuple[int, ...], index: int) -> Iterator[Lots]:
     """Put lots back, and pass the difference to another lot or to the cancellations."""
-    p, first = schedule.problem, (schedule.problem.first_supply, schedule.problem.first_run)
+    p, first = schedule.problem, schedule.problem.first_open
     if not all(p.changed(stage, index, schedule.lots[stage][index]) for stage in stages):
         return
     targets = []

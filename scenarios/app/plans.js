@@ -6,6 +6,7 @@ import { change, joined, question, questions, store, update } from "./state.js";
 import { dateOf, pickTarget, troubleWords } from "./trouble.js";
 
 const NAMES = { wait: "If you wait", best: "Recommended", mine: "Your own plan" };
+const HARM = "Harm is what the trouble adds to your costs. Unlike the extra cost, it counts no savings against that.";
 const PAUSE = 350; // milliseconds without a change before a search begins
 const MOST_KEPT = 6;
 
@@ -66,8 +67,10 @@ export function showPlans() {
   if (usable("wait")) last.wait = fresh("wait");
   fill($("cards"), Object.keys(questions()).map((each) => card(each, each === plan)));
   $("searching").hidden = !running.best;
-  $("shown").hidden = !answer || Boolean(fresh(plan)?.error);
-  $("shown").setAttribute("aria-busy", !usable(plan));
+  for (const part of [$("shown"), $("late")]) {
+    part.hidden = !answer || Boolean(fresh(plan)?.error);
+    part.setAttribute("aria-busy", !usable(plan));
+  }
   showDecisions();
   showKept();
   if (answer && answer !== drawn) draw((drawn = answer), plan);
@@ -82,7 +85,7 @@ function card(plan, pressed) {
       : [make("strong", {}, `Harm ${answer.harm}`), make("span", { class: "note" }, summary(answer))];
   const click = () => update({ now: { ...store.now, show: plan } });
   const name = NAMES[plan] + (answer?.stopped ? " (search cancelled)" : "");
-  return make("button", { click, id: `card-${plan}`, "data-key": plan, "aria-pressed": pressed, "aria-busy": !fresh(plan) }, make("span", {}, name), lines);
+  return make("button", { click, id: `card-${plan}`, title: HARM, "data-key": plan, "aria-pressed": pressed, "aria-busy": !fresh(plan) }, make("span", {}, name), lines);
 }
 
 function summary({ late_count, change_count, extra }) {
@@ -91,8 +94,8 @@ function summary({ late_count, change_count, extra }) {
 
 function draw(answer, plan) {
   fill($("warnings"), warnings(answer.warnings));
-  fill($("late"), scenario.plant ? lateOrders(answer) : [make("h2", {}, "What happens"), ...sentences(answer.sentences)]);
-  fill($("actions"), actions(answer, plan));
+  fill($("late"), scenario.plant && lateOrders(answer));
+  fill($("actions"), scenario.plant ? actions(answer, plan) : sentences(answer.sentences));
   fill($("details"), scenario.plant && sentences(answer.sentences), answer.tables.map(table));
   if (chart) chart.update(answer.gantt);
   else chart = new Gantt($("chart"), answer.gantt, scenario.plant ? { onPick, onMove: (id, day, date) => move(id, date ?? day / 365) } : {});
@@ -125,6 +128,7 @@ async function explain(id) {
     chart.select(id);
   }
   showJob();
+  $("chart").scrollIntoView({ block: "nearest" });
 }
 
 // A decision shows the plan that is recommended around it.
@@ -132,23 +136,23 @@ const decide = (decision) => change({ decisions: [...store.now.decisions, decisi
 
 function actions(answer, plan) {
   if (answer.actions.length) {
-    const other = (each) =>
-      make("li", {}, button(`${each.name}: harm ${each.harm}`, () => decide({ label: each.name, options: each.options }), { class: "link" }), note(each.summary));
-    const others = answer.alternatives.length ? [make("li", {}, make("strong", {}, "Or instead")), ...answer.alternatives.map(other)] : [];
-    return [make("h2", {}, "What to change"), make("ul", { class: "list" }, answer.actions.map(action), others)];
+    const other = ({ name, harm, options, summary }) => button(`${name}: harm ${harm}`, () => decide({ label: name, options }), { class: "link", title: summary });
+    const others = answer.alternatives.length && make("div", { class: "row", id: "others" }, "Or instead:", answer.alternatives.map(other));
+    return [make("h2", {}, "What to change"), make("ul", { class: "list" }, answer.actions.map(action)), others];
   }
   if (answer.changes?.length) {
     const entry = ([text, today]) => make("li", {}, today && make("strong", {}, "Today: "), text);
     return [make("h2", {}, "What to change"), make("ul", { class: "list" }, answer.changes.map(entry))];
   }
-  const hint = plan === "best" ? "No change would earn its trouble." : "This plan keeps every date.";
-  return scenario.plant && [make("h2", {}, "Nothing to change"), note(`${hint} Drag a job on the chart to try an idea of your own.`)];
+  const [title, reason] = plan === "best" ? ["Nothing to change", "No change would earn its trouble. "] : ["Every planned date is kept", ""];
+  return [make("h2", {}, title), note(`${reason}Drag a job on the chart to try an idea of your own.`)];
 }
 
 function action({ title, reason, worth, accept, reject }) {
   const verdict = (verb, past, values) => button(verb, () => decide({ label: `${past}: ${title}`, ...values }), { "aria-label": `${verb}: ${title}` });
   const buttons = [accept && verdict("Accept", "Accepted", { accept }), reject?.length && verdict("Reject", "Rejected", { reject })];
-  return make("li", {}, make("strong", {}, title), note(reason), make("div", { class: "row" }, buttons, make("span", { class: "note" }, worth ? `Worth ${worth}` : "Needed")));
+  const value = make("span", { class: "note" }, worth ? `Worth ${worth}` : "Needed");
+  return make("li", { class: "action" }, make("div", {}, make("strong", {}, title), note(reason)), make("div", { class: "row" }, value, buttons));
 }
 
 function showDecisions() {
@@ -191,7 +195,7 @@ async function move(id, start) {
   const asked = question({ name: "manual", jobs: [], ...mine });
   const answer = await ask("plan", asked);
   if (store.now !== before) return;
-  say(answer.error && `${id} cannot start then: ${answer.error.split("plan refused: ").at(-1)}`);
+  say(answer.error && `${id} cannot start then: ${answer.error.split(/plan refused: |policy\.jobs, row \d+: (?:start = '.*?': )?/).at(-1)}`);
   if (answer.error) return;
   file(JSON.stringify(asked), answer);
   change({ mine, decisions: [...besides(id), decision], show: "mine" });

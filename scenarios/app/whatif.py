@@ -1,5 +1,6 @@
 """What the page asks, and the scenario that this stands for."""
 
+from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Annotated, Any, Literal
 
@@ -17,12 +18,13 @@ _CHAIN_SHIPMENTS = 12
 
 
 class Trouble(BaseModel):
-    """A shipment's delay and loss, or a stop of ``days`` from day ``after``. Days count from 0."""
+    """A delay and loss to a shipment or a ``quantity`` of it, or a stop from day ``after`` on."""
 
     kind: Kind
     name: str
     days: float = Field(0, ge=0, le=MAX_YEARS * DAYS_PER_YEAR)
     loss: float = Field(0, ge=0, le=1)
+    quantity: float | None = Field(None, gt=0)
     after: float = Field(0, ge=-MAX_YEARS * DAYS_PER_YEAR, le=MAX_YEARS * DAYS_PER_YEAR)
     known: date | None = None
 
@@ -36,13 +38,17 @@ class Policy(BaseModel):
 
 
 class Question(BaseModel):
-    """A source, how its columns are read, trouble in place of the listed, and the policy."""
+    """A source, how its columns are read, trouble in place of the listed, and the policy.
+
+    The chart lays out the rows in ``focus``, and the exposure is to failures of ``outage`` days.
+    """
 
     source: str
     columns: dict[Annotated[str, StringConstraints(pattern=r"^columns\.\w+\.\w+$")], str] = {}
     trouble: list[Trouble] = Field([], max_length=100)
     policy: Policy = Policy()
     focus: list[str] = Field([], max_length=10)
+    outage: int = Field(14, ge=1, le=365)
 
 
 def what_if(scenario: Scenario, question: Question) -> Scenario:
@@ -56,7 +62,8 @@ def what_if(scenario: Scenario, question: Question) -> Scenario:
         if each.days or each.loss:
             sections[_SECTIONS.get(each.kind, "outage")].append(_row(scenario, each))
     changes: dict[str, object] = {"policy": question.policy.model_dump()}
-    for section, rows in (sections | {"risk": [], "history": []}).items():
+    sections |= {"risk": [], "history": []}
+    for section, rows in sections.items():
         if rows or section in scenario.document:
             changes[section] = rows or None
     return scenario.replace(changes)
@@ -73,6 +80,7 @@ def _row(scenario: Scenario, trouble: Trouble) -> dict[str, object]:
         row[trouble.kind] = trouble.name
         row |= {"known": trouble.known} if trouble.known else {}
     if trouble.kind == "shipment":
+        row |= {"quantity": trouble.quantity} if trouble.quantity else {}
         return row | {"delay": f"{round(trouble.days, 6):f} days", "loss": f"{trouble.loss:.4%}"}
     return row | {"from": when(trouble.after), "to": when(trouble.after + trouble.days)}
 
@@ -84,17 +92,18 @@ def _listed(scenario: Scenario) -> list[tuple[Trouble, Any]]:
         found = scenario.document.get(section) or []
         return [found] if isinstance(found, dict) else found
 
-    def trouble(kind: Any, name: object, length: float, known: float | None, **more: float) -> Any:
+    def trouble(kind: Any, name: object, length: float, known: float | None, **more: Any) -> Any:
         start, days = scenario.start, round(length * DAYS_PER_YEAR, 6)
         heard = start + timedelta(days=known * DAYS_PER_YEAR + 1e-6) if start and known else None
         return Trouble(kind=kind, name=str(name), days=days, known=heard, **more)
 
-    listed = [
-        (trouble("shipment", hit.shipment, hit.delay, hit.known, loss=hit.loss), row)
-        for hit, row in zip(scenario.disruptions, rows("disruption"), strict=False)
-    ]
+    listed = []
+    for hit, row in zip(scenario.disruptions, rows("disruption"), strict=False):
+        more = {"loss": hit.loss, "quantity": getattr(hit, "quantity", None)}
+        listed.append((trouble("shipment", hit.shipment, hit.delay, hit.known, **more), row))
     outages = scenario.outages if isinstance(scenario, PlantScenario) else ()
-    for section, stops in (("closure", scenario.closures), ("outage", outages)):
+    sections: dict[str, Sequence[Any]] = {"closure": scenario.closures, "outage": outages}
+    for section, stops in sections.items():
         for stop, row in zip(stops, rows(section), strict=False):
             kind = next(k for k in ("lane", "line", "supplier", "site") if getattr(stop, k, ""))
             after, length = round(stop.start * DAYS_PER_YEAR, 6), stop.end - stop.start

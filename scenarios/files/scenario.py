@@ -41,6 +41,8 @@ def load_scenario(
     ``within``, no file outside that folder is read, and a relative ``source`` starts there.
     """
     if isinstance(source, Scenario):
+        if within is not None:
+            source = replace(source, within=within)
         return source.replace(changes) if changes else source
     if not isinstance(source, str | PathLike):
         raise bad_value("scenario", source, "give a file, an example's name or a Scenario")
@@ -76,9 +78,13 @@ def read_scenario(reading: Reading, changes: Changes, typed_in: Path | None = No
             f"{name} does not say its encoding, and was read as {encoding}. Numbers are not "
             "affected; if a name looks wrong, save the file as UTF-8."
         )
+    if name.lower() in example_names() and file == example_path(name.lower()):
+        for own in (f"{name}{suffix}" for suffix in (".toml", ".json", ".xlsx")):
+            if path.isfile(Path(reading.within or "", own)):
+                warnings.append(f"{name} means the bundled example; for your own file, give {own}.")
     if is_plant(document):
         for warning in warnings:
-            reading.add("doubt", warning.removeprefix(f"{name} "))
+            reading.add("doubt", "it " + warning.removeprefix(f"{name} "))
         return built(document, reading, changes, tables, typed_in)
     return built(document, reading, changes, None, typed_in, warnings)
 
@@ -89,8 +95,11 @@ def _located(reading: Reading) -> Path:
     if name.lower() in example_names() and not (path.isfile(file) or _holds_tables(file)):
         return example_path(name.lower())
     if not path.exists(reading.allowed(file, "scenario", name)):
-        near = [str(found) for found in file.parent.glob("*.toml")] if len(name) < 200 else []
+        found = file.parent.glob("*.*") if len(name) < 200 and not reading.within else ()
+        near = [str(each) for each in found if each.suffix in (".toml", ".xlsx")]
         cure = suggestion(name, [*example_names(), *near[:20]])
+        if (stem := Path(name).stem.lower()) in example_names() and file.suffix:
+            cure = f"check the folder; the bundled example is {stem}, with no ending"
         raise InputError(f"{name}: no such file or bundled example; {cure}")
     return file
 
@@ -110,11 +119,7 @@ def _holds_tables(folder: Path) -> bool:
 
 def _scenario_in(folder: Path, reading: Reading) -> Path | None:
     """The one scenario file that a folder of tables may hold."""
-    try:
-        files = sorted(folder.iterdir()) if folder.is_dir() else []
-    except OSError as error:
-        raise InputError(f"{reading.source}: cannot be read ({error.strerror})") from None
-    files = [f for f in files if f.suffix.lower() in (".toml", ".json") and f.name[0] != "."]
+    files = reading.files_in(folder, (".toml", ".json")) if folder.is_dir() else []
     if len(files) > 1:
         names = ", ".join(file.name for file in files[:12])
         raise InputError(f"{reading.source}: holds several scenario files; give one of: {names}")
@@ -152,12 +157,10 @@ def built(
         )
     else:
         with named_errors(reading.source):
-            reading.check_history(document)
-            scenario = chain_scenario(document, reading.source, reading.folder)
+            scenario = chain_scenario(document, reading.source, reading.folder, reading.within)
         scenario.inputs.update(reading.inputs)
         scenario = replace(scenario, warnings=(*(warnings or ()), *scenario.warnings))
     scenario = replace(scenario, working_folder=typed_in)
-    reading.check_history(edited({}, {k: v for k, v in changes.items() if "history" in k.lower()}))
     return scenario.replace(changes) if changes else scenario
 
 

@@ -19,18 +19,26 @@ def show(view: View, console: Console) -> None:
     """Print a view: the answer first, then warnings, tables and snippets."""
     width = min(console.width, TEXT_WIDTH)
     _paragraph(console, view.title, width, "bold")
-    if view.answer:
-        console.print()
-    for sentence in view.answer:
-        _paragraph(console, sentence, width)
+    entries = [sentence.startswith("  ") for sentence in view.answer]
+    for at, sentence in enumerate(view.answer):
+        # A list and its heading stand apart.
+        if at == 0 or (not entries[at] and any(entries[at - 1 : at + 2])):
+            console.print()
+        _paragraph(console, sentence, width, bold=len(view.heading(sentence)))
     for warning in view.warnings:
         console.print()
         _paragraph(console, f"Warning: {warning}", width, "yellow")
     for whole in view.tables:
         table = whole.cut() if isinstance(whole, Listing) else whole
+        if whole.rows and not table.rows:
+            continue
         console.print()
         _paragraph(console, table.title, width, "bold")
-        _grid(console, table)
+        if isinstance(table, Listing) and table.entries:
+            for entry in table.entries:
+                _entry(console, entry, width)
+        else:
+            _grid(console, table)
         _paragraph(console, table.note, width, "dim")
     for title, text in view.snippets:
         console.print()
@@ -45,14 +53,24 @@ def as_text(view: View) -> str:
     return file.getvalue().rstrip("\n")
 
 
-def _paragraph(console: Console, text: str, width: int, style: str = "") -> None:
-    """Wrap a text. An indented one is an entry of a list, and hangs."""
+def _paragraph(console: Console, text: str, width: int, style: str = "", bold: int = 0) -> None:
+    """Wrap a text, with so many letters ``bold``. An indented one is a list's entry, and hangs."""
     indent = 2 * text.startswith("  ")
-    lines = Text(printable(text[indent:]), style).wrap(console, max(1, width - 2 * indent))
+    whole = Text(printable(text[indent:]), style)
+    whole.stylize("bold", 0, bold)
+    lines = whole.wrap(console, max(1, width - 2 * indent))
     for number, line in enumerate(lines if text else ()):
         line.rstrip()
         line.pad_left(indent * (2 if number else 1))
         console.print(line, soft_wrap=True)
+
+
+def _entry(console: Console, text: str, width: int) -> None:
+    """An entry of a list. A flag on a line of its own stays whole, so that it can be pasted."""
+    words, _, flag = text.partition("\n--")
+    _paragraph(console, f"  {words}", width)
+    if flag:
+        console.print(Text(printable(f"    --{flag}"), "dim"), soft_wrap=True)
 
 
 def _widths(table: Table, rows: list[list[str]], room: int) -> list[int]:

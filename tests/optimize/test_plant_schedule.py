@@ -7,7 +7,8 @@ import pytest
 
 from plants import random_plant
 from relot.policies import Wait
-from relot.policies.optimize.plant.recovery import Options, Recovery
+from relot.policies.optimize.options import Options
+from relot.policies.optimize.plant.recovery import Recovery
 from relot.sim.plant import look_ahead
 
 

@@ -77,6 +77,86 @@ def test_ties_go_to_jobs_then_shipments_then_orders():
     assert clock_time(result.orders[0].delivered) == "6 Mar 00:00"
 
 
+def test_a_unit_dealt_to_one_claim_is_not_taken_by_another():
+    # J is first in the queue but behind a long job on its line. Its steel lies there all the same.
+    more = [Item("x"), Recipe("x", "x", "L", 1 / HOUR)]
+    rows = Job("long", "x", 200, 0), JOB._replace(start=HOUR), Order("SO", "steel", 100, march(2))
+    result = workshop(*rows, PO, more=more).undisrupted
+    assert clock_time(result.orders[0].delivered) == "4 Mar 00:00"
+    assert span(result.jobs[1]) == ("9 Mar 08:00", "9 Mar 20:00")
+
+
+def test_rows_of_one_kind_and_time_go_in_the_order_listed():
+    orders = [Order(name, "steel", 60, march(2)) for name in "BA"]
+    assert [o.late for o in workshop(*orders, PO).undisrupted.orders] == [0, 20]
+
+
+def test_a_receipt_is_dealt_in_turn_until_it_is_used_up():
+    orders = [Order(name, "steel", 60, march(2), backorder_cost=1 / DAY) for name in "AB"]
+    rows = PO, Shipment("PO-2", "buy", 20, march(7))
+    # 100 units wait 2 days, and the last 20 wait 7.
+    assert workshop(*orders, *rows, stock=0).undisrupted.costs.backorder == approx(200 + 140)
+
+
+def test_a_single_unit_takes_its_time():
+    assert span(workshop(JOB._replace(quantity=1)).undisrupted.jobs[0])[1] == "1 Mar 02:06"
+
+
+def test_the_log_accounts_for_what_is_lost_and_spoilt():
+    plant = workshop(PO, stock=0, buy={"spoilage": 0.1})
+    records = plant.simulate(keep, [Disruption("PO", DAY, 0.2)]).records
+    units = {record[3]: record[5] for record in records}
+    assert (units["loss"], units["spoilage"], units["arrival"]) == approx((20, 8, 72))
+
+
+def test_safety_stock_is_used_like_any_other():
+    plant = workshop(JOB, PO, steel={"safety_stock": 100})
+    result = plant.simulate(Wait(), [Disruption("PO", 9 * DAY)])
+    assert (span(result.jobs[0])[1], result.end_stocks["steel"]) == ("1 Mar 12:00", 100)
+
+
+def test_output_joins_the_stock_when_the_whole_run_ends_and_is_not_delivered_early():
+    orders = Order("A", "part", 1, 3 * HOUR), Order("B", "part", 99, march(5))
+    delivered = [order.delivered for order in workshop(JOB, *orders).undisrupted.orders]
+    assert list(map(clock_time, delivered)) == ["1 Mar 12:00", "5 Mar 00:00"]
+
+
+def test_a_run_goes_as_far_as_its_scarcest_input():
+    # 50 screws are enough for 25 parts, which take until 04:30. The other 75 take 7.5 hours.
+    more = [Item("screw", stock=50), Source("screws", "screw", DAY)]
+    rows = JOB, Shipment("S", "screws", 150, 0)
+    result = workshop(*rows, make={"uses": {"steel": 1, "screw": 2}}, more=more).undisrupted
+    runs = [(clock_time(r[1]), r[5]) for r in result.records if r[3] == "run"]
+    assert runs == [("1 Mar 04:30", 25), ("2 Mar 07:30", 75)]
+
+
+def test_a_shipment_leaves_whole_and_may_be_overtaken():
+    more = [Item("rod"), Source("roll", "rod", DAY, uses={"steel": 2})]
+    rows = Shipment("T", "roll", 100, 0), PO._replace(leaves=0), PO._replace(id="PO-2")
+    result = workshop(*rows, more=more).simulate(keep, [Disruption("PO", 5 * DAY)])
+    # T has half of its steel from the start, and gets the rest from the later of the two.
+    assert [span(row) for row in result.shipments] == [
+        ("4 Mar 00:00", "5 Mar 00:00"),
+        ("1 Mar 00:00", "8 Mar 00:00"),
+        ("2 Mar 00:00", "4 Mar 00:00"),
+    ]
+
+
+def test_a_shipment_that_left_before_the_start_draws_nothing_and_no_outage_holds_it():
+    more = [Item("rod"), Source("roll", "rod", 3 * DAY, "Mill", uses={"steel": 1})]
+    plant = workshop(Shipment("T", "roll", 100, -DAY), more=more)
+    result = plant.simulate(keep, outages=[Outage(-2 * DAY, march(9), supplier="Mill")])
+    assert result.end_stocks == {"steel": 100, "part": 0, "rod": 100}
+    assert clock_time(result.shipments[0].arrival) == "3 Mar 00:00"
+
+
+def test_listed_rows_are_taken_as_they_are():
+    rules = {"minimum": 500, "multiple": 7}
+    plant = workshop(JOB, PO, SO, stock=0, make=rules, buy={**rules, "available": 0})
+    assert (plant.plan.jobs, plant.plan.shipments) == ((JOB,), (PO,))
+    assert span(plant.simulate(starts(J=march(6)), review=True).jobs[0])[0] == "6 Mar 00:00"
+
+
 def test_a_promise_changes_the_queue_but_not_the_due_time():
     first, second = (
         Order("A", "steel", 100, march(2), backorder_cost=365),
@@ -154,6 +234,14 @@ def test_what_was_due_before_the_start_is_here_whole():
     assert "delayed" not in [record[3] for record in result.records]
 
 
+@pytest.mark.parametrize(("delay", "arrives"), [(2, 1), (7, 1), (9, 3)])
+def test_what_was_due_before_the_start_spoils_only_for_its_delay(delay, arrives):
+    plant = workshop(PO._replace(leaves=-9 * DAY), stock=0, buy={"spoilage": 0.1})
+    result = plant.simulate(keep, [Disruption("PO", delay * DAY)])
+    for each in (result, look_ahead(*result.replans[0])):
+        assert each.shipments[0][5:7] == approx((march(arrives), 100 * 0.9**delay))
+
+
 def test_an_overdue_order_is_late_from_the_start():
     result = workshop(
         JOB, SO._replace(due=-9 * DAY), Order("B", "steel", 5, -DAY), stock=105
@@ -201,6 +289,14 @@ def test_a_closure_is_hidden_until_it_is_known():
         True,
     )
     assert after.position.in_transit[0][3:7:3] == approx((100 * 0.9**5, march(9)))
+
+
+def test_a_set_ups_end_does_not_give_away_an_outage():
+    outage = Outage(1.5 * HOUR, march(2), "L", known=1.5 * HOUR)
+    result = workshop(JOB, PO).simulate(keep, [Disruption("PO", DAY, known=HOUR)], [], [outage])
+    for (state, _), ready in zip(result.replans, ["1 Mar 02:00", "2 Mar 00:30"], strict=True):
+        assert clock_time(state.underway["J"].ready) == ready
+        assert [clock_time(r[1]) for r in state.past if r[3] == "setup"] == [ready]
 
 
 def test_goods_that_leave_late_and_spoil_in_a_known_closure_are_replaced():
@@ -252,6 +348,34 @@ def test_each_kind_of_cost():
     assert (costs.extra, costs.harm) == approx((350 + steel + parts, 350 + steel))
 
 
+def test_holding_ends_at_the_last_due_time_even_in_mid_run():
+    # By 08:00 the run has made 60 parts in 6 hours: 180 part-hours, and as many of steel less.
+    dear = {"holding_cost": 1 / HOUR}
+    lines = workshop(JOB, SO._replace(due=8 * HOUR), steel=dear, part=dear).undisrupted.lines
+    assert (lines["holding", "part"], lines["holding", "steel"]) == approx((180, 800 - 180))
+
+
+def test_a_policy_sees_the_stock_that_is_left_and_may_order_a_single_unit():
+    one = Shipment("one", "buy", 1, march(3))
+    rows = JOB._replace(quantity=30), PO, Order("SO", "steel", 20, march(2))
+    result = workshop(*rows).simulate(change(one), [Disruption("PO", DAY, known=march(3))])
+    assert result.replans[0][0].position.stocks == approx({"steel": 50, "part": 30})
+    assert result.shipments[1][5:7] == approx((march(5), 1))
+
+
+def test_a_loss_that_comes_on_time_is_never_overdue():
+    plant = workshop(PO, buy={"notice": "arrival"})
+    ((state, _),) = plant.simulate(keep, draw=lambda row: [Disruption(row.id, loss=0.5)]).replans
+    assert (state.time, state.news) == (approx(march(4)), (("disruption", "PO", 0),))
+
+
+def test_each_closure_begins_at_its_own_time():
+    closures = [Closure(march(day), march(day + 1), "road") for day in (3, 10, 20)]
+    plant, hit = workshop(PO._replace(leaves=march(11))), Disruption("PO", DAY, known=march(12))
+    state, _ = plant.simulate(keep, [hit], closures).replans[-1]
+    assert [record[0] for record in state.past if record[3] == "closure"] == [march(3), march(10)]
+
+
 def test_mending_lateness_is_negative_harm_and_unit_days_stand_in_for_costs():
     plant = workshop(JOB._replace(start=march(7)), SO, part={"backorder_cost": None})
     assert plant.counts_unit_days
@@ -300,6 +424,13 @@ def test_a_plan_that_would_never_end_names_those_that_wait_for_each_other():
         workshop(JOB._replace(start=2 * DAY), pack, more=more, stock=0)
 
 
+@pytest.mark.parametrize("lead_time", [0, 2 * DAY])
+def test_replacements_that_are_all_lost_do_not_go_on_for_ever(lead_time):
+    plant = workshop(SO, stock=0, buy={"lead_time": lead_time})
+    with pytest.raises(LimitError, match="never end: 221 shipments that were added from 'buy'"):
+        plant.simulate(Wait(), draw=lambda row: [Disruption(row.id, loss=1)])
+
+
 def test_a_cause_follows_the_queue_and_an_outage():
     jobs = [Job(f"J{n}", "make", 30, 0) for n in (1, 2, 3)]
     result = workshop(*jobs, Order("SO", "part", 90, DAY)).simulate(
@@ -311,6 +442,20 @@ def test_a_cause_follows_the_queue_and_an_outage():
     )
     late = workshop(JOB, SO).simulate(starts(J=march(6)), review=True)
     assert late.causes.sentence("SO") == "SO waits for J, which is put off by 5 days"
+
+
+def test_a_long_cause_leaves_out_its_middle():
+    # Each job is the only one on its line, and feeds the next.
+    parts = [Item(f"p{n}") for n in range(8)] + [Line(f"L{n}") for n in range(1, 8)]
+    for n in range(1, 8):
+        parts.append(Recipe(f"r{n}", f"p{n}", f"L{n}", 1 / HOUR, uses={f"p{n - 1}": 1}))
+        parts.append(Job(f"J{n}", f"r{n}", 1, n * HOUR))
+    rows = Source("buy", "p0", 0), Shipment("PO", "buy", 1, 0), Order("SO", "p7", 1, DAY)
+    result = plant_of(*parts, *rows).simulate(keep, [Disruption("PO", 2 * DAY)])
+    assert result.causes.sentence("SO") == (
+        "SO waits for J7, which waits for J6, which waits for J5, "
+        "which through 4 more steps waits for PO, which is delayed by 2 days"
+    )
 
 
 def test_bad_parts_and_endless_work_are_refused():

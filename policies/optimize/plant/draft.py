@@ -155,12 +155,14 @@ class Draft:
             self._spans[number] = (time, time + way.lead)
             self.put(number, Row(way, quantity, time))
             return time + way.lead
-        hours, jobs, position = model.hours[way.line], self.line(way.line, number), 0
-        for job in jobs:
-            behind = self.span(job)[0] >= when - INSTANT if before is None else job == before
-            if behind and not self._stays(job):
-                break
-            position += 1
+        hours, jobs = model.hours[way.line], self.line(way.line, number)
+        behind = (
+            position
+            for position, job in enumerate(jobs)
+            if (self.span(job)[0] >= when - INSTANT if before is None else job == before)
+            if not self._stays(job)
+        )
+        position = next(behind, len(jobs))
         if follows and self._last in jobs:
             position = jobs.index(self._last) + 1
         rest, self._last = None, number

@@ -126,20 +126,16 @@ def root_cause(draft: Draft, number: int) -> tuple[int, float, int]:
     raise Refused
 
 
-def pegged(draft: Draft, number: int, kept: float) -> list[tuple[int, float]]:
+def pegged(draft: Draft, number: int, kept: float, depth: int = 3) -> list[tuple[int, float]]:
     """A job's units beyond those kept, after the parts of other jobs that are made for them."""
     schedule, parts = draft.schedule, []
     way, quantity, _, _ = schedule.rows[number]
-    for stock, per_unit in way.needs:
+    for stock, per_unit in way.needs if depth else ():
         end = quantity
         for units, _, giver in reversed(schedule.pieces[stock].get(number, ())):
-            if end > kept and giver >= 0 and (row := schedule.rows[giver]).way.kind == JOB:
+            free = giver >= 0 and giver not in draft.model.fixed
+            if end > kept and free and (row := schedule.rows[giver]).way.kind == JOB:
                 rest = max(0.0, row.quantity - (end - max(units, kept)) * per_unit)
-                if (
-                    giver not in draft.model.fixed
-                    and schedule.outcomes[giver].end <= schedule.outcomes[number].end
-                    and stock != way.gives
-                ):
-                    parts += pegged(draft, giver, rest)
+                parts += pegged(draft, giver, rest, depth - 1)
             end = units
     return [*parts[:6], (number, quantity - kept)]

@@ -91,7 +91,7 @@ def _may_gain(draft: Draft, number: int, rival: int) -> bool:
 
 def carry(draft: Draft, number: int) -> None:
     """Move a job or its last units, with all that is made for them, to another time or lot."""
-    schedule, dice, (way, quantity, _, _) = draft.schedule, draft.dice, draft.row(number)
+    schedule, dice, way = draft.schedule, draft.dice, draft.row(number).way
     kept = 0.0 if draft.roll() < 0.35 else way.at_most(portion_of(draft, number))
     parts, roll = pegged(draft, number, kept), draft.roll()
     first, (start, _) = draft.row(parts[0][0]).way, draft.span(parts[0][0])

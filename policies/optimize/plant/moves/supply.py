@@ -112,9 +112,9 @@ def expedite(draft: Draft, number: int) -> None:
         units -= buy(draft, way, units, wanted)
         if draft.roll() < 0.3:
             break
-    if number >= 0 and number not in draft.changes and number not in model.fixed:
-        if draft.roll() < 0.3:
-            draft.resize(number, -draft.gained.get(stock, 0.0))
+    free = number >= 0 and number not in draft.changes and number not in model.fixed
+    if free and draft.roll() < 0.3:
+        draft.resize(number, -draft.gained.get(stock, 0.0))
 
 
 def switch(draft: Draft, number: int) -> None:

@@ -2,31 +2,34 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from relot.scenarios.files.document import Document, edited, key_name
+from relot.scenarios.files.document import Document, edited
 from relot.scenarios.files.plant.findings import InputTable, Reading
-from relot.scenarios.files.plant.schema import KEYS, TABLE_SUFFIXES, TOP_KEYS
-from relot.scenarios.files.plant.sheets import values
+from relot.scenarios.files.plant.schema import KEYS, TABLE_SUFFIXES
+from relot.scenarios.files.plant.sheets.columns import choose
+from relot.scenarios.files.plant.sheets.settings import read_settings, read_start
 from relot.scenarios.files.plant.sheets.table import (
     as_keys,
     frame_grid,
     read_rows,
     sheet_grid,
 )
-from relot.scenarios.files.plant.sheets.vocabulary import section_named
-from relot.scenarios.tables.cells import Column, coded
-from relot.scenarios.tables.names import folded, text_of
+from relot.scenarios.files.plant.sheets.vocabulary import column_names, section_named
+from relot.scenarios.tables.names import folded
 from relot.scenarios.tables.sheets import Sheet, open_sheets
 from relot.sim.errors import InputError, LimitError, bad_value
 
 MAX_TABLES = 100
-MAX_SETTINGS = 1000
 _SECTIONS = (*KEYS, "risk")
 _SETTINGS = ("settings", "policy", "history", "defaults", "columns")
-_SETTING_NAMES = {"today": "start", "start_date": "start", "policy": "policy.name"}
+_LOTS = ("minimum", "multiple")
+_OF_AN_ITEM = {
+    "recipe": ("line", "rate", "time_per_unit", "setup_time", "setup_cost", "uses", *_LOTS),
+    "source": ("lead_time", "supplier", "lane", "order_cost", *_LOTS),
+}
 
 
 class Found(NamedTuple):
@@ -47,14 +50,13 @@ class Tables:
     def __init__(self, reading: Reading, source: Path | None) -> None:
         self.reading, self.found = reading, list[Found]()
         self._opened: dict[Path, list[Found]] = {}
+        self._items: list[tuple[Any, InputTable]] = []
         if source is not None and not source.is_dir():
             self.found += self._open(source, reading.source)
         elif source is not None:
-            files = [f for f in sorted(source.iterdir()) if f.suffix.lower() in TABLE_SUFFIXES]
-            for file in files:
-                if not file.name.startswith((".", "~$")) and file.is_file():
-                    shown = file.name if reading.within else os.path.join(reading.source, file.name)
-                    self.found += self._open(file, shown)
+            for file in reading.files_in(source, TABLE_SUFFIXES):
+                shown = file.name if reading.within else str(Path(reading.source, file.name))
+                self.found += self._open(file, shown)
 
     def _open(self, file: Path, shown: str) -> list[Found]:
         if file in self._opened:
@@ -86,64 +88,12 @@ class Tables:
             if each.section in _SETTINGS:
                 self.reading.tables.append(table := each.table(each.section))
                 with self.reading.catching(each.section, (table, None)):
-                    for line, key, value in self._pairs(each, table):
+                    for line, key, value in read_settings(each.sheets, table, self.reading):
                         with self.reading.catching(each.section, (table, line)):
                             if re.match(r"history\.\d", key):
                                 document = {"history": [], **document}
                             document = edited(document, {key: value})
         return document
-
-    def _pairs(self, found: Found, table: InputTable) -> Iterator[tuple[int, str, object]]:
-        def filled(sheet: Sheet) -> list[tuple[int, list[Any]]]:
-            rows = [(n, [c for c in row if text_of(c)]) for n, row in sheet.head(MAX_SETTINGS + 1)]
-            return [(line, row) for line, row in rows if len(row) > 1]
-
-        def is_key(cell: object) -> bool:
-            key = key_name(cell).rstrip(":").partition(".")[0]
-            return key in (
-                *TOP_KEYS,
-                *_SETTING_NAMES,
-                "tables",
-                "columns",
-                "date_format",
-                "decimal",
-            )
-
-        sheet = max(
-            found.sheets, key=lambda s: (sum(is_key(r[0]) for _, r in filled(s)), len(filled(s)))
-        )
-        if sheet.length() > MAX_SETTINGS:
-            raise LimitError(f"it is past the limit of {MAX_SETTINGS:,} rows of settings")
-        rows = filled(sheet)
-        width = 3 if found.section in ("defaults", "columns") else 2
-        table.header.extend(["section", "key", "value"][-width:])
-        table.columns.update({name: name for name in table.header})
-        table.rows.update({line: list(map(text_of, row[:width])) for line, row in rows})
-        if len(rows) == 2 and found.section == "settings" and all(map(is_key, rows[0][1])):
-            cells = dict(sheet.head(MAX_SETTINGS))  # The keys stand side by side, as a header.
-            pairs = zip(cells[rows[0][0]], cells[rows[1][0]], strict=False)
-            rows = [(rows[1][0], list(pair)) for pair in pairs if text_of(pair[1])]
-        for line, row in rows:
-            if (
-                folded(row[0]) in ("key", "setting", "section", "option", "parameter")
-                or folded(row[1]) == "value"
-            ):
-                continue
-            *path, value = row[: 2 if "." in text_of(row[0]) else width]
-            path = [found.section, *path] if found.section != "settings" else path
-            key = ".".join(key_name(part).rstrip(":") for part in path)
-            key = _SETTING_NAMES.get(key, key)
-            if not is_key(key):
-                cure = f"{key!r} is no setting, and is passed over; use start, name or policy"
-                self.reading.add("doubt", cure, place=(table, line))
-            elif key in ("name", "description") or key.startswith(("tables.", "columns.")):
-                yield (
-                    line,
-                    key,
-                    values.setting(key, value) if key.endswith("header_row") else text_of(value),
-                )
-            else:
-                yield line, key, values.setting(key, value)
 
     def rows(self, document: Document) -> Document:
         """The document with the rows of all its tables, and without the keys that lead to them."""
@@ -156,7 +106,7 @@ class Tables:
             _check_style(section, given)
         if self.found and "start" in document:
             with reading.catching("start"):
-                document["start"] = _start(document["start"], style)
+                document["start"] = read_start(document["start"], style)
         jobs: list[tuple[str, Any]] = []
         for section in _SECTIONS:
             if hasattr(document.get(section), "iloc"):
@@ -183,10 +133,40 @@ class Tables:
                 name = each.sheet or Path(each.file).name
                 setting = f'tables.{section or "SECTION"} = "{name}"'
                 cure = f"this table is passed over; if it is meant, give {setting}"
+                cure += ", with a section such as item, use or order" * (not section)
                 reading.add("doubt", cure, place=(table, None))
         for section, each in jobs:
             self._read(document, section, each, style | told.get(section, {}))
+        for section in _OF_AN_ITEM:
+            if not (document.get(section) or section in named or section in reading.unread):
+                for each, table in self._items:
+                    self._read_ways(document, section, each, table, style | told.get(section, {}))
         return document
+
+    def _read_ways(
+        self, document: Document, section: str, source: Any, items: InputTable, told: Document
+    ) -> None:
+        """A table of items may also say where each is made, or how long it takes to buy."""
+        keys, own = _OF_AN_ITEM[section], items.columns
+        given = dict.fromkeys(column_names(section).keys() - {*keys}, "") | told
+        given["item"] = own["name"]
+        if "site" in own and "site" in given:
+            given["site"] = own["site"]
+        free = [name if name not in own.values() else "" for name in items.header]
+        found = choose(section, free, {k: "" for k in column_names(section) if k in given})
+        if keys[0] not in found and not told.get(keys[0]):
+            return
+        given = {k: items.header[found[k].place] if k in found else "" for k in keys} | given
+        made = {folded(row.get("item")) for row in _rows_of(document, "recipe")}
+
+        def is_way(row: Document) -> bool:
+            # Exports give what is made a lead time too, or one of 0.
+            first = str(row.get(keys[0], "0 "))
+            return not first.startswith("0 ") and folded(row.get("item")) not in made
+
+        table = self._read(document, section, source, given, is_way)
+        items.shared.update(table.columns.values())
+        table.shared.update(table.header)
 
     def _is_news(self, found: Found, document: Document) -> bool:
         given = document.get("history", [])
@@ -242,14 +222,21 @@ class Tables:
             )
         return fitting
 
-    def _read(self, document: Document, section: str, source: Any, told: Document) -> None:
+    def _read(
+        self,
+        document: Document,
+        section: str,
+        source: Any,
+        told: Document,
+        wanted: Callable[[Document], bool] = bool,
+    ) -> InputTable:
         reading, is_file = self.reading, isinstance(source, Found)
         table = (
             source.table(section)
             if is_file
             else Found(f"the {section} frame", "", "", ()).table(section)
         )
-        if any(each.section == section for each in reading.tables):
+        if any(each.section == section and each.rows for each in reading.tables):
             reading.add(
                 "doubt",
                 f"its rows are added to those of another table of {section}s",
@@ -266,11 +253,20 @@ class Tables:
                 )
             except InputError as error:
                 raise InputError(as_keys(str(error))) from None
+            found = {line: row for line, row in found.items() if wanted(row)}
+            if section == "item" and found and "name" in table.columns:
+                self._items.append((source, table))
             rows = document.get(section, [])
             rows = rows if isinstance(rows, list) else [rows]
             places = reading.places.setdefault(section, [None] * len(rows))
             places += [(table, line) for line in found]
             document[section] = [*rows, *found.values()]
+        return table
+
+
+def _rows_of(document: Document, section: str) -> list[Document]:
+    rows = document.get(section, [])
+    return [row for row in (rows if isinstance(rows, list) else [rows]) if isinstance(row, dict)]
 
 
 def _check_style(section: str, given: object) -> None:
@@ -281,17 +277,3 @@ def _check_style(section: str, given: object) -> None:
         raise bad_value(f"{where}decimal", given["decimal"], 'give "point" or "comma"')
     if not isinstance(form := given.get("date_format", ""), str):
         raise bad_value(f"{where}date_format", form, 'give "dmy", "mdy" or "ymd"')
-
-
-def _start(value: object, style: Document) -> object:
-    """The start, spelt as the dates of the tables are."""
-    values_, codes = coded([value if not isinstance(value, dict | list) else str(value)])
-    try:
-        column = Column("start", values_, codes, codes)
-        return values.dates(column, "start", values.Style(**style), lambda level, text: None)[0]
-    except InputError as error:
-        if "--date-format" not in str(error):
-            return value
-        raise bad_value(
-            "start", value, 'write it as year-month-day, or give date_format = "dmy" or "mdy"'
-        ) from None

@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from relot.scenarios.experiments.draws import years_of
-from relot.scenarios.experiments.replication import is_steady
+from relot.scenarios.experiments.draws import is_steady, late_anyway, years_of
 from relot.scenarios.files.scenario import PlantScenario
-from relot.scenarios.output.presenting import Axes, DataFrame, frame
+from relot.scenarios.output.presenting import DataFrame, frame
 from relot.scenarios.output.view import Table, View
 from relot.scenarios.output.words import days, listed, money, units
+from relot.scenarios.studies.buffer.candidates import Candidate, Levels
 from relot.scenarios.studies.buffer.result import Buffer
-from relot.scenarios.studies.buffer.search import Candidate
 from relot.sim.plant import Source
+from relot.sim.plant.wording import count_of
 
 _MOST_NAMED = 4
 
@@ -21,20 +21,25 @@ _MOST_NAMED = 4
 class PlantCandidate(Candidate):
     """``stocks`` has each safety stock. ``finished`` sums the sold ones, ``material`` the others.
 
-    ``holding_per_year`` is all that they add to the undisrupted plan, getting them included.
+    ``holding_per_year`` is what they add to the cost of the undisrupted plan.
     """
 
     stocks: Mapping[str, float] = field(hash=False)
 
+    @property
+    def levels(self) -> Levels:
+        """The sizes of the stocks."""
+        return tuple(self.stocks.values())
+
 
 def with_stocks(scenario: PlantScenario, stocks: Mapping[str, float]) -> PlantScenario:
-    """The plant with other safety stocks. Its plan is filled in anew, to order or make them."""
-    changes = {
-        f"item.{number}.safety_stock": stocks[key]
-        for number, (key, item) in enumerate(scenario.plant.network.items.items(), 1)
-        if stocks.get(key, item.safety_stock) != item.safety_stock
-    }
-    return scenario.replace(changes) if changes else scenario
+    """The plant with other safety stocks, each on hand beside the rest of its opening stock."""
+    rows, items = [], scenario.plant.network.items.items()
+    for row, (key, item) in zip(scenario.document["item"], items, strict=True):
+        size, rest = stocks.get(key, item.safety_stock), max(0.0, item.stock - item.safety_stock)
+        on_hand = rest + size if key in stocks else item.stock
+        rows.append(row | {"stock": on_hand, "safety_stock": size})
+    return scenario.replace({"item": rows, "stock": []})  # The items have what that table gave.
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -45,10 +50,11 @@ class PlantBuffer(Buffer):
     best: PlantCandidate
     current: PlantCandidate
     budget: float | None
-    _other_cure = "any --budget; stock that is not on hand comes too late for the first orders"
+    _other_cure = "any --budget"
+    _stock_columns = ("Safety stock",)
 
     def best_scenario(self) -> PlantScenario:
-        """The scenario with the best stocks in place of its own."""
+        """The scenario with the best stocks on hand in place of its own."""
         return with_stocks(self.scenario, self.best.stocks)
 
     def items_table(self) -> DataFrame:
@@ -85,82 +91,55 @@ class PlantBuffer(Buffer):
         """The result in plain types."""
         return super().to_dict() | {"cycles": None}
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Disruption cost and total cost against the cost of the stock."""
-        return self._labelled(Buffer.plot(self._shown, ax), f"Cost{self._per}")
-
-    def plot_service(self, ax: Axes | None = None) -> Axes:
-        """The share on time against the cost of the stock."""
-        return self._labelled(Buffer.plot_service(self._shown, ax), "Units on time")
-
-    def _labelled(self, ax: Axes, label: str) -> Axes:
-        ax.set(xlabel=f"Cost{self._per} of getting and holding the safety stock", ylabel=label)
-        return ax
-
     @property
     def _per(self) -> str:
         return " a year" if is_steady(self.scenario) else ""
 
     @property
-    def _shown(self) -> "PlantBuffer":
-        """With the costs that readers see, which for a list of orders are those in all."""
-        scale = 1.0 if self._per else years_of(self.scenario)
-
-        def scaled(one: Any) -> Any:
-            costs = {
-                k: scale * getattr(one, k) for k in ("holding_per_year", "disruption_per_year")
-            }
-            return replace(one, **costs)
-
-        return replace(
-            self,
-            best=scaled(self.best),
-            current=scaled(self.current),
-            candidates=tuple(map(scaled, self.candidates)),
-            saving_per_year=self.saving_per_year.times(scale),
-        )
+    def _scale(self) -> float:
+        return 1.0 if self._per else years_of(self.scenario)
 
     def view(self) -> View:
         """The stocks to hold and what they save, then the trade-off."""
-        view = Buffer.view(self._shown)
-        tables = [self._item_table()] * bool(self._items())
-        return replace(
-            view,
-            tables=[*tables, *view.tables],
-            charts=[
-                replace(each, draw=lambda plot=plot: plot().figure)  # type: ignore[misc]
-                for each, plot in zip(view.charts, (self.plot, self.plot_service), strict=True)
-            ],
-            data={"candidates": self.table, "safety_stock": self.items_table},
-            snippets=[],
-        )
+        view, tables = super().view(), [self._item_table()] * bool(self._items())
+        data = {"candidates": self.table, "safety_stock": self.items_table}
+        return replace(view, tables=[*tables, *view.tables], data=data, snippets=[])
 
     def _item_table(self) -> Table:
         rows = []
         for row in self._items():
             way = self.scenario.plant.network.ways[row["stock"]][0]
             how = f"{way.name}, {days(way.lead_time)}" if isinstance(way, Source) else way.line
-            sizes = (units(row[key]) for key in ("safety_stock", "current", "on_hand"))
+            sizes = (units(row[key]) for key in ("safety_stock", "current"))
             rows.append((row["stock"], *sizes, money(row["holding_per_year"]), how))
         note = (
-            "Set each as the item's safety_stock. What is not on hand is ordered or made from the "
-            "start on, and protects nothing until it is there. Its orders, set-ups, premiums and "
-            "holding are counted, but not its usual price."
+            "Set each as the item's safety_stock, and relot plans to make or buy it. The figures "
+            "take it as on hand from the start, and leave out its price."
         )
-        columns = "Item", "Hold", "Now", "On hand", "Holding a year", "Comes from"
+        columns = "Item", "Hold", "Now", "Holding a year", "Comes from"
         return Table("Safety stock", columns, rows, note)
 
     @property
-    def _changes(self) -> bool:
-        return self.best.stocks != self.current.stocks
+    def _unproven(self) -> bool:
+        now = self.current.stocks.items()
+        spent = sum(size * self.scenario.plant.network.items[key].holding_cost for key, size in now)
+        return super()._unproven and (self.budget is None or spent <= self.budget)
 
-    def _words(self, candidate: Any) -> str:
+    def _held(self, candidate: Any) -> list[str]:
+        """Each safety stock in words, the dearest first."""
         items = self.scenario.plant.network.items
         held = [(key, size) for key, size in candidate.stocks.items() if size]
         held.sort(key=lambda pair: -pair[1] * items[pair[0]].holding_cost)
-        if len(held) > _MOST_NAMED:
+        return [count_of(size, key) for key, size in held]
+
+    def _words(self, candidate: Candidate) -> str:
+        if len(held := self._held(candidate)) > _MOST_NAMED:
             return f"safety stock of {len(held):,} items"
-        return listed(f"{units(size)} of {key}" for key, size in held) or "no safety stock"
+        return f"a safety stock of {listed(held)}" if held else "no safety stock"
+
+    def _cells(self, one: Candidate) -> list[str]:
+        held = self._held(one)
+        return [listed(held if len(held) < 4 else [*held[:2], f"{len(held) - 2:,} more"]) or "none"]
 
     def _length(self, replications: int) -> str:
         return f"{replications:,} replications of {days(years_of(self.scenario))}"
@@ -186,4 +165,6 @@ class PlantBuffer(Buffer):
         if free := [k for k, ways in network.ways.items() if ways and k not in self.best.stocks]:
             names = listed([*free[:5], *[f"{len(free) - 5:,} more"] * (len(free) > 5)])
             warnings.append(f"Stocks with no holding_cost are left as they are: {names}.")
+        if late := late_anyway(self.scenario):
+            warnings.append(f"{late} Stock that mends this is credited with it.")
         return warnings

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from relot.sim import DAYS_PER_YEAR as YEAR
-from relot.sim.charts.wording import amount
 from relot.sim.errors import bad_value, suggestion
 from relot.sim.model.calendar import Span
 from relot.sim.model.log import Record
 from relot.sim.model.plan import Id, Row
 from relot.sim.model.timetable import Timetable
 from relot.sim.plant import Job, Order, PlantResult, Shipment
+from relot.sim.plant.roots import Roots
 
 MOMENT = 1e-6  # days; a smaller difference is rounding
 
@@ -42,6 +42,9 @@ class Scope:
         usual = result.undisrupted
         self.rows: dict[Id, Row] = {row.id: row for row in usual.plan.queue() + result.plan.queue()}
         self.times, self.usual = _times(result), _times(usual)
+        self.has_listed = any(
+            not isinstance(row, Order) and not row.proposed for row in usual.plan.queue()
+        )
         self.changes = {change.id: change for change in result.changes}
         self.timetable = Timetable(self.network)
         # Outages are not in the log, but each has been news by the last plan.
@@ -53,6 +56,7 @@ class Scope:
         struck = ("disruption", "delayed", "stopped")
         self.struck = dict.fromkeys(r[4] for r in result.records if r[3] in struck)
         self.late = {o.id for o in result.orders if o.late or o.cancelled}
+        self.roots = Roots(result)
         self.worse = self._worse_orders()
         moved = (
             row
@@ -83,10 +87,16 @@ class Scope:
         usual = self.usual.get(row, now)
         return min(now[0], usual[0]), max(now[1], usual[1])
 
+    def needed(self, row: Id) -> Span:
+        """The part of a row that a chart must show: of a shipment that left as planned, its end."""
+        first, last = self.extent(row)
+        if isinstance(self.rows[row], Shipment) and row not in self.changes and self.touched:
+            first = min(self.times[row][1], self.usual[row][1])
+        return first, last
+
     def cause(self, row: Id) -> list[Id]:
         """A row, and if it is a late order, the rows that made it so."""
-        steps = self.result.causes.trace(row) if row in self.late else ()
-        return [step.id for step in steps if step.id in self.rows] or [row]
+        return self.roots.rows(row) if row in self.late else [row]
 
     def _worse_orders(self) -> dict[Id, float]:
         """The orders that fare worse than undisrupted: cancelled ones, then by the days added."""
@@ -95,7 +105,7 @@ class Scope:
             days = self.times[now.id][1] - self.usual[now.id][1]
             if now.cancelled > usual.cancelled + 1e-6:
                 worse[now.id] = float("inf")
-            elif days > MOMENT or now.late > usual.late + 1e-6:
+            elif now.id in self.roots.worse:
                 worse[now.id] = days
         return dict(sorted(worse.items(), key=lambda entry: -entry[1]))
 
@@ -136,11 +146,6 @@ class Scope:
         if not self.touched:
             yield from sorted(self.late, key=lambda o: (self.times[o][0] - self.times[o][1], o))
             yield from sorted(self.times, key=lambda row: self.times[row][1])
-
-
-def goods(quantity: float, item: str) -> str:
-    """Such as "100 motor", but "100 × 3 kW motor"."""
-    return f"{amount(quantity)} {'× ' * item[:1].isdigit()}{item}"
 
 
 def _times(result: PlantResult) -> dict[Id, Span]:

@@ -8,13 +8,13 @@ from math import fsum
 from typing import Any, TypeVar
 
 from relot.sim import DAYS_PER_YEAR as YEAR
-from relot.sim.charts.lanes.plant.scope import MOMENT, Scope, goods
-from relot.sim.charts.measure import one_line
+from relot.sim.charts.lanes.plant.scope import MOMENT, Scope
+from relot.sim.charts.measure import one_line, text_size
 from relot.sim.charts.shapes import Band, Bar, Label, Mark, Subject, Timeline, Tone, first_fit
 from relot.sim.charts.wording import amount, length
 from relot.sim.model.calendar import Span, merged
 from relot.sim.plant import Closure, Job, Outage, Shipment
-from relot.sim.plant.wording import describe
+from relot.sim.plant.wording import count_of, describe
 
 _Work = TypeVar("_Work", Job, Shipment)
 _PITCH, _MOST_ROWS, _STRIP = 18.0, 12, 10.0
@@ -137,7 +137,8 @@ def _add_shipment(timeline: Timeline, scope: Scope, shipment: Shipment, band: Ba
         # A journey that is nearly over at time 0 has no room for a name inside it.
         pieces = [(max(a, timeline.span[0]), b) for _, a, b in journeys]
         since, until = max(pieces, key=lambda piece: piece[1] - piece[0])
-        if until - since > 1.5 * timeline.pace:
+        room = (until - since) / (timeline.span[1] - timeline.span[0]) * 60 * timeline.inches
+        if until - since > 1.5 * timeline.pace and room > text_size(texts[-1], 8, True)[0]:
             timeline.add(Label(texts, since, until, band, "inside", 1, tone, subject=name))
             texts = [", ".join(notes)] * bool(notes)
         else:
@@ -206,7 +207,7 @@ def _open(
 ) -> tuple[str, list[str]]:
     """Draw where a row was to be, and whether it is proposed. Give its kind of bar and facts."""
     name, now, usual = str(row.id), scope.times.get(row.id), scope.usual.get(row.id)
-    facts = [f"{type(row).__name__} {name}: {goods(row.quantity, scope.stock(row))}"]
+    facts = [f"{type(row).__name__} {name}: {count_of(row.quantity, scope.stock(row))}"]
     shift = now[1] - usual[1] if now and usual else 0.0
     if usual and row.id in scope.touched:
         timeline.add(Bar("undisrupted", 0, *usual, outline, (), name))
@@ -221,7 +222,8 @@ def _open(
         facts.append(describe(change, scope.network))
     if row.proposed and now:
         facts.append("Proposed, not listed")
-        timeline.add(Mark("proposed", 0, now[0], band.top, (), name))
+        if scope.has_listed:
+            timeline.add(Mark("proposed", 0, now[0], band.top, (), name))
     facts += ["Firm"] * row.firm
     if now and usual and isinstance(row, Shipment):
         shift = now[0] - usual[0]  # A delay on the way has a bar of its own.
@@ -230,7 +232,7 @@ def _open(
 
 def _names(scope: Scope, row: Job | Shipment, joint: str) -> list[str]:
     name, item = one_line(row.id), one_line(scope.network.items[scope.stock(row)].name)
-    texts = [f"{name}{joint}{goods(row.quantity, item)}", f"{name}{joint}{amount(row.quantity)}"]
+    texts = [f"{name}{joint}{count_of(row.quantity, item)}", f"{name}{joint}{amount(row.quantity)}"]
     return [*texts[item in name :], name]
 
 
