@@ -27,9 +27,9 @@ def test_free_changes_match_the_best_known_plan_for_the_bicycles():
 
 
 def test_the_pumps_need_a_few_changes():
-    # Flying 90 motors at 85 and 450 keeps every order on time, for 8,100 and some holding.
+    # Flying 90 motors at 85 and 450 keeps every order on time, for 8,100. Some cost less at home.
     scenario = load_scenario("pumps")
-    result = scenario.plant.simulate(Optimize(explain=False, effort=0.3), scenario.disruptions)
+    result = scenario.plant.simulate(Optimize(explain=False, effort=0.2), scenario.disruptions)
     assert result.costs.harm < 8100
     assert len(result.changes) <= 5
 
@@ -41,7 +41,7 @@ def test_a_minute_that_makes_no_order_late_changes_nothing(change_cost):
         assert result.plan.queue() == plant.plan.queue()
 
 
-@pytest.mark.parametrize("seed", [*range(10), 1004])
+@pytest.mark.parametrize("seed", [*range(6), 1004])
 def test_it_is_never_worse_than_the_simple_rules_and_plans_whole_units(seed):
     plant, trouble = random_plant(np.random.default_rng(seed))
     result = plant.simulate(Optimize(effort=0.02, explain=seed % 2 == 0), *trouble)

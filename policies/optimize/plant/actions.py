@@ -76,8 +76,15 @@ def _balanced(best: Schedule) -> list[Group]:
 
 
 def _separated(best: Schedule, group: Group) -> list[Group]:
-    """Two lots that merely trade units balance by themselves, and so does what is left."""
+    """A purchase on top balances by itself, and so do lots that merely trade units."""
     rows, usual = best.rows, best.model.usual
+    on_top = [
+        number
+        for number in group
+        if not (rows[number].way.needs or usual(number, rows[number]).quantity)
+        if rows[number].quantity <= best.spare[rows[number].way.gives] + CRUMB
+    ]
+    group = [number for number in group if number not in on_top]
     by_way: dict[object, Group] = {}
     for number in group:
         by_way.setdefault(rows[number].way.gives, []).append(number)
@@ -88,7 +95,7 @@ def _separated(best: Schedule, group: Group) -> list[Group]:
         and abs(sum(rows[n].quantity - usual(n, rows[n]).quantity for n in part)) < CRUMB
     ]
     rest = [number for number in group if not any(number in part for part in parts)]
-    return [*parts, rest] if rest else parts
+    return [part for part in (*([number] for number in on_top), *parts, rest) if part]
 
 
 def _standing_alone(recovery: Recovery, best: Schedule, groups: list[Group]) -> list[Group]:

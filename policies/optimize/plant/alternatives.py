@@ -71,13 +71,13 @@ def alternatives(recovery: Recovery, best: Found) -> Iterator[tuple[dict[str, An
 
 
 def _improved(search: Search, start: Schedule, steps: float) -> Schedule:
-    return pruned(search, search.walk(start, steps, 0.01))
+    return pruned(search, search.walk(start, steps / 2, 0.01), steps / 2)
 
 
 def expediting(recovery: Recovery, best: Found, others: list[Found]) -> Iterator[dict[str, Any]]:
     """For the dearest sources, the premium at which a plan without them is as good."""
     options, objective, schedule = recovery.options, recovery.objective, best.schedule
-    steps = options.effort * SHARE * recovery.steps / 3
+    steps = options.effort * SHARE * recovery.steps / 5
     for way in _expedited(schedule)[:_MOST_SOURCES]:
         search = recovery.restrict(replace(options, without=[*options.without, way.name]))
         known = [each.schedule for each in (best, *others, *recovery.rules)]

@@ -21,6 +21,8 @@ from relot.sim.plant import PlantPlan, PlantResult, PlantState, fill_in, look_ah
 
 _STEPS = 130_000
 """The steps of a search when the trouble reaches twenty rows."""
+_FITTING = 0.05
+"""The share of the steps for each of two passes over the best plan's quantities and times."""
 _LOADING = 10_000
 """How often a row may be worked out in a plan that is known to end."""
 
@@ -138,8 +140,10 @@ class Recovery:
         """The search's plan, unless the engine refuses it."""
         search.best = min(starts, key=lambda start: start.score)
         with self.meter.interruptible():
-            search.run(starts, steps)
-        best = tidied(search, pruned(search, tidied(search, pruned(search, search.best))))
+            search.run(starts, steps * (1 - 2 * _FITTING))
+        best, fitting = search.best, steps * _FITTING * (not self.meter.stopped)
+        for _ in range(2):  # With plain times, other quantities may fit.
+            best = tidied(search, pruned(search, best, fitting))
         try:
             plan = self.model.to_plan(best.rows, self.model.ids(best.rows))
             return [Found(best, look_ahead(self.state, plan))]

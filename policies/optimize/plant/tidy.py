@@ -8,28 +8,34 @@ from functools import partial
 from relot.policies.optimize.plant.draft import Draft, Refused
 from relot.policies.optimize.plant.hours import HOUR, INSTANT, rounded_down, rounded_up
 from relot.policies.optimize.plant.model import JOB, ORDER, Row
-from relot.policies.optimize.plant.moves import Move, undo
+from relot.policies.optimize.plant.moves import Move, rename, substitute, undo
 from relot.policies.optimize.plant.schedule import Schedule
 from relot.policies.optimize.plant.search import Search
 
 _DAY = 24 * 60
 
 
-def pruned(search: Search, schedule: Schedule) -> Schedule:
-    """Take back each change that does not pay, join like lots, and cut each to what is needed."""
-    before = math.inf
-    while schedule.score < before - 1e-5 * abs(schedule.score):
+def pruned(search: Search, schedule: Schedule, steps: float) -> Schedule:
+    """Take back each change that does not pay, and join like lots.
+
+    For so many steps, it also fits their quantities and times.
+    """
+    before, end = math.inf, search.steps + steps
+    while schedule.score < before - search.objective.change_cost / 10 - 1e-5 * abs(schedule.score):
         before = schedule.score
         for number in list(schedule.altered):
             stock, rows = schedule.rows[number].way.gives, schedule.rows
             alike = [n for n in schedule.altered if n != number and rows[n].way.gives == stock >= 0]
             alike.sort(key=lambda n: abs(rows[n].time - rows[number].time))
-            joins = [partial(_join, other=other) for other in alike[:4]]
-            for move in (_take_back, *joins, *[undo] * 5):
+            moves: list[Move] = [_take_back, *(partial(_join, other=x) for x in alike[:2])]
+            if search.steps < end:
+                moves += [undo, undo, rename, *[substitute] * 4 * bool(rows[number].way.premium)]
+            for move in moves:
                 if number in schedule.altered:
                     schedule = _better(search, schedule, number, move) or schedule
-            for other in (None, number, *alike[:3]):
-                schedule = _fitted(search, schedule, number, other)
+            for other in (*alike[:2], number, None):
+                if search.steps < end:
+                    schedule = _fitted(search, schedule, number, other)
     for number in list(schedule.altered):
         schedule = _leanest(search, schedule, number)
     return schedule

@@ -21,20 +21,20 @@ from relot.policies.optimize.plant.moves.sequence import (
     retime,
     swap,
 )
-from relot.policies.optimize.plant.moves.supply import expedite, reorder, rush, switch
+from relot.policies.optimize.plant.moves.supply import expedite, reorder, rush, substitute, switch
 
-__all__ = ["Move", "moves_for", "scale", "undo"]
+__all__ = ["Move", "moves_for", "rename", "scale", "substitute", "undo"]
 
 Move = Callable[[Draft, int], None]
 
 _WEIGHTS: dict[int, dict[Move, int]] = {
     JOB: {
-        resequence: 4, retime: 3, split: 2, carry: 7, resize: 5, rush: 1, switch: 3,
+        resequence: 4, retime: 3, split: 2, carry: 7, resize: 5, rush: 1, switch: 4,
         merge: 3, overtake: 1, undo: 1, rename: 1, swap: 2, expedite: 2, give_way: 2,
     },
     SHIPMENT: {
-        retime: 3, split: 1, resize: 6, rush: 1, switch: 2, merge: 1, reorder: 1, overtake: 1,
-        undo: 1, give_way: 6,
+        retime: 2, split: 1, resize: 6, rush: 1, switch: 2, merge: 1, reorder: 1, overtake: 1,
+        undo: 1, give_way: 4, substitute: 2, rename: 1,
     },
     ORDER: {rush: 7, expedite: 2, give_way: 3, cancel: 2, resize: 1, overtake: 4, undo: 1},
 }  # fmt: skip
@@ -45,6 +45,8 @@ def moves_for(model: Model, way: Way) -> list[Move]:
     idle: list[Move] = []
     if not way.needs:
         idle += [rush, overtake] + [give_way] * (not way.premium)
+    if not way.premium:
+        idle.append(substitute)
     if way.kind != ORDER and model.ways[way.gives] in ([], [way]):
         idle.append(switch)
     if way.kind == ORDER and way.lost_sale_cost is None:

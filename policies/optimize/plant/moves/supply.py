@@ -117,6 +117,15 @@ def expedite(draft: Draft, number: int) -> None:
         draft.resize(number, -draft.gained.get(stock, 0.0))
 
 
+def substitute(draft: Draft, number: int) -> None:
+    """Take as much as can be had of a dear shipment from a cheaper source, or a part of that."""
+    way, quantity, _, _ = draft.row(number)
+    ways = [x for x in draft.model.ways[way.gives] if x.kind == SHIPMENT]
+    other = draft.dice.pick([x for x in ways if x.premium < way.premium and draft.left(x) > 0])
+    units = min(draft.left(other), quantity if draft.roll() < 0.6 else portion_of(draft, number))
+    buy(draft, other, -draft.resize(number, -units), draft.span(number)[1])
+
+
 def switch(draft: Draft, number: int) -> None:
     """Use another recipe or source."""
     (way, quantity, _, _), (start, end) = draft.row(number), draft.span(number)
