@@ -91,6 +91,24 @@ def test_rows_of_one_kind_and_time_go_in_the_order_listed():
     assert [o.late for o in workshop(*orders, PO).undisrupted.orders] == [0, 20]
 
 
+def test_a_receipt_is_dealt_in_turn_until_it_is_used_up():
+    orders = [Order(name, "steel", 60, march(2), backorder_cost=1 / DAY) for name in "AB"]
+    rows = PO, Shipment("PO-2", "buy", 20, march(7))
+    # 100 units wait 2 days, and the last 20 wait 7.
+    assert workshop(*orders, *rows, stock=0).undisrupted.costs.backorder == approx(200 + 140)
+
+
+def test_a_single_unit_takes_its_time():
+    assert span(workshop(JOB._replace(quantity=1)).undisrupted.jobs[0])[1] == "1 Mar 02:06"
+
+
+def test_the_log_accounts_for_what_is_lost_and_spoilt():
+    plant = workshop(PO, stock=0, buy={"spoilage": 0.1})
+    records = plant.simulate(keep, [Disruption("PO", DAY, 0.2)]).records
+    units = {record[3]: record[5] for record in records}
+    assert (units["loss"], units["spoilage"], units["arrival"]) == approx((20, 8, 72))
+
+
 def test_safety_stock_is_used_like_any_other():
     plant = workshop(JOB, PO, steel={"safety_stock": 100})
     result = plant.simulate(Wait(), [Disruption("PO", 9 * DAY)])
@@ -281,12 +299,15 @@ def test_a_set_ups_end_does_not_give_away_an_outage():
         assert [clock_time(r[1]) for r in state.past if r[3] == "setup"] == [ready]
 
 
-def test_goods_that_leave_late_and_spoil_in_a_known_closure_are_replaced():
+@pytest.mark.parametrize(("delay", "received"), [(0, [50, 50]), (1, [25, 50, 25])])
+def test_goods_that_leave_late_and_spoil_in_a_known_closure_are_replaced(delay, received):
+    # What the delay spoils is foreseen at the start. The closure then spoils half of the rest.
     more = [Item("rod"), Source("roll", "rod", DAY, lane="rail", uses={"steel": 1}, spoilage=0.5)]
     rows = PO, Shipment("T", "roll", 100, 0), Order("SO", "rod", 100, march(20))
-    closure = Closure(march(4, 12), march(5, 12), "rail")
-    result = workshop(*rows, stock=0, more=more).simulate(Wait(), closures=[closure])
-    assert [row.received for row in result.shipments if row.source == "roll"] == approx([50, 50])
+    closure = Closure(march(4 + delay, 12), march(5 + delay, 12), "rail")
+    hits = [Disruption("T", delay * DAY)]
+    result = workshop(*rows, stock=0, more=more).simulate(Wait(), hits, [closure])
+    assert [row.received for row in result.shipments if row.source == "roll"] == approx(received)
 
 
 @pytest.mark.parametrize("heard", [HOUR, march(2)])
