@@ -41,7 +41,9 @@ class Search:
         # Troubles far apart are searched side by side, so a large plant needs few, cool walks.
         places = max(1.0, len(self.objective.reached) / 40) ** 0.5
         count, heat = math.ceil(_WALKS / places), _HEAT / places
-        first, rest, walks = steps * _FIRST_SHARE / count, steps * (1 - _FIRST_SHARE), []
+        first, rest, walks = steps * _FIRST_SHARE / count, steps * (0.9 - _FIRST_SHARE), []
+        openings = self._openings(starts[0], steps * 0.1)
+        starts = [*openings[:1], *starts[1:], *openings[1:count], starts[0]]
         for n in range(count):
             end = self.steps + first
             start = self._climbed(starts[n % len(starts)], end)
@@ -54,12 +56,28 @@ class Search:
         kept = [self.walk(walk, 0.6 * rest / len(kept), heat) for walk in kept]
         self.walk(min(kept, key=lambda walk: walk.score), 0.4 * rest, heat / 5)
 
+    def _openings(self, start: Schedule, steps: float) -> list[Schedule]:
+        """First moves that gain, the best first. No two change rows of just the same ways."""
+        found: dict[object, Schedule] = {}
+        end = self.steps + steps
+        while self.steps < end and self._goes_on():
+            number = self._focus(start)
+            way, quantity, _, _ = start.rows[number]
+            moves = self._moves(start.model, way, True) if quantity else []
+            tried = self.attempt(start, number, start.score, self.dice.pick(moves or [undo]))
+            if tried:
+                kind = frozenset(tried.rows[n].way for n in tried.moved)
+                if tried.score < found.get(kind, start).score:
+                    self._keep(tried)
+                    found[kind] = tried
+        return sorted(found.values(), key=lambda each: each.score)
+
     def _climbed(self, schedule: Schedule, end: float) -> Schedule:
         """Take the best of many moves, again and again.
 
         At first nearly any move gains, and a few bold ones are better than many timid ones.
         """
-        samples = (end - self.steps) / 8
+        samples = (end - self.steps) / 10
         while True:
             best, until = schedule, min(end, self.steps + samples)
             while self.steps < until and self._goes_on():
@@ -133,7 +151,7 @@ class Search:
         """The schedule after a move from this row, if it is allowed and scores below ``limit``."""
         dice, rows, base = self.dice, schedule.rows, schedule.model.base
         draft, (way, quantity, _, _) = Draft(schedule, dice), rows[number]
-        move = move or (dice.pick(self._moves(schedule.model, way)) if quantity else undo)
+        move = move or (dice.pick(self._moves(schedule.model, way, False)) if quantity else undo)
         self.steps += 4
         try:
             move(draft, number)

@@ -40,9 +40,12 @@ _WEIGHTS: dict[int, dict[Move, int]] = {
 }  # fmt: skip
 
 
-def moves_for(model: Model, way: Way) -> list[Move]:
-    """The moves that can apply to a row of this way, each as often as it should be tried."""
-    idle: list[Move] = []
+def moves_for(model: Model, way: Way, bold: bool) -> list[Move]:
+    """The moves that can apply to a row of this way, each as often as it should be tried.
+
+    ``bold`` leaves out those that only refine a plan.
+    """
+    idle: list[Move] = [undo, rename, retime, resize, merge, swap, split] if bold else []
     if not way.needs:
         idle += [rush, overtake] + [give_way] * (not way.premium)
     if not way.premium:
