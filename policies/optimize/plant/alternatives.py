@@ -11,7 +11,7 @@ from relot.policies.optimize.plant.search import Search
 from relot.policies.optimize.plant.tidy import pruned
 from relot.policies.optimize.plant.wording import Wording
 
-SHARE = 0.25
+SHARE = 0.2
 """Each of these searches gets this share of the effort."""
 _COUNTS = ("No changes", "At most one change", "At most two changes", "At most three changes")
 _FEW = 3
@@ -77,7 +77,7 @@ def _improved(search: Search, start: Schedule, steps: float) -> Schedule:
 def expediting(recovery: Recovery, best: Found, others: list[Found]) -> Iterator[dict[str, Any]]:
     """For the dearest sources, the premium at which a plan without them is as good."""
     options, objective, schedule = recovery.options, recovery.objective, best.schedule
-    steps = options.effort * SHARE * recovery.steps / 5
+    steps = options.effort * SHARE * recovery.steps / 6
     for way in _expedited(schedule)[:_MOST_SOURCES]:
         search = recovery.restrict(replace(options, without=[*options.without, way.name]))
         known = [each.schedule for each in (best, *others, *recovery.rules)]
