@@ -85,15 +85,17 @@ class Roots:
             steps[order] = f"is {'cut' if part else 'dropped'} by the plan"
         while reasons:
             steps |= {reason.id: reason.words for reason in reasons}
-            if (last := reasons[-1]).kind in ("delayed", "stopped"):
-                if last.kind == "stopped" and (stop := self._stop(last.id)):
-                    steps[last.id] = f"is held up as {' '.join(stop)}"
+            last = reasons[-1]
+            if last.kind in ("planned", "delayed") and (hit := self._replaced(last.id, row.due)):
+                own = f"{last.words} and " * (last.kind == "delayed")
+                steps[last.id] = f"{own}stands in for {hit}"
+                return [*steps.items(), (hit, self._hits[hit])], None
+            if last.kind == "stopped" and (stop := self._stop(last.id)):
+                steps[last.id] = f"is held up as {' '.join(stop)}"
+            if last.kind in ("delayed", "stopped"):
                 return list(steps.items()), None
             if last.kind != "planned":
                 break
-            if hit := self._replaced(last.id, row.due):
-                steps[last.id] = f"stands in for {hit}"
-                return [*steps.items(), (hit, self._hits[hit])], None
             if last.id not in self._usual:
                 steps[last.id] = "is added"
             if (supply := self._awaited(last.id, row.due)) is None or supply in steps:
@@ -153,10 +155,13 @@ class Roots:
 
     def _replaced(self, name: Id, due: float) -> Id | None:
         """The shipment that was to bring in time what this one brings too late."""
-        if not isinstance(row := self._rows[name], Shipment) or name in self._hits:
+        if not isinstance(row := self._rows[name], Shipment):
             return None
+        planned, delay = self._arrival(row), effect(self.hits.get(name, ()))[0]
         for start, end, (hit, _) in reversed(self._troubles.get(("stock", self._stock(row)), ())):
-            if start <= due and (end > self._arrival(row) or effect(self.hits[hit])[1]):
+            overtaken = start <= planned and end > planned + delay
+            short = effect(self.hits[hit])[1] > 0 and not delay
+            if hit != name and start <= due and (overtaken or short):
                 return hit
         return None
 

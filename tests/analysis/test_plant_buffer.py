@@ -69,7 +69,9 @@ def test_stock_in_a_table_of_its_own_is_searched_alike():
 
 def test_a_list_of_orders_has_its_costs_in_all_and_a_doubtful_saving_is_not_advised():
     order = {"item": "kettle", "quantity": 100, "due": "7 days"}
-    scenario = shop({"probability": 1, "delay": EXPONENTIAL}, items=[KETTLE], demand=[], order=[order])
+    scenario = shop(
+        {"probability": 1, "delay": EXPONENTIAL}, items=[KETTLE], demand=[], order=[order]
+    )
     found = buffer(scenario, replications=2, **QUICK)
     text = " ".join(str(found).split())
     assert "No change is shown to pay. The best found is a safety stock of 100 kettle." in text

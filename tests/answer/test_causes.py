@@ -57,6 +57,12 @@ def test_a_shipment_stands_in_for_the_one_that_is_late_or_short():
     assert short.calls[-1].about == "place an order"
 
 
+def test_a_small_delay_does_not_hide_the_shipment_that_was_overtaken():
+    later = {"id": "PO-2", "source": "motor by sea", "quantity": 100, "arrives": "2027-03-08"}
+    both = BICYCLES.replace({"shipment.2": later}).disrupted(shipment="PO-2", delay="1 day")
+    assert causes(both, "wait")["SO-1"].endswith(f"delayed by 1 day and stands in for {LATE}")
+
+
 def test_of_several_troubles_the_nearest_is_named():
     # Motors are no input of a city bike, but its line is.
     out = Outage(march(4), march(9), line="Assembly")

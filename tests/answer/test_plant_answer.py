@@ -122,6 +122,14 @@ def test_a_change_can_wait_until_its_old_or_its_new_time():
     assert "Change today: nothing. Can wait until 4 Mar: 1. Start J2" in said(answer)
 
 
+def test_orders_that_are_on_time_only_by_the_changes_say_so():
+    relaxed = BICYCLES.replace({"order.1.due": date(2027, 3, 12)})
+    assert "still on time, if you make the changes below." in said(run(relaxed, FLY))
+    assert "still on time. Change today: nothing." in said(
+        run(BICYCLES.disrupted(delay="1 h"), "wait")
+    )
+
+
 def test_nothing_is_to_be_changed_before_the_news():
     answer = run(BICYCLES.disrupted(known="2027-03-03"), "resequence")
     assert min(step.act_by for step in answer.changes) == pytest.approx(march(3))

@@ -144,6 +144,15 @@ def test_the_chart_of_a_large_plant_begins_near_its_trouble_and_owes_no_material
     assert not [mark for mark in timeline.marks if mark.kind == "proposed"]  # All rows are.
 
 
+def test_if_no_order_suffers_those_at_stake_are_shown():
+    orders = [Order(f"O{n}", ("nut", "bolt")[n % 2], 1, (n + 1) * DAY) for n in range(40)]
+    listed = PlantPlan([], [Shipment("P", "sea", 5, 0)], orders)
+    items = [Item("nut", stock=20), Item("bolt", stock=20)]
+    plant = Plant(Network(items, sources=[Source("sea", "nut", 2 * DAY)]), listed)
+    [timeline] = plant_timelines(plant.simulate(keep, [Disruption("P", 3.5 * DAY)]))
+    assert list(timeline.subjects) == ["P", "O0", "O2", "O4"]  # the nuts due by day 5.5
+
+
 def test_an_empty_plant_is_drawn():
     result = Plant(Network([Item("nut")]), PlantPlan()).undisrupted
     assert "Nothing planned" in words(timeline_figure(result))

@@ -142,7 +142,7 @@ def test_new_data_keeps_zoom_focus_and_pick(mount):
     page.evaluate("data => chart.update(data)", data(bicycles_by_air()))
     assert page.locator(".gantt-tick").all_text_contents() == ticks
     assert page.evaluate("document.activeElement.dataset.id") == "J1"
-    assert ids(page, ".gantt-lit") == ["J1", "SO-1"]
+    assert ids(page, ".gantt-lit") == ["AIR", "J1", "PO-1", "SO-1"]
     assert page.evaluate("calls") == []
     page.evaluate("chart.destroy()")
     assert page.locator("main > *").count() == 0

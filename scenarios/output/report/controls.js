@@ -60,6 +60,7 @@ class Filters {
     const subjects = panels.flatMap((panel) => [...panel.subjects.values()]);
     const late = subjects.filter((subject) => subject.cause.length && subject.notable).map((subject) => subject.id);
     this.node.hidden = !subjects.length;
+    this.orders.hidden = !late.length;
     fillMenu(this.section, "All kinds", [...new Set(panels.flatMap((panel) => panel.lanes.map((lane) => lane.section)))].filter(Boolean));
     fillMenu(this.orders, "Why is it late?", [...new Set(late)].sort((a, b) => a.localeCompare(b, "en", { numeric: true })));
   }

@@ -102,7 +102,7 @@ def trouble(scenario: PlantScenario, facts: Facts) -> str:
     hits = [
         (hit, not each[1:]) for each in struck.values() for hit in each if hit.delay or hit.loss
     ]
-    hits.sort(key=lambda pair: pair[0].shipment not in facts.blamed)
+    hits.sort(key=lambda pair: (pair[0].shipment not in facts.blamed, -pair[0].delay))
     events = [_hit(hit, facts, alone=alone) for hit, alone in hits[:_MOST]]
     # What is listed counts even if the plan is over before it is heard of.
     closures = (*scenario.closures, *(told.timetable.closures if told else ()))
@@ -136,7 +136,8 @@ def _hit(hit: Disruption, facts: Facts, *, alone: bool) -> str:
 def _late(facts: Facts) -> list[str]:
     if not (late := facts.late_orders):
         fine = "No order is later for it" if facts.late_before else "Every order is still on time"
-        return [f"Late orders: none. {fine}."]
+        condition = ", if you make the changes below" * bool(facts.changes)
+        return [f"Late orders: none. {fine}{condition}."]
     words = "late or later" if any(order.late_by_before for order in late) else "late"
     if any(order.cancelled for order in late):
         words = "late or short"

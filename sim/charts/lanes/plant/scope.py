@@ -127,6 +127,17 @@ class Scope:
                 break
         return chosen
 
+    def _at_stake(self) -> list[Id]:
+        """The orders, due meanwhile, for what is struck or is made of it. They are on time."""
+        stocks = {self.stock(self.rows[row]) for row in self.struck}
+        needs, until = self.network.needs, max(self.extent(row)[1] for row in self.touched)
+        stocks |= {self.network.makes[r] for r in needs if stocks & {key for key, _ in needs[r]}}
+        return [
+            row.id
+            for row in self.result.plan.queue()
+            if isinstance(row, Order) and self.stock(row) in stocks and row.due * YEAR <= until
+        ]
+
     def _ranked(self, focus: Sequence[str]) -> Iterator[Id]:
         """The rows that are worth showing, the weightiest first."""
         for name in [focus] if isinstance(focus, str) else focus:
@@ -143,6 +154,8 @@ class Scope:
         # A picture would be squeezed by knock-on shifts that make no order late.
         if self.room is ZOOMABLE or not self.worse:
             yield from self.touched
+        if self.touched and not self.worse:
+            yield from self._at_stake()
         if not self.touched:
             yield from sorted(self.late, key=lambda o: (self.times[o][0] - self.times[o][1], o))
             yield from sorted(self.times, key=lambda row: self.times[row][1])
