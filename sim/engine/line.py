@@ -69,6 +69,7 @@ class LineProcess:
 
     def _await_setup(self) -> Steps:
         clock, hours = self.clock, self.hours
+        event: simpy.Event
         while True:
             while not self.queue and self._more:
                 self._more()

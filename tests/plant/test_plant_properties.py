@@ -13,7 +13,7 @@ from plants import DAY, random_plant
 from relot.policies import Optimize, Resequence, Wait
 from relot.sim.plant import Closure, Disruption, Outage, check_plan, fill_in, look_ahead
 
-OPTIMIZED = (1000, 1003)
+OPTIMIZED = (1000, 1003, 1004)
 seeds = pytest.mark.parametrize(
     "seed", [*range(60), 142, 203, 272, 458, 739, 820, 2105, 2183, *OPTIMIZED]
 )
