@@ -155,8 +155,8 @@ def test_the_past_stands():
     result = recovered(shop(MAKE, AIR, *steel), [hit])
     assert result.replans[-1][0].time == pytest.approx(3 * DAY)
     assert result.jobs[0].start == 0
-    assert result.shipments[1].departure >= result.replans[0][0].time
-    assert result.costs.harm < 3400
+    assert result.shipments[1].departure == pytest.approx(3 * DAY)
+    assert harm(result) == 60 * 1 * 10 + 220 + 50 + 40 * 2.4 * 10
 
 
 def test_without_bars_a_source_or_keeps_a_row():

@@ -7,7 +7,7 @@ from shops import AIR, BOLTS, LATE, MAKE, recovered, shop
 
 from plants import DAY, bicycles
 from relot.policies import Manual
-from relot.sim.plant import Disruption, Item, Job, Order, Shipment
+from relot.sim.plant import Disruption, Item, Job, Order, Shipment, Source
 
 
 def details(plant, *trouble, **options):
@@ -102,3 +102,20 @@ def test_accepting_every_action_gives_the_plan():
 def test_rejecting_an_action_gives_a_plan_without_it():
     flight = details(shop(AIR, *BOLTS), LATE)["actions"][0]
     assert recovered(shop(AIR, *BOLTS), without=flight["reject"]).costs.harm == pytest.approx(4000)
+
+
+def test_cancelling_works_around_a_loss():
+    # A replacement would cost 20, and 19 days of lateness. The lost sales cost 1,500.
+    plant = shop(Item("part", backorder_cost=10 / DAY, lost_sale_cost=15))
+    (action,) = details(plant, [Disruption("PO-1", loss=1.0)])["actions"]
+    assert action["title"] == "Cancel SO-1 (100 part); drop J1 (100 part)"
+    assert action["reason"] == (
+        "It works around a shortfall of 100 steel, "
+        "for 17,520.0 less than replacing it the usual way."
+    )
+
+
+def test_ordering_anew_from_a_late_source_says_what_it_counts_on():
+    road = Source("road", "steel", DAY), Shipment("PO-1", "road", 100, 0.0)
+    (action,) = details(shop(*road, Job("J1", "make", 100, DAY)))["actions"]
+    assert action["reason"].endswith("It counts on the new order not being held up like PO-1.")

@@ -18,7 +18,9 @@ def advise(state: PlantState, options: Options) -> PlantPlan:
     meter, result, note = recovery.meter, recovery.waiting, "keep the plan"
     details: dict[str, Any] = {"actions": [], "alternatives": [], "expediting": []}
     if not recovery.is_settled():
-        meter.total = max(1.0, options.effort * recovery.steps * (1 + 2.5 * SHARE * options.explain))
+        meter.total = max(
+            1.0, options.effort * recovery.steps * (1 + 2.5 * SHARE * options.explain)
+        )
         found = recovery.search(options)
         kept = found is not None
         if not kept and options.without:

@@ -142,8 +142,9 @@ class Recovery:
         with self.meter.interruptible():
             search.run(starts, steps * (1 - 2 * _FITTING))
         best, fitting = search.best, steps * _FITTING * (not self.meter.stopped)
-        for _ in range(2):  # With plain times, other quantities may fit.
-            best = tidied(search, pruned(search, best, fitting))
+        with self.meter.interruptible():
+            for _ in range(2):  # With plain times, other quantities may fit.
+                best = tidied(search, pruned(search, best, fitting))
         try:
             plan = self.model.to_plan(best.rows, self.model.ids(best.rows))
             return [Found(best, look_ahead(self.state, plan))]

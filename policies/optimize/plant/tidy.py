@@ -125,9 +125,7 @@ def tidied(search: Search, schedule: Schedule) -> Schedule:
                 except Refused:
                     continue
                 tried = search.priced(draft)
-                if tried and tried.score <= schedule.score + (
-                    slack / 3 if way.kind == JOB else slack
-                ):
+                if tried and tried.score <= schedule.score + slack / (3 if way.kind == JOB else 1):
                     schedule = tried
                     break
     return schedule

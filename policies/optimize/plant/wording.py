@@ -8,7 +8,7 @@ from relot.policies.optimize.plant.schedule import Schedule
 from relot.policies.optimize.reasons import balance
 from relot.sim.model.words import counted, days, listed, money, units
 from relot.sim.plant import Change, Order
-from relot.sim.plant.wording import day, describe, goods, to_minute
+from relot.sim.plant.wording import count_of, day, describe, goods, to_minute
 
 _CLAUSES = 4
 """A title says this many things at most."""
@@ -94,13 +94,7 @@ class Wording:
         if other is None:
             return "Without it the other actions would wait for each other."
         if short:
-            keys = list(self.model.stocks)
-            text = "It covers a shortfall of " + listed(
-                f"{units(x)} {keys[stock]}" for stock, x in list(short.items())[:3]
-            )
-            if worth is None or worth <= 1e-6:
-                return f"{text}."
-            return f"{text}, for {money(worth)} less than replacing it the usual way."
+            return self._shortfall(other, short, worth)
         best, stocks = self.best, len(self.best.spare)
         gains = {
             n: other.customers.get(n, 0.0) - best.customers.get(n, 0.0)
@@ -122,6 +116,17 @@ class Wording:
             amounts[kind] = sum(max(0.0, a) - max(0.0, b) for a, b in zip(old, new, strict=True))
         sentences += [balance(amounts), self._caveat(other)]
         return " ".join(f"{sentence}." for sentence in sentences if sentence)
+
+    def _shortfall(self, other: Schedule, short: dict[int, float], worth: float | None) -> str:
+        keys = list(self.model.stocks)
+        lacking = listed(count_of(x, keys[stock]) for stock, x in list(short.items())[:3])
+        supplies = [
+            sum(receipt[2] for stock in short for receipt in each.receipts[stock])
+            for each in (self.best, other)
+        ]
+        verb = "covers" if supplies[0] > supplies[1] else "works around"
+        saving = f", for {money(worth)} less than replacing it the usual way" if worth else ""
+        return f"It {verb} a shortfall of {lacking}{saving * ((worth or 0) > 1e-6)}."
 
     def _caveat(self, other: Schedule) -> str:
         """A delay is one shipment's, but its supplier may not see it that way."""
