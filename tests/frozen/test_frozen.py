@@ -7,8 +7,9 @@ import pytest
 from frozen import frozen_cases, frozen_surface
 
 from relot.policies import Optimize
-from relot.policies.optimize.difference import Difference
-from relot.sim import look_ahead, simulate
+from relot.policies.optimize.options import Options
+from relot.policies.optimize.recovery import Recovery
+from relot.sim import simulate
 
 THEN = json.loads(gzip.decompress(frozen_cases.RECORD.read_bytes()))
 PLANS = {seed: then.pop("plans") for seed, then in enumerate(THEN) if "plans" in then}
@@ -24,8 +25,9 @@ def test_the_chain_gives_its_frozen_results(first):
 
 @pytest.mark.parametrize("seed", range(6, frozen_cases.CASES, len(frozen_cases.POLICIES)))
 def test_optimize_answers_each_news_no_worse_than_it_did(seed):
-    """From each recorded state, forecast harm plus change cost is at most 0.01% higher.
+    """From each recorded state, harm plus change cost is at most 0.01% higher.
 
+    Harm is priced as the search prices it, which test_advice.py checks against the ledger.
     Whole simulations cannot be compared. Another processor's rounding can end a descent a step
     sooner, or pick the other of two equal plans. Later news then meets another state, and the harm
     may differ by several per cent either way, by luck. 0.01% is the gain at which a descent stops.
@@ -33,12 +35,8 @@ def test_optimize_answers_each_news_no_worse_than_it_did(seed):
     chain, hits, closures = frozen_cases.case(seed)
     replay = frozen_cases.replaying(PLANS[seed])
     for state, then in simulate(chain, hits, replay, closures=closures).replans:
-        now = Optimize(explain=False).plan(state)
-        new, old = (
-            look_ahead(state, plan).costs.harm
-            + chain.ideal.cycle_cost / 20 * len(Difference(state, plan).lots)
-            for plan in (now, then)
-        )
+        price, now = Recovery(state, Options()).consider, Optimize(explain=False).plan(state)
+        new, old = price(now).value, price(then).value
         assert new <= old + 1e-4 * (old + chain.ideal.cycle_cost / 100), state.time
 
 
