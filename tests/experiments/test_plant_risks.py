@@ -5,6 +5,7 @@ import pytest
 from command import relot
 from steady_plants import EXPONENTIAL, scooters, shop
 
+from relot.scenarios import load_scenario
 from relot.scenarios.experiments.draws import PlantDraw
 from relot.sim import InputError, LimitError
 
@@ -96,3 +97,16 @@ def test_check_lists_every_bad_risk_at_once(tmp_path):
     assert checked.status == 2
     assert "risk.1.lane" in checked.out + checked.err
     assert "risk.2.probability" in checked.out + checked.err
+
+
+def test_risks_in_a_table_are_drawn_as_those_in_the_file(tmp_path):
+    (tmp_path / "risks.csv").write_text(
+        "lane,supplier,line,probability,delay distribution,delay mean,loss,every,outage\n"
+        "sea,,,20%,exponential,10 days,,,\n"
+        ",Welder,,5%,,,30%,,\n"
+        ",,Assembly,,,,,6 months,2 days\n"
+    )
+    text = scooters(30, risk=None).to_toml() + '\n[tables]\nrisk = "risks.csv"\n'
+    (tmp_path / "plant.toml").write_text(text)
+    read = load_scenario(tmp_path / "plant.toml")
+    assert read.risks == scooters(30).replace({"risk.3.outage": "2 days"}).risks

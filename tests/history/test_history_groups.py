@@ -129,3 +129,9 @@ def test_a_bad_mapping_is_refused(plant, history, message):
 def test_the_chain_has_no_groups(records):
     with pytest.raises(InputError, match="groups are for a plant"):
         load_scenario("paper-both").replace({"history": {"file": str(records), "by": "Mode"}})
+
+
+def test_each_of_several_histories_is_for_its_own_shipments(records):
+    own = {"file": str(records), "where": "Mode=Ocean", "lane": "sea"}
+    scenario = scooters(12, risk=None, history=[own, {"file": str(records), "where": "Mode=Air"}])
+    assert (set(delays(scenario, "by sea")), set(delays(scenario, "frames"))) == ({0, 20}, {0, 2})
