@@ -122,6 +122,14 @@ def test_a_change_can_wait_until_its_old_or_its_new_time():
     assert "Change today: nothing. Can wait until 4 Mar: 1. Start J2" in said(answer)
 
 
+def test_orders_that_are_on_time_only_by_the_changes_say_so():
+    relaxed = BICYCLES.replace({"order.1.due": date(2027, 3, 12)})
+    assert "still on time, if you make the changes below." in said(run(relaxed, FLY))
+    assert "still on time. Change today: nothing." in said(
+        run(BICYCLES.disrupted(delay="1 h"), "wait")
+    )
+
+
 def test_nothing_is_to_be_changed_before_the_news():
     answer = run(BICYCLES.disrupted(known="2027-03-03"), "resequence")
     assert min(step.act_by for step in answer.changes) == pytest.approx(march(3))
@@ -264,6 +272,7 @@ def test_a_seed_replays_a_draw_and_the_answer_names_what_was_drawn(tmp_path):
 def test_the_chain_gives_its_reasons_in_the_same_way():
     text = said(run("paper-both", "optimize"))
     in_order(text, "Why these changes Worth ", "An action's worth is the rise in harm")
+    assert "the rise in extra cost" in said(run("paper-both", "optimize,goal=cost"))
 
 
 def test_compare_ranks_by_harm(tmp_path):
