@@ -8,7 +8,7 @@ from collections.abc import Callable
 from importlib import resources
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import flask
 from pydantic import ValidationError
@@ -54,13 +54,14 @@ class Server:
         self._desk, token = Desk(scenario), secrets.token_urlsafe(24)
         app = _app(self._desk, token)
         try:
-            self._server: Any = create_server(
+            server = create_server(
                 app, host=_HOST, port=port, threads=8, max_request_body_size=MAX_UPLOAD_BYTES
             )
         except OSError as error:
             self._desk.close()
             cure = f"{error.strerror}; give another port, or 0 for any free one"
             raise bad_value("--port", port, cure) from None
+        self._server = cast(Any, server)  # With one host it has a port, which its type lacks.
         self.address = f"http://{_HOST}:{self._server.effective_port}/{token}/"
 
     def run(self) -> None:

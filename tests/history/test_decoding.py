@@ -54,7 +54,7 @@ def test_a_named_encoding_is_obeyed():
     [
         (bytes(range(256)) * 4, "binary data"),
         (b"%PDF-1.7 ...", "PDF"),
-        (gzip.compress(b"a,b"), "gzip"),
+        (gzip.compress(b"a,b", mtime=0), "gzip"),
         ("a,b".encode("utf-16")[:-1], "cut short"),
     ],
 )
