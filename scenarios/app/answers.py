@@ -148,6 +148,7 @@ def _sheet(table: InputTable, found: list[dict[str, Any]]) -> dict[str, Any]:
     numbers = {*list(table.rows)[:_SAMPLE_ROWS], *(each["row"] for each in found)}
     needed, optional = KEYS.get(table.section, ((), ()))
     return vars(table) | {
+        "shared": sorted(table.shared),
         "count": len(table.rows),
         "rows": [[number, cells] for number, cells in table.rows.items() if number in numbers],
         "keys": [*(key for keys in needed for key in keys), *optional],

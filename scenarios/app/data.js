@@ -36,7 +36,7 @@ function sheet(table) {
   );
 }
 
-function meaning({ section, columns, keys }, name, column) {
+function meaning({ section, columns, keys, shared }, name, column) {
   if (!keys.length) return null;
   const key = Object.keys(columns).find((each) => columns[each] === column);
   const prefix = `columns.${section}.`;
@@ -46,5 +46,5 @@ function meaning({ section, columns, keys }, name, column) {
   const option = (value, text) => make("option", { value, selected: value === (key ?? "") ? "" : null }, text);
   const label = `What the column ${column} of ${name} holds`;
   const choices = [...new Set([...keys, key ?? keys[0]])].map((each) => option(each, each.replaceAll("_", " ")));
-  return make("select", { change: choose, "aria-label": label, "data-key": label }, (mapped || !key) && option("", "not used"), choices);
+  return make("select", { change: choose, "aria-label": label, "data-key": label }, (mapped || !key) && option("", shared.includes(column) ? "used elsewhere" : "not used"), choices);
 }

@@ -57,16 +57,10 @@ class Result:
         totals = Totals(chain)
         self._lines = totals.add(episode.records, 1, self.cycles)
         self._cycles = Cycles(chain, episode.records, 1, self.cycles)
-        off = enumerate(self._cycles.off_calendar(), 1)
-        self.cycles_off_calendar = [cycle for cycle, differs in off if differs]
-        """The cycles in which a lot, a time or an order differs from the ideal plan."""
         totals.cycles_off_calendar = len(self.cycles_off_calendar)
         self.costs = totals.costs
         self.service = totals.service
-        self.stage_costs: dict[str, dict[str, float]] = {}
-        """For each stage, the costs that it bears by kind."""
-        for (stage, kind), cost in totals.stage_costs.items():
-            self.stage_costs.setdefault(stage, {})[kind] = cost
+        self._stage_costs = totals.stage_costs
         self.backorder_by_lot = self._cycles.backorder_by_lot
         """The paper's measure, B Σ Y_i max(0, finish_i - due_i). It is not part of the total."""
         self.back_on_calendar = max(self.cycles_off_calendar, default=0) + 1
@@ -77,6 +71,19 @@ class Result:
             f"<Result of policy {self.policy!r}: {self.cycles:,} cycles, "
             f"total {self.costs.total:,.1f}, extra {self.costs.extra:,.1f}>"
         )
+
+    @cached_property
+    def cycles_off_calendar(self) -> list[int]:
+        """The cycles in which a lot, a time or an order differs from the ideal plan."""
+        return [cycle for cycle, off in enumerate(self._cycles.off_calendar(), 1) if off]
+
+    @cached_property
+    def stage_costs(self) -> dict[str, dict[str, float]]:
+        """For each stage, the costs that it bears by kind."""
+        stages: dict[str, dict[str, float]] = {}
+        for (stage, kind), cost in self._stage_costs.items():
+            stages.setdefault(stage, {})[kind] = cost
+        return stages
 
     @cached_property
     def log(self) -> EventLog:
