@@ -3,7 +3,7 @@
     pip install numba
     python tests/benchmarks/optimize_quality.py [CASES [FIRST]]
 
-Cases from 30,000 on did not guide the policy. Two hundred take about ten minutes of one core.
+Cases from 30,000 on did not guide the policy. Two hundred take about five minutes of one core.
 """
 
 import sys

@@ -1,10 +1,10 @@
 """The plans of `optimize` for random plants, against an independent search and the optimum.
 
     pip install numba
-    python tests/benchmarks/plant_optimize_quality.py [usual|free|tiny] [--cache FILE]
+    python tests/benchmarks/plant_optimize_quality.py [usual|free|tiny] [--effort E] [--cache FILE]
 
-"usual" has the default cost of a change, and "free" has none. Cases from 20,000 on did not guide
-the policy. Each of those two parts takes about ten minutes of one core, most of it for the
+"usual" has the default cost of a change, and "free" has none. Cases from 30,000 on did not guide
+the policy. Each of those two parts takes about five minutes of one core, most of it for the
 independent search, whose results the cache keeps.
 """
 
@@ -33,9 +33,9 @@ def searched(state, change_cost, tries):
     return result.costs.harm, sum(old.get(name) != new.get(name) for name in old | new)
 
 
-def judge(part, seed, cache):
+def judge(part, seed, effort, cache):
     plant, hits = case(seed)
-    policy = Optimize(change_cost=0 if part == "free" else None, explain=False)
+    policy = Optimize(change_cost=0 if part == "free" else None, effort=effort, explain=False)
     start = time.process_time()
     result = plant.simulate(policy, hits)
     seconds = time.process_time() - start
@@ -52,8 +52,8 @@ def judge(part, seed, cache):
     return gap, (own - harm) / max(1, harm), *rules, count, changes, seconds
 
 
-def against_search(part, seeds, cache):
-    table = np.array([judge(part, seed, cache) for seed in seeds])
+def against_search(part, seeds, effort, cache):
+    table = np.array([judge(part, seed, effort, cache) for seed in seeds])
     gap, harm_gap, wait, resequence, own, other, seconds = table.T
     timeouts = seconds / timeout_seconds() / 1e6
     for name, figure in {
@@ -89,12 +89,16 @@ def main():
     parser = argparse.ArgumentParser()
     parser.add_argument("part", nargs="?", choices=[*TRIES, "tiny"])
     parser.add_argument("--cases", type=int)
-    parser.add_argument("--first", type=int, default=20_000)
+    parser.add_argument("--first", type=int, default=30_000)
+    parser.add_argument("--effort", type=float, default=1.0)
     parser.add_argument("--cache", type=Path)
     given, met = parser.parse_args(), []
     for part in [given.part] if given.part else [*TRIES, "tiny"]:
         seeds = range(given.first, given.first + (given.cases or (100 if part in TRIES else 30)))
-        met += against_search(part, seeds, given.cache) if part in TRIES else against_optimum(seeds)
+        if part in TRIES:
+            met += against_search(part, seeds, given.effort, given.cache)
+        else:
+            met += against_optimum(seeds)
     return not all(met)
 
 
