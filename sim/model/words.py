@@ -25,12 +25,12 @@ def units(quantity: float) -> str:
 
 
 def days(years: float) -> str:
-    """A length of time in days, or in hours if it is short."""
+    """A length of time in days, or in hours or minutes if it is short."""
     count = years * DAYS_PER_YEAR
     if math.isinf(count):
         return "unlimited"
     if 1e-6 < abs(count) < 0.95:
-        return f"{count * 24:.2g} h"
+        return f"{count * 24:.2g} h" if abs(count) * 24 >= 0.95 else f"{count * 1440:.2g} min"
     text = _fixed(count, 1).removesuffix(".0")
     return f"{text} day" if text == "1" else f"{text} days"
 

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from relot.scenarios.output.words import shell_command
+from relot.scenarios.output.words import days, shell_command
 
 
 def test_a_printed_command_splits_back_into_its_words(monkeypatch):
@@ -31,3 +31,11 @@ def test_a_printed_command_splits_back_into_its_words(monkeypatch):
 def test_windows_gets_its_own_quotes(monkeypatch, word, quoted):
     monkeypatch.setattr(sys, "platform", "win32")
     assert shell_command(["relot", word]) == f"relot {quoted}"
+
+
+@pytest.mark.parametrize(
+    ("minutes", "text"),
+    [(1, "1 min"), (45, "45 min"), (59.9, "1 h"), (150, "2.5 h"), (1440, "1 day"), (0, "0 days")],
+)
+def test_a_length_of_time_has_the_unit_that_people_would_use(minutes, text):
+    assert days(minutes / (365 * 1440)) == text
